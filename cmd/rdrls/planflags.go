@@ -1,0 +1,114 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/paper"
+)
+
+// planFlags are the flags that describe an experiment, for simulate and sweep.
+type planFlags struct {
+	algorithms, settings                   []string
+	noise                                  string
+	trials, iterations, flipAfter, workers int
+	seed                                   uint64
+}
+
+func (f *planFlags) addTo(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringSliceVar(&f.algorithms, "algorithm", nil, "an algorithm's `NAME`, or NAME:PARAMETER=VALUE; repeat it for more (see rdrls algorithms)")
+	flags.StringArrayVar(&f.settings, "set", nil, "set `NAME=VALUE` of the algorithms or the scenario; may be repeated")
+	flags.StringVar(&f.noise, "noise", "bg", "the paper's noise, bg or stable; or gaussian, laplace or student-t")
+	flags.IntVar(&f.trials, "trials", 200, "number of trials")
+	flags.IntVar(&f.iterations, "iterations", 7680, "samples in a trial")
+	flags.IntVar(&f.flipAfter, "flip-after", 3840, "the last sample before the target flips; 0 for no flip")
+	flags.Uint64Var(&f.seed, "seed", 1, "seed of the random numbers")
+	flags.IntVar(&f.workers, "workers", 0, "cores to use; 0 for all")
+}
+
+// plan starts from the file named in args, or else the paper's scenario, and applies the flags that were given.
+func (f *planFlags) plan(cmd *cobra.Command, args []string) (plan rdrls.Plan, err error) {
+	given := cmd.Flags().Changed
+	plan.Experiment = paper.BernoulliGaussian()
+	if len(args) > 0 {
+		if plan, err = loadPlan(args[0]); err != nil {
+			return plan, err
+		}
+	}
+	if given("algorithm") {
+		if plan.Algorithms, err = parseAlgorithms(f.algorithms); err != nil {
+			return plan, err
+		}
+	}
+	if len(plan.Algorithms) == 0 {
+		return plan, fmt.Errorf("no algorithm was named; add one, such as --algorithm r-drls (rdrls algorithms lists them)")
+	}
+
+	var settings []string
+	// The paper's own Bernoulli-Gaussian noise differs from node to node, and is already in place.
+	if given("noise") && (f.noise != "bg" || len(args) > 0) {
+		settings = append(settings, "noise="+f.noise)
+	}
+	for _, name := range []string{"seed", "trials", "iterations"} {
+		if given(name) {
+			settings = append(settings, name+"="+cmd.Flag(name).Value.String())
+		}
+	}
+	if given("flip-after") && f.flipAfter == 0 {
+		settings = append(settings, "change=none")
+	} else if given("flip-after") {
+		settings = append(settings, "change=flip", "change.after="+strconv.Itoa(f.flipAfter))
+	}
+	plan.Experiment.Workers = f.workers
+	return applySettings(plan, append(settings, f.settings...))
+}
+
+func parseAlgorithms(names []string) ([]rdrls.Algorithm, error) {
+	var algorithms []rdrls.Algorithm
+	for _, name := range names {
+		algorithm, err := rdrls.ParseAlgorithm(name)
+		if err != nil {
+			return nil, err
+		}
+		algorithms = append(algorithms, algorithm)
+	}
+	return algorithms, nil
+}
+
+// applySettings applies NAME=VALUE settings in order.
+func applySettings(plan rdrls.Plan, settings []string) (rdrls.Plan, error) {
+	for _, setting := range settings {
+		name, value, ok := strings.Cut(setting, "=")
+		if !ok {
+			return plan, fmt.Errorf("--set %s is not of the form NAME=VALUE", setting)
+		}
+		var err error
+		if plan, err = plan.With(name, value); err != nil {
+			return plan, err
+		}
+	}
+	return plan, nil
+}
+
+func loadPlan(path string) (plan rdrls.Plan, err error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return plan, err
+	}
+	if data, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), data); err == nil {
+		err = json.Unmarshal(data, &plan)
+	}
+	if err != nil {
+		return plan, fmt.Errorf("%s: %w", path, err)
+	}
+	return plan, nil
+}

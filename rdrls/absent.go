@@ -1,0 +1,55 @@
+package rdrls
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+)
+
+// absent stands in for a user's own model in a loaded plan, so that the plan, and
+// any result that holds it, opens whole and saves again but does not run.
+type absent struct{ file *modelFile }
+
+func (a absent) saved() *modelFile { return a.file }
+
+func (a absent) missing() error {
+	return fmt.Errorf("the saved experiment used your own %s, whose code a file cannot hold; load it in a program and set that field again", a.file.Type)
+}
+
+type (
+	absentInput  struct{ absent }
+	absentNoise  struct{ absent }
+	absentRule   struct{ absent }
+	absentChange struct{ absent }
+)
+
+func (a absentInput) Start(Node) (InputStream, error) { return InputStream{}, a.missing() }
+func (a absentNoise) Start(Node) (NoiseStream, error) { return NoiseStream{}, a.missing() }
+
+// These two have no error to return, so checkPresent keeps them from being called.
+func (absentRule) Weights(*Network) [][]float64       { return nil }
+func (absentChange) Apply(int, []float64, *rand.Rand) {}
+
+func checkPresent(rule Rule, change Change) error {
+	if a, ok := rule.(absentRule); ok {
+		return a.missing()
+	}
+	if a, ok := change.(absentChange); ok {
+		return a.missing()
+	}
+	return nil
+}
+
+type absentAlgorithm struct {
+	file    algorithmFile
+	unknown error
+}
+
+func (a absentAlgorithm) Name() string { return a.file.Name }
+
+func (a absentAlgorithm) Start(Setup) (Update, error) {
+	if a.file.Custom {
+		return Update{}, errors.New("it is your own algorithm, whose code a file cannot hold; call rdrls.Register before saving and loading, or put it back in Plan.Algorithms")
+	}
+	return Update{}, fmt.Errorf("%w; your own algorithm needs a program that calls rdrls.Register", a.unknown)
+}

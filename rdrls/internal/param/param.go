@@ -1,0 +1,160 @@
+// Package param reads, checks and sets the numeric fields of parameter structs.
+//
+// Every exported float64 or int field is a parameter, as are those of a struct
+// held in a field tagged `param:"inline"`. These tags are optional:
+//
+//	param:"name"    the name on the command line; the field's name in lower case otherwise; "-" hides it
+//	default:"0.5"   what a zero field stands for
+//	range:"(0,1]"   the allowed interval, which " or unset" may follow
+//	doc:"…"         a few words for help pages
+package param
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"reflect"
+	"strconv"
+	"strings"
+)
+
+// Field describes one parameter.
+type Field struct {
+	Name, Range, Doc string
+	Value            float64 // the default where the field is zero
+	owner, field     string
+	whole            bool
+}
+
+// List returns the parameters of a struct.
+func List[T any](value T) []Field {
+	var fields []Field
+	edit(value, func(f Field) float64 {
+		fields = append(fields, f)
+		return f.Value
+	})
+	return fields
+}
+
+// Resolve returns a copy with the defaults filled in, or an error for the first value out of range.
+func Resolve[T any](value T) (resolved T, err error) {
+	resolved = edit(value, func(f Field) float64 {
+		if err == nil && (f.Value != 0 || !f.Optional()) {
+			err = f.check(f.Value)
+		}
+		return f.Value
+	})
+	return resolved, err
+}
+
+const optional = " or unset"
+
+// Optional reports whether the parameter stays zero until the user gives it.
+func (f Field) Optional() bool { return strings.HasSuffix(f.Range, optional) }
+
+// With returns a copy with one parameter changed, and whether the struct has it.
+func With[T any](value T, name string, number float64) (changed T, found bool, err error) {
+	changed = edit(value, func(f Field) float64 {
+		if f.Name != name {
+			return f.Value
+		}
+		found, err = true, f.check(number)
+		return number
+	})
+	return changed, found, err
+}
+
+// Parse reads a number as typed on a command line: a decimal, or a fraction such as 1/15.
+func Parse(name, text string) (float64, error) {
+	top, bottom, fraction := strings.Cut(text, "/")
+	number, err := strconv.ParseFloat(strings.TrimSpace(top), 64)
+	if err == nil && fraction {
+		var divisor float64
+		divisor, err = strconv.ParseFloat(strings.TrimSpace(bottom), 64)
+		number /= divisor
+	}
+	if err != nil {
+		return 0, fmt.Errorf("%s is %q; it must be a number, such as 0.5, 1e-3 or 1/15", name, text)
+	}
+	return number, nil
+}
+
+// Check returns an error naming the value unless it lies in an interval such as "(0,1]".
+func Check(name string, value float64, interval string) error {
+	bare := strings.TrimSuffix(interval, optional)
+	lowText, highText, _ := strings.Cut(strings.Trim(bare, "()[]"), ",")
+	low, lowErr := strconv.ParseFloat(strings.TrimSpace(lowText), 64)
+	high, highErr := strconv.ParseFloat(strings.TrimSpace(highText), 64)
+	if lowErr != nil || highErr != nil {
+		return fmt.Errorf("%s has the range %q; write it like (0,1] or [1,inf)", name, interval)
+	}
+	if (value > low || value == low && bare[0] == '[') && (value < high || value == high && strings.HasSuffix(bare, "]")) {
+		return nil
+	}
+	return fmt.Errorf("%s is %s; it must be in %s", name, Format(value), strings.Replace(interval, ",", ", ", 1))
+}
+
+// Format writes a number in the fewest digits that read back exactly.
+func Format(value float64) string {
+	if value == math.Trunc(value) && math.Abs(value) < 1e15 {
+		return strconv.FormatFloat(value, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(value, 'g', -1, 64)
+}
+
+func (f Field) check(value float64) error {
+	name := fmt.Sprintf("%s.%s (%s)", f.owner, f.field, f.Name)
+	if err := Check(name, value, f.Range); err != nil {
+		return err
+	}
+	if f.whole && (value != math.Trunc(value) || math.Abs(value) > 1<<53) {
+		return fmt.Errorf("%s is %s; it must be a whole number in %s", name, Format(value), f.Range)
+	}
+	return nil
+}
+
+// edit returns a copy of value in which each parameter is what change returns for it.
+func edit[T any](value T, change func(Field) float64) T {
+	editInPlace(reflect.ValueOf(&value).Elem(), change)
+	return value
+}
+
+func editInPlace(v reflect.Value, change func(Field) float64) {
+	switch v.Kind() {
+	case reflect.Interface, reflect.Pointer:
+		if v.IsNil() {
+			return
+		}
+		clone := reflect.New(v.Elem().Type())
+		clone.Elem().Set(v.Elem())
+		editInPlace(clone.Elem(), change)
+		if v.Kind() == reflect.Interface {
+			clone = clone.Elem()
+		}
+		v.Set(clone)
+	case reflect.Struct:
+		for j := range v.NumField() {
+			if field := v.Type().Field(j); field.IsExported() && field.Tag.Get("param") != "-" {
+				editField(v.Type().Name(), field, v.Field(j), change)
+			}
+		}
+	}
+}
+
+func editField(owner string, field reflect.StructField, v reflect.Value, change func(Field) float64) {
+	f := Field{
+		Name: cmp.Or(field.Tag.Get("param"), strings.ToLower(field.Name)), Range: cmp.Or(field.Tag.Get("range"), "(-inf,inf)"),
+		Doc: field.Tag.Get("doc"), owner: owner, field: field.Name,
+	}
+	standard, _ := strconv.ParseFloat(field.Tag.Get("default"), 64) // no tag, no default
+	switch {
+	case f.Name == "inline" || field.Anonymous:
+		editInPlace(v, change)
+	case v.Kind() == reflect.Float64:
+		f.Value = cmp.Or(v.Float(), standard)
+		v.SetFloat(change(f))
+	case v.Kind() == reflect.Int:
+		f.Value, f.whole = cmp.Or(float64(v.Int()), standard), true
+		v.SetInt(int64(change(f)))
+	}
+}

@@ -1,0 +1,58 @@
+// Package random draws the simulations' random numbers in blocks. It exists
+// because math/rand/v2 reaches its source through an interface, which costs
+// more than the rest of a Gaussian draw.
+package random
+
+import (
+	"math"
+	"math/bits"
+	"math/rand/v2"
+)
+
+// Keyed returns a generator that depends on the keys alone. Different keys give unrelated streams.
+func Keyed(keys ...uint64) *rand.Rand {
+	var high, low uint64 = 1, 2
+	for _, key := range keys {
+		high, low = scramble(high+key), scramble(low^scramble(key)+high)
+	}
+	return rand.New(rand.NewPCG(high, low))
+}
+
+// scramble is one step of SplitMix64.
+func scramble(x uint64) uint64 {
+	x += 0x9e3779b97f4a7c15
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}
+
+// Stream is a xoshiro256++ generator.
+type Stream struct{ a, b, c, d uint64 }
+
+// New seeds a stream from another generator.
+func New(seed *rand.Rand) *Stream {
+	return &Stream{seed.Uint64(), seed.Uint64(), seed.Uint64(), seed.Uint64() | 1}
+}
+
+// next works on a copy, so that a loop keeps the state in registers.
+func (s Stream) next() (uint64, Stream) {
+	c, d := s.c^s.a, s.d^s.b
+	return bits.RotateLeft64(s.a+s.d, 23) + s.a, Stream{s.a ^ d, s.b ^ c, c ^ s.b<<17, bits.RotateLeft64(d, 45)}
+}
+
+// Uint64 returns 64 random bits.
+func (s *Stream) Uint64() (x uint64) {
+	x, *s = s.next()
+	return x
+}
+
+// Uniform returns a value strictly between 0 and 1.
+func (s *Stream) Uniform() float64 { return (float64(int64(s.Uint64()>>12)) + 0.5) * 0x1p-52 }
+
+// Exponential returns a positive value of mean 1.
+func (s *Stream) Exponential() float64 { return -math.Log(s.Uniform()) }
+
+// Failures returns how many trials fail before the first success, if each succeeds with probability p.
+func (s *Stream) Failures(p float64) int64 {
+	return int64(min(s.Exponential()/-math.Log1p(-p), 1<<62))
+}

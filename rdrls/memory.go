@@ -1,0 +1,65 @@
+package rdrls
+
+import (
+	"fmt"
+	"os"
+	"runtime/debug"
+	"strconv"
+	"strings"
+
+	"github.com/pbnjay/memory"
+
+	"github.com/rdrls/lab/rdrls/internal/kernel"
+)
+
+// planMemory decides how many trials run side by side, and refuses a job of which even one does not fit.
+func (j *job) planMemory(updates []Update, workers int) error {
+	nodes, samples := float64(j.Network.Nodes()), float64(j.Iterations)
+	curves := 4*samples + nodes
+	if j.KeepNodeCurves {
+		curves += nodes * samples
+	}
+	curves *= 8 * float64(len(updates))
+	// A model's closures and generators take about a kilobyte.
+	trial := nodes*(8*float64(2*blockLength+3*len(j.Target))+1024) + stateBytes(j.Network, len(j.Target), updates...)
+	size := func() float64 { return float64(j.sideBySide)*trial + float64(j.records()+2)*curves }
+
+	limit := memoryLimit()
+	for j.sideBySide = min(workers, j.Trials); j.sideBySide > 1 && 2*size() > limit; {
+		j.sideBySide--
+	}
+	j.teamSize = workers / j.sideBySide
+	return checkMemory(size())
+}
+
+// stateBytes estimates the running state of some algorithms.
+func stateBytes(network *Network, taps int, updates ...Update) float64 {
+	nodes, stride, values := float64(network.Nodes()+8), float64(kernel.Stride(taps)), 0.0
+	for _, u := range updates {
+		values += nodes*(u.matrices*stride*stride+8*stride+24) + 3*float64(len(network.from))
+	}
+	return 8 * values
+}
+
+func checkMemory(bytes float64) error {
+	if limit := memoryLimit(); bytes > limit {
+		return fmt.Errorf("this needs about %.3g GB of memory and %.3g GB is allowed here; use fewer nodes, taps, iterations or algorithms", bytes/1e9, limit/1e9)
+	}
+	return nil
+}
+
+// memoryLimit is the least of the machine's memory, its container's limit and GOMEMLIMIT.
+func memoryLimit() float64 {
+	limit := min(float64(debug.SetMemoryLimit(-1)), 1<<46)
+	if total := memory.TotalMemory(); total > 0 {
+		limit = min(limit, float64(total))
+	}
+	for _, path := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
+		if text, err := os.ReadFile(path); err == nil {
+			if bytes, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64); err == nil {
+				limit = min(limit, bytes)
+			}
+		}
+	}
+	return limit
+}

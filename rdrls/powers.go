@@ -1,0 +1,112 @@
+package rdrls
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/rdrls/lab/rdrls/internal/param"
+)
+
+// How many of a node's samples go into the estimate of its powers.
+const (
+	fewestSamples  = 4
+	liveSamples    = 16
+	previewSamples = 200
+)
+
+// power estimates a mean square that a wild value cannot move far: the largest
+// twentieth of the non-zero squares, and at least one, count as the mean of the others.
+type power struct {
+	largest []float64 // ascending
+	rest    float64
+	count   int // of non-zero values
+}
+
+func (p *power) add(value float64) {
+	square := value * value
+	if square == 0 {
+		return
+	}
+	p.count++
+	at, _ := slices.BinarySearch(p.largest, square)
+	if p.largest = slices.Insert(p.largest, at, square); len(p.largest) > previewSamples/20+2 {
+		p.rest += p.largest[0]
+		p.largest = slices.Delete(p.largest, 0, 1)
+	}
+}
+
+// total is the sum of the squares so counted, or 0 if there are too few to tell which is wild.
+func (p *power) total() float64 {
+	if p.count < fewestSamples {
+		return 0
+	}
+	kept := len(p.largest) - min(p.count/20+1, len(p.largest)-1)
+	others := p.count - (len(p.largest) - kept)
+	return (p.rest + sum(p.largest[:kept])) / float64(others) * float64(p.count)
+}
+
+// powerEstimate estimates one node's σ_d²/σ_u². Each tap has its own power,
+// because a delay line carries a wild input through every one.
+type powerEstimate struct {
+	samples  int
+	measured power
+	taps     []power
+}
+
+func (p *powerEstimate) add(u []float64, d float64) {
+	if dot(u, u) == 0 {
+		return
+	}
+	if p.taps == nil {
+		p.taps = make([]power, len(u))
+	}
+	p.samples++
+	p.measured.add(d)
+	for j, x := range u {
+		p.taps[j].add(x)
+	}
+}
+
+// ratio is 0 while there is too little to go on.
+func (p *powerEstimate) ratio() float64 {
+	input := 0.0
+	for j := range p.taps {
+		input += p.taps[j].total() / float64(len(p.taps))
+	}
+	if input == 0 {
+		return 0
+	}
+	return min(p.measured.total()/input, 1e100)
+}
+
+// scaleWatch compares the size of a filter's first inputs with the parameters that have units.
+type scaleWatch struct {
+	parameters []param.Field
+	powers     []float64
+}
+
+func (s *scaleWatch) add(u []float64) {
+	if len(s.powers) < 1000 {
+		if power := dot(u, u) / float64(len(u)); power > 0 {
+			s.powers = append(s.powers, power)
+		}
+	}
+}
+
+func (s *scaleWatch) warnings() []string {
+	if len(s.powers) == 0 {
+		return nil
+	}
+	power := slices.Sorted(slices.Values(s.powers))[len(s.powers)/2]
+	for _, p := range s.parameters {
+		switch {
+		case p.Name == "delta" && p.Value > 10*power:
+			return []string{fmt.Sprintf("delta is %v but the input's power is only about %.2g, so the estimate is held near zero for a long time; set delta to about %.1g, or scale the data", p.Value, power, power/100)}
+		case p.Name == "delta" && p.Value < 1e-9*power:
+			return []string{fmt.Sprintf("delta is %v but the input's power is about %.2g, so the first estimates lose precision; set delta to about %.1g, or scale the data", p.Value, power, power/100)}
+		case p.Name == "mu" && (power < 1e-4 || power > 1e4):
+			return []string{fmt.Sprintf("the input's power is about %.2g, far from 1; unless the step is normalised, mu (%v) has units and must suit that", power, p.Value)}
+		}
+	}
+	return nil
+}

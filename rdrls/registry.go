@@ -1,0 +1,176 @@
+package rdrls
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/rdrls/lab/rdrls/internal/param"
+)
+
+// Entry is an algorithm that commands and experiment files know by its name.
+type Entry struct {
+	// Algorithm holds the default parameters.
+	Algorithm Algorithm
+	Summary   string
+}
+
+var tableMutex sync.RWMutex
+
+// Algorithms returns the named algorithms: the built-in ones, then those registered.
+func Algorithms() []Entry {
+	tableMutex.RLock()
+	defer tableMutex.RUnlock()
+	return slices.Clone(table)
+}
+
+// Register makes your own algorithm known by its name, so that it can be saved,
+// swept and sent to workers. The value given holds its defaults.
+//
+// Its exported float64 and int fields are its parameters, named in lower case.
+// A field tag such as `range:"(0,1]"` has values from commands and files checked.
+func Register(algorithm Algorithm, summary string) error {
+	if algorithm == nil {
+		return errors.New("the algorithm to register is nil")
+	}
+	name := algorithm.Name()
+	if name == "" || strings.ContainsAny(name, ":=,. \t\n") {
+		return fmt.Errorf("the algorithm's name is %q; to be registered it must be a word, without spaces or any of :=,. in it", name)
+	}
+	tableMutex.Lock()
+	defer tableMutex.Unlock()
+	if slices.ContainsFunc(table, func(e Entry) bool { return e.Algorithm.Name() == name }) {
+		return fmt.Errorf("an algorithm named %q is already registered; choose another name", name)
+	}
+	table = append(table, Entry{algorithm, summary})
+	return nil
+}
+
+// Parameter is one number that an algorithm can be given.
+type Parameter struct {
+	Name string
+	// Value is the one in force: the default, if the field is zero.
+	Value float64
+	// Range is the allowed interval, such as "(0,1]".
+	Range, Doc string
+}
+
+// Parameters returns an algorithm's parameters, under their command-line names.
+func Parameters(algorithm Algorithm) []Parameter {
+	var all []Parameter
+	for _, f := range param.List(algorithm) {
+		all = append(all, Parameter{f.Name, f.Value, f.Range, f.Doc})
+	}
+	return all
+}
+
+// ParseAlgorithm returns the algorithm for a name, which settings may follow, as
+// in "dlms:mu=0.01:cooperation=cta:rule=uniform". Its Name is the whole text,
+// unless a setting label=… gives another.
+func ParseAlgorithm(text string) (Algorithm, error) {
+	parts := strings.Split(text, ":")
+	algorithm, err := lookUp(parts[0])
+	if err != nil || len(parts) == 1 {
+		return algorithm, err
+	}
+	variant := asVariant(algorithm)
+	variant.Label = text
+	algorithm = variant
+	for _, setting := range parts[1:] {
+		name, value, ok := strings.Cut(setting, "=")
+		if !ok {
+			return nil, fmt.Errorf("%q in %q is not of the form NAME=VALUE", setting, text)
+		}
+		changed, found, err := withSetting(algorithm, name, value)
+		if !found {
+			return nil, fmt.Errorf("%s has no parameter %q; it has %s", parts[0], name, strings.Join(settingNames(algorithm), ", "))
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", parts[0], err)
+		}
+		algorithm = changed
+	}
+	return algorithm, nil
+}
+
+func lookUp(name string) (Algorithm, error) {
+	var names []string
+	for _, entry := range Algorithms() {
+		if entry.Algorithm.Name() == name {
+			return entry.Algorithm, nil
+		}
+		names = append(names, entry.Algorithm.Name())
+	}
+	return nil, fmt.Errorf("there is no algorithm %q; the names are %s", name, strings.Join(names, ", "))
+}
+
+// asVariant returns the algorithm as one Variant around something that is not a Variant.
+func asVariant(algorithm Algorithm) Variant {
+	outer, ok := dereference(algorithm).(Variant)
+	if !ok {
+		return Variant{Algorithm: algorithm}
+	}
+	v := asVariant(outer.Algorithm)
+	if v.Label != "" || outer.Label != "" {
+		v.Label = outer.Name()
+	}
+	v.Cooperation = cmp.Or(outer.Cooperation, v.Cooperation)
+	if outer.Rule != nil {
+		v.Rule = outer.Rule
+	}
+	return v
+}
+
+// withSetting returns a changed copy of an algorithm, and whether it has that setting.
+func withSetting(algorithm Algorithm, name, value string) (changed Algorithm, found bool, err error) {
+	v := asVariant(algorithm)
+	switch name {
+	case "label":
+		v.Label = value
+	case "cooperation":
+		v.Cooperation = Cooperation(value)
+	case "rule":
+		if _, alone := v.Rule.(NoCooperation); alone && strings.HasPrefix(v.Label, "r-drls-nocoop") {
+			return algorithm, true, errors.New("it does not cooperate, so it takes no rule; use r-drls")
+		}
+		v.Rule, err = ruleKinds.named(value)
+	default:
+		number, parseErr := param.Parse(name, value)
+		changed, found, err = param.With(algorithm, name, number)
+		return changed, found, cmp.Or(parseErr, err)
+	}
+	return v, true, err
+}
+
+func settingNames(algorithm Algorithm) []string {
+	var names []string
+	for _, f := range param.List(algorithm) {
+		names = append(names, f.Name)
+	}
+	return append(names, "cooperation", "rule", "label")
+}
+
+// distinctNames tells algorithms of the same name apart by the parameters in
+// which they differ, or failing that by number.
+func distinctNames(algorithms []Algorithm) []string {
+	names := make([]string, len(algorithms))
+	for a, algorithm := range algorithms {
+		names[a] = cmp.Or(algorithm.Name(), "unnamed")
+		for _, f := range param.List(algorithm) {
+			differs := func(other Algorithm) bool {
+				return other.Name() == algorithm.Name() &&
+					slices.ContainsFunc(param.List(other), func(g param.Field) bool { return g.Name == f.Name && g.Value != f.Value })
+			}
+			if slices.ContainsFunc(algorithms, differs) {
+				names[a] += ":" + f.Name + "=" + param.Format(f.Value)
+			}
+		}
+		for base, number := names[a], 2; slices.Contains(names[:a], names[a]); number++ {
+			names[a] = fmt.Sprintf("%s (%d)", base, number)
+		}
+	}
+	return names
+}

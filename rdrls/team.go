@@ -1,0 +1,103 @@
+package rdrls
+
+import (
+	"runtime"
+	"sync/atomic"
+
+	"github.com/rdrls/lab/rdrls/internal/kernel"
+)
+
+// span is the nodes lo to hi−1. Lane kernels run on to the padded end.
+type span struct {
+	lo, hi, end int
+	scratch     []float64
+}
+
+// team shares the nodes of one large trial among cores. Work is split by node
+// and summed afterwards in node order, so the split changes no result.
+type team struct {
+	spans []span
+
+	phase    func(span)
+	started  atomic.Int64
+	running  atomic.Int64
+	panicked atomic.Pointer[recovered]
+}
+
+// recovered carries a panic in users' code to the goroutine that reports it.
+type recovered struct{ value any }
+
+// minTeamWork is the least work per member, in nodes times taps, that repays handing it over.
+const minTeamWork = 2048
+
+func newTeam(kernels *kernel.Set, nodes, taps, workers int) *team {
+	members := max(1, min(workers, runtime.GOMAXPROCS(0), nodes*taps/minTeamWork))
+	// Whole cache lines for each member, which are whole vectors too.
+	share := ((nodes+members-1)/members + 7) &^ 7
+	t := &team{}
+	for lo := 0; lo < nodes; lo += share {
+		hi := min(lo+share, nodes)
+		t.spans = append(t.spans, span{lo, hi, kernels.Pad(hi), kernels.Scratch(taps)})
+	}
+	for _, s := range t.spans[1:] {
+		go t.serve(s)
+	}
+	return t
+}
+
+// each runs a phase on every span and waits for all of them.
+func (t *team) each(phase func(span)) {
+	if len(t.spans) == 1 {
+		phase(t.spans[0])
+		return
+	}
+	t.phase = phase
+	t.running.Store(int64(len(t.spans)))
+	t.started.Add(1)
+	t.work(t.spans[0])
+	spinUntil(func() bool { return t.running.Load() == 0 })
+	if p := t.panicked.Load(); p != nil {
+		panic(p.value)
+	}
+}
+
+// inTurn runs a phase on one span after another.
+func (t *team) inTurn(phase func(span)) {
+	for _, s := range t.spans {
+		phase(s)
+	}
+}
+
+func (t *team) stop() {
+	t.phase = nil
+	t.started.Add(1)
+}
+
+func (t *team) serve(s span) {
+	for done := int64(0); ; done++ {
+		spinUntil(func() bool { return t.started.Load() > done })
+		if t.phase == nil {
+			return
+		}
+		t.work(s)
+	}
+}
+
+func (t *team) work(s span) {
+	defer func() {
+		if value := recover(); value != nil {
+			t.panicked.Store(&recovered{value})
+		}
+		t.running.Add(-1)
+	}()
+	t.phase(s)
+}
+
+// spinUntil waits without sleeping, because a phase lasts about as long as waking a thread takes.
+func spinUntil(ready func() bool) {
+	for spins := 1; !ready(); spins++ {
+		if spins%1024 == 0 {
+			runtime.Gosched()
+		}
+	}
+}
