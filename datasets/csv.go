@@ -1,0 +1,83 @@
+package datasets
+
+import (
+	"encoding/csv"
+	"fmt"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/rdrls/lab/internal/atomicfile"
+	"github.com/rdrls/lab/rdrls"
+)
+
+// WriteTable writes CSV that is safe to open in a spreadsheet. Text that would
+// be taken for a formula gets a leading apostrophe; numbers stay numbers, with
+// +Inf written as Inf. A nil header is left out.
+func WriteTable(w io.Writer, header []string, rows [][]string) error {
+	return writeRows(w, header, len(rows), func(i int, cells []string) []string { return append(cells, rows[i]...) })
+}
+
+// SaveTable is [WriteTable] to a file.
+func SaveTable(path string, header []string, rows [][]string) error {
+	return atomicfile.Write(path, func(w io.Writer) error { return WriteTable(w, header, rows) })
+}
+
+// WriteCurves writes the learning curves as CSV: the iteration, from 1, then each
+// algorithm's MSD in dB at full precision. It is Inf once a curve has diverged.
+func WriteCurves(w io.Writer, r *rdrls.Result) error {
+	if err := checkResult(r); err != nil {
+		return err
+	}
+	header := []string{"iteration"}
+	for _, c := range r.Curves {
+		header = append(header, c.Name)
+	}
+	return writeRows(w, header, len(r.Curves[0].MSD), func(i int, cells []string) []string {
+		cells = append(cells, strconv.Itoa(i+1))
+		for _, c := range r.Curves {
+			cells = append(cells, formatNumber(rdrls.DB(c.MSD[i])))
+		}
+		return cells
+	})
+}
+
+// writeRows asks for one row at a time, which row appends to the slice it is given.
+func writeRows(w io.Writer, header []string, count int, row func(i int, cells []string) []string) error {
+	out := csv.NewWriter(w)
+	write := func(cells []string) {
+		for c := range cells {
+			cells[c] = spreadsheetCell(cells[c])
+		}
+		_ = out.Write(cells) // Error reports it
+	}
+	cells := append([]string(nil), header...)
+	if header != nil {
+		write(cells)
+	}
+	for i := range count {
+		cells = row(i, cells[:0])
+		if header != nil && len(cells) != len(header) {
+			return fmt.Errorf("row %d has %d cells but the header has %d", i+1, len(cells), len(header))
+		}
+		write(cells)
+	}
+	out.Flush()
+	return out.Error()
+}
+
+var signedNumber = regexp.MustCompile(`^(-|-Inf|[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)$`)
+
+func spreadsheetCell(cell string) string {
+	if cell == "+Inf" {
+		return "Inf"
+	}
+	trimmed := strings.TrimSpace(cell)
+	if trimmed != "" && strings.IndexByte("=+-@", trimmed[0]) >= 0 && !signedNumber.MatchString(trimmed) {
+		return "'" + cell
+	}
+	return cell
+}
+
+func formatNumber(value float64) string { return strconv.FormatFloat(value, 'g', -1, 64) }

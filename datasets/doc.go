@@ -1,0 +1,5 @@
+// Package datasets reads recorded samples and networks as people really save
+// them, runs algorithms on them, and writes results for other programs.
+//
+// Every file is written whole or not at all. docs/data.md describes the formats.
+package datasets
