@@ -1,0 +1,117 @@
+// Package jupyter registers the project's kernels with Jupyter and finds a Jupyter to start.
+package jupyter
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/rdrls/lab/internal/atomicfile"
+	"github.com/rdrls/lab/internal/toolchain"
+)
+
+// Kernel is one of the project's kernels.
+type Kernel struct {
+	Name, DisplayName string
+	// command is the subcommand of "rdrls kernel" that starts it.
+	command string
+}
+
+// The kernels.
+var (
+	Compiled    = Kernel{Name: "gonb-rdrls", DisplayName: "Go (rdrls, compiled)", command: "gonb"}
+	Interpreted = Kernel{Name: "rdrls", DisplayName: "Go (rdrls, keeps values)", command: "serve"}
+)
+
+// Argv returns the command line that starts the kernel, given the path of the rdrls command.
+func (k Kernel) Argv(executable, connectionFile string) []string {
+	return []string{executable, "kernel", k.command, connectionFile}
+}
+
+// DataDir returns the user's Jupyter data folder, by the rules of jupyter_core.
+func DataDir() (string, error) {
+	if dir := os.Getenv("JUPYTER_DATA_DIR"); dir != "" {
+		return filepath.Abs(dir)
+	}
+	if dir := os.Getenv("APPDATA"); dir != "" && runtime.GOOS == "windows" {
+		return filepath.Join(dir, "jupyter"), nil
+	}
+	if dir := os.Getenv("XDG_DATA_HOME"); dir != "" && runtime.GOOS != "windows" && runtime.GOOS != "darwin" {
+		return filepath.Join(dir, "jupyter"), nil
+	}
+	home, err := os.UserHomeDir()
+	if err != nil {
+		return "", fmt.Errorf("%w; set JUPYTER_DATA_DIR to Jupyter's data folder", err)
+	}
+	switch runtime.GOOS {
+	case "darwin":
+		return filepath.Join(home, "Library", "Jupyter"), nil
+	case "windows":
+		return filepath.Join(home, ".jupyter", "data"), nil
+	}
+	return filepath.Join(home, ".local", "share", "jupyter"), nil
+}
+
+type kernelSpec struct {
+	Argv          []string          `json:"argv"`
+	DisplayName   string            `json:"display_name"`
+	Language      string            `json:"language"`
+	InterruptMode string            `json:"interrupt_mode"`
+	Env           map[string]string `json:"env,omitempty"`
+}
+
+// Install registers the kernel, to be started by the running executable, and returns its folder.
+func (k Kernel) Install() (string, error) {
+	data, err := DataDir()
+	if err != nil {
+		return "", err
+	}
+	dir := filepath.Join(data, "kernels", k.Name)
+	executable, err := lastingExecutable(dir)
+	if err != nil {
+		return "", err
+	}
+	spec := kernelSpec{Argv: k.Argv(executable, "{connection_file}"), DisplayName: k.DisplayName, Language: "go", InterruptMode: "message"}
+	if k == Compiled {
+		goCommand, err := toolchain.FindGo()
+		if err != nil {
+			return "", err
+		}
+		cache, err := toolchain.CacheDir()
+		if err != nil {
+			return "", err
+		}
+		// Jupyter expands $NAME in these values.
+		literal := strings.NewReplacer("$", "$$").Replace
+		spec.Env = map[string]string{toolchain.GoVariable: literal(goCommand), "RDRLS_CACHE": literal(cache)}
+	}
+	text, err := json.MarshalIndent(spec, "", " ")
+	if err != nil {
+		return "", err
+	}
+	return dir, atomicfile.WriteBytes(filepath.Join(dir, "kernel.json"), append(text, '\n'))
+}
+
+// lastingExecutable returns the running executable, or a copy in dir if "go run" is going to delete it.
+func lastingExecutable(dir string) (string, error) {
+	executable, err := os.Executable()
+	if err != nil {
+		return "", err
+	}
+	cache := os.Getenv("GOCACHE")
+	if !strings.Contains(executable, "go-build") && (cache == "" || !strings.HasPrefix(executable, cache+string(filepath.Separator))) {
+		return executable, nil
+	}
+	contents, err := os.ReadFile(executable)
+	if err != nil {
+		return "", err
+	}
+	kept := filepath.Join(dir, filepath.Base(executable))
+	if err := atomicfile.WriteBytes(kept, contents); err != nil {
+		return "", err
+	}
+	return kept, os.Chmod(kept, 0o755)
+}
