@@ -19,7 +19,9 @@ func asText(d Drawing, columns, rows int) string {
 			parts = append(parts, asText(panel, columns, max(12, rows/len(d.drawings))))
 		}
 		return strings.Join(parts, "\n")
-	case interface{ asText(columns, rows int) string }:
+	case interface {
+		asText(columns, rows int) string
+	}:
 		return printable(d.asText(columns, rows))
 	}
 	return ""

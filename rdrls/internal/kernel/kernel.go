@@ -28,7 +28,7 @@ type Set struct {
 	step         func(to, from, direction, size []float64, stride int)
 	combine      func(out, rows []float64, start, from []int, weight []float64, stride int)
 	gradient     func(out, w, u, d []float64, start, from []int, weight []float64, stride int)
-	gain         func(state, scratch, u, g, scale, growth, s, gg, uu []float64, lambda float64, stride int)
+	gain         func(state, scratch, u, gains, scale, growth, s, gg, uu []float64, lambda float64, stride int)
 	limit        func(size, scale, zeta, ratio, heard, e, gg, uu, xi, rate []float64)
 	keepSmallest func(sorted, x []float64, depth, step int)
 	slide        func(sorted, out, in []float64, depth, step int)

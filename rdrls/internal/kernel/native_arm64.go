@@ -1,0 +1,4 @@
+package kernel
+
+// Every arm64 processor that Go supports has NEON.
+func native() []*Set { return []*Set{neon} }
