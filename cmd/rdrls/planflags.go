@@ -1,16 +1,14 @@
 package main
 
 import (
-	"encoding/json"
+	"errors"
 	"fmt"
-	"os"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
+	"github.com/rdrls/lab/datasets"
 	"github.com/rdrls/lab/rdrls"
 	"github.com/rdrls/lab/rdrls/paper"
 )
@@ -40,7 +38,7 @@ func (f *planFlags) plan(cmd *cobra.Command, args []string) (plan rdrls.Plan, er
 	given := cmd.Flags().Changed
 	plan.Experiment = paper.BernoulliGaussian()
 	if len(args) > 0 {
-		if plan, err = loadPlan(args[0]); err != nil {
+		if plan, err = datasets.LoadPlan(args[0]); err != nil {
 			return plan, err
 		}
 	}
@@ -50,7 +48,7 @@ func (f *planFlags) plan(cmd *cobra.Command, args []string) (plan rdrls.Plan, er
 		}
 	}
 	if len(plan.Algorithms) == 0 {
-		return plan, fmt.Errorf("no algorithm was named; add one, such as --algorithm r-drls (rdrls algorithms lists them)")
+		return plan, errors.New("no algorithm was named; add one, such as --algorithm r-drls (rdrls algorithms lists them)")
 	}
 
 	var settings []string
@@ -95,20 +93,6 @@ func applySettings(plan rdrls.Plan, settings []string) (rdrls.Plan, error) {
 		if plan, err = plan.With(name, value); err != nil {
 			return plan, err
 		}
-	}
-	return plan, nil
-}
-
-func loadPlan(path string) (plan rdrls.Plan, err error) {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return plan, err
-	}
-	if data, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), data); err == nil {
-		err = json.Unmarshal(data, &plan)
-	}
-	if err != nil {
-		return plan, fmt.Errorf("%s: %w", path, err)
 	}
 	return plan, nil
 }

@@ -1,0 +1,35 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rdrls/lab/rdrls"
+)
+
+func init() { commands = append(commands, newAlgorithmsCommand) }
+
+func newAlgorithmsCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "algorithms",
+		Short: "List the algorithms with their parameters, defaults and ranges",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			var list strings.Builder
+			for _, entry := range rdrls.Algorithms() {
+				fmt.Fprintf(&list, "%s: %s\n", entry.Algorithm.Name(), entry.Summary)
+				for _, p := range rdrls.Parameters(entry.Algorithm) {
+					setting := p.Name
+					if p.Value != 0 {
+						setting += fmt.Sprint("=", p.Value)
+					}
+					fmt.Fprintf(&list, "    %-16s %s, in %s\n", setting, p.Doc, p.Range)
+				}
+			}
+			_, err := fmt.Fprint(cmd.OutOrStdout(), &list)
+			return err
+		},
+	}
+}

@@ -1,0 +1,83 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rdrls/lab/datasets"
+	"github.com/rdrls/lab/plots"
+	"github.com/rdrls/lab/rdrls"
+)
+
+// runPlan runs a plan with a progress bar, and prints its warnings. It first
+// makes sure of the folders that the results go to, so that a long run is not lost.
+func runPlan(cmd *cobra.Command, plan rdrls.Plan, label string, folders ...string) (*rdrls.Result, error) {
+	if err := plan.Experiment.Check(plan.Algorithms...); err != nil {
+		return nil, err
+	}
+	for _, folder := range folders {
+		if err := checkWritable(folder); err != nil {
+			return nil, fmt.Errorf("the results cannot be written to %q: %w", folder, err)
+		}
+	}
+	plan.Experiment.Progress = plots.Progress(label)
+	result, err := plan.Run(cmd.Context())
+	if err != nil {
+		return nil, err
+	}
+	warn(cmd, result.Warnings)
+	return result, nil
+}
+
+func checkWritable(folder string) error {
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return err
+	}
+	probe, err := os.MkdirTemp(folder, ".probe-")
+	if err != nil {
+		return err
+	}
+	return os.Remove(probe)
+}
+
+// tableText is a result's table without the warnings, which go to standard error.
+func tableText(result *rdrls.Result) string {
+	table := *result
+	table.Warnings = nil
+	return table.String()
+}
+
+func saveEveryFormat(drawing plots.Drawing, stem string) error {
+	for _, extension := range []string{".png", ".svg", ".pdf"} {
+		if err := plots.Save(drawing, stem+extension); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func saveNodeMSD(path string, curves []rdrls.Curve) error {
+	names, columns := make([]string, len(curves)), make([][]float64, len(curves))
+	for n, curve := range curves {
+		names[n] = curve.Name
+		for _, msd := range curve.NodeMSD {
+			columns[n] = append(columns[n], rdrls.DB(msd))
+		}
+	}
+	return saveByNode(path, names, columns)
+}
+
+// saveByNode writes a CSV with a row for each node.
+func saveByNode(path string, names []string, columns [][]float64) error {
+	rows := make([][]string, len(columns[0]))
+	for k := range rows {
+		rows[k] = []string{strconv.Itoa(k + 1)}
+		for _, column := range columns {
+			rows[k] = append(rows[k], strconv.FormatFloat(column[k], 'g', -1, 64))
+		}
+	}
+	return datasets.SaveTable(path, append([]string{"node"}, names...), rows)
+}

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rdrls/lab/datasets"
+	"github.com/rdrls/lab/internal/atomicfile"
+	"github.com/rdrls/lab/plots"
+	"github.com/rdrls/lab/rdrls"
+)
+
+func init() { commands = append(commands, newSimulateCommand) }
+
+func newSimulateCommand() *cobra.Command {
+	var (
+		flags    planFlags
+		csv, out string
+	)
+	cmd := &cobra.Command{
+		Use:   "simulate [EXPERIMENT.json]",
+		Short: "Run algorithms on a simulated network",
+		Long: `Run algorithms on the paper's scenario, or on a saved experiment, and print their steady-state MSD.
+
+--set takes these names, and applies them in order:
+  mu, lambda, …        that parameter of every algorithm that has it (see rdrls algorithms)
+  dlms.mu, …           that parameter of one algorithm
+  cooperation          atc, cta, consensus or incremental
+  rule                 metropolis, uniform, relative-degree, laplacian, adaptive or none
+  network              ring:N, grid:RxC, complete:N, geometric:N or erdos-renyi:N
+  taps, link-failure
+  input                white, ar or independent; then input.variance
+  change               none, flip, jump or drift; then change.after, change.size, change.variance
+  noise.alpha, noise.dispersion, noise.probability, noise.variance, …`,
+		Example: `  rdrls simulate --algorithm r-drls --algorithm drls --noise stable --set noise.alpha=1.5 --out run
+  rdrls simulate --algorithm dlms:mu=0.002 --algorithm dlms:mu=0.004 --csv -
+  rdrls simulate run/experiment.json`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			plan, err := flags.plan(cmd, args)
+			if err != nil {
+				return err
+			}
+			var folders []string
+			if out != "" {
+				folders = append(folders, out)
+			}
+			if _, err := os.Stat(csv); err != nil && csv != "" && csv != "-" {
+				folders = append(folders, filepath.Dir(csv))
+			}
+			result, err := runPlan(cmd, plan, "", folders...)
+			if err != nil {
+				return err
+			}
+			// One failure must not cost the other outputs.
+			return cmp.Or(printResult(cmd, result, csv), saveRun(out, result))
+		},
+	}
+	flags.addTo(cmd)
+	cmd.Flags().StringVar(&csv, "csv", "", "write the learning curves, in dB, to `FILE`, or with - in place of the table")
+	cmd.Flags().StringVar(&out, "out", "", "write the figures, the experiment and the result to `DIR`")
+	return cmd
+}
+
+func printResult(cmd *cobra.Command, result *rdrls.Result, csv string) error {
+	if csv == "-" {
+		return datasets.WriteCurves(cmd.OutOrStdout(), result)
+	}
+	if _, err := fmt.Fprintln(cmd.OutOrStdout(), tableText(result)); err != nil || csv == "" {
+		return err
+	}
+	return atomicfile.Write(csv, func(w io.Writer) error { return datasets.WriteCurves(w, result) })
+}
+
+func saveRun(out string, result *rdrls.Result) error {
+	if out == "" {
+		return nil
+	}
+	at := func(name string) string { return filepath.Join(out, name) }
+	return cmp.Or(
+		datasets.SavePlan(at("experiment.json"), result.Plan),
+		datasets.SaveResult(at("result.json"), result),
+		datasets.SaveResult(at("curves.csv"), result),
+		saveNodeMSD(at("nodes.csv"), result.Curves),
+		saveEveryFormat(plots.LearningCurves(result), at("curves")),
+		saveEveryFormat(plots.NodeMSD(result), at("nodes")),
+	)
+}
