@@ -24,7 +24,7 @@ type controller struct {
 // rise is added to ξ.
 //
 // It often misses a change that falls early in a window, and its additions to ξ
-// cost some accuracy in steady state.
+// cost some accuracy in steady state. [Track] does neither.
 type DNC struct {
 	// Rho is the window's length ρ, in multiples of M. Zero means 3.
 	Rho int `default:"3" range:"[1,1000]" doc:"window length in multiples of the taps"`
@@ -37,7 +37,7 @@ func (DNC) suffix() string { return "dnc" }
 func (c DNC) start(b *bound, g *gain) controller {
 	r := b.runner
 	level := newErrorLevel(b, c.Rho*r.taps)
-	var resetting []int
+	resetting := make([]int, 0, r.nodes)
 	return controller{observe: level.observe, decide: func() {
 		if level.close() {
 			resetting = resetting[:0]
