@@ -1,0 +1,21 @@
+// Package sheet makes CSV cells safe to open in a spreadsheet.
+package sheet
+
+import (
+	"regexp"
+	"strings"
+)
+
+var signedNumber = regexp.MustCompile(`^(-|-Inf|[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)$`)
+
+// Cell puts an apostrophe before text that would be taken for a formula. Numbers stay numbers, with +Inf as Inf.
+func Cell(cell string) string {
+	if cell == "+Inf" {
+		return "Inf"
+	}
+	trimmed := strings.TrimSpace(cell)
+	if trimmed != "" && strings.IndexByte("=+-@", trimmed[0]) >= 0 && !signedNumber.MatchString(trimmed) {
+		return "'" + cell
+	}
+	return cell
+}

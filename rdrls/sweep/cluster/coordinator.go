@@ -1,0 +1,188 @@
+package cluster
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/sweep"
+	"github.com/rdrls/lab/rdrls/sweep/internal/work"
+)
+
+// Coordinator hands sweeps to workers, one sweep at a time. It computes no trials
+// itself, apart from the short runs that check the folder and the workers.
+type Coordinator struct {
+	config Config
+	queue  queue
+	server *embedded // nil with an existing server
+	conn   *nats.Conn
+	js     jetstream.JetStream
+
+	running sync.Mutex
+	closing sync.Once
+
+	mutex     sync.Mutex
+	status    status
+	known     map[string]bool // the workers that have greeted us
+	resumable bool            // the last Run stopped for a reason that the same workers can outlast
+}
+
+// Listen starts a coordinator with its own NATS server, on the configured address alone.
+func Listen(config Config) (*Coordinator, error) {
+	config, err := config.resolved()
+	if err != nil {
+		return nil, err
+	}
+	server, err := startServer(config)
+	if err != nil {
+		return nil, err
+	}
+	bound := server.Addr().(*net.TCPAddr)
+	host, _, _ := net.SplitHostPort(config.Address)
+	config.Address = net.JoinHostPort(host, strconv.Itoa(bound.Port))
+	if config.TLS == nil && !bound.IP.IsLoopback() {
+		config.Log("warning: without TLS, the secret and the results cross the network unencrypted")
+	}
+	config.TLS = nil // our own connection never leaves the process
+	c, err := open(config, server, nats.InProcessServer(server))
+	if err != nil {
+		server.stop()
+	}
+	return c, err
+}
+
+// Connect starts a coordinator on an existing NATS server, which must run JetStream and accept the token.
+func Connect(config Config) (*Coordinator, error) {
+	config, err := config.resolved()
+	if err != nil {
+		return nil, err
+	}
+	return open(config, nil)
+}
+
+func open(config Config, server *embedded, options ...nats.Option) (*Coordinator, error) {
+	conn, err := config.dial(options...)
+	if err != nil {
+		return nil, err
+	}
+	c := &Coordinator{
+		config: config, queue: queue(config.Queue), server: server, conn: conn,
+		status: status{Version: rdrls.Version}, known: map[string]bool{},
+	}
+	if err := c.claimQueue(); err != nil {
+		conn.Close()
+		return nil, err
+	}
+	return c, nil
+}
+
+func (c *Coordinator) claimQueue() (err error) {
+	address := c.config.Address
+	if size := c.conn.MaxPayload(); size < messageSize {
+		return fmt.Errorf("%s takes messages of %d bytes; set its max_payload to at least the usual 1MB", address, size)
+	}
+	if _, err := c.conn.Request(c.queue.greetings(), encode(greeting{Version: rdrls.Version}), askTimeout); err == nil {
+		return fmt.Errorf("another coordinator is using the queue %q on %s; name another queue, for the workers too", c.queue, address)
+	}
+	if c.js, err = jetstream.New(c.conn); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), askTimeout)
+	defer cancel()
+	if _, err := c.js.AccountInfo(ctx); err != nil {
+		return fmt.Errorf("%s offers no JetStream; start it with --jetstream (%w)", address, err)
+	}
+	// A coordinator that was killed has left its stream behind.
+	for name := range c.js.StreamNames(ctx, jetstream.WithStreamListSubject(run{c.queue, "*"}.subject(jobs))).Name() {
+		if strings.HasPrefix(name, streamPrefix) {
+			_ = c.js.DeleteStream(ctx, name) // it is in nobody's way if it stays
+		}
+	}
+	if _, err := c.conn.Subscribe(c.queue.greetings(), c.answer); err != nil {
+		return err
+	}
+	return c.conn.Flush()
+}
+
+// Address returns the HOST:PORT that workers join.
+func (c *Coordinator) Address() string { return c.config.Address }
+
+func (c *Coordinator) answer(request *nats.Msg) {
+	var g greeting
+	if json.Unmarshal(request.Data, &g) != nil {
+		return
+	}
+	c.mutex.Lock()
+	now, known := c.status, c.known[g.Worker] || g.Worker == ""
+	c.known[g.Worker] = true
+	c.mutex.Unlock()
+	switch {
+	case g.Unfit != "":
+		c.config.Log(fmt.Sprintf("worker %q has left, being unable to run this sweep: %q", g.Worker, g.Unfit))
+	case known:
+	case g.Version != rdrls.Version:
+		c.config.Log(fmt.Sprintf("worker %q was refused: it is version %q, not %s", g.Worker, g.Version, rdrls.Version))
+	default:
+		c.config.Log(fmt.Sprintf("worker %q joined", g.Worker))
+	}
+	if g.Version != rdrls.Version {
+		now = status{Version: rdrls.Version}
+	}
+	_ = request.Respond(encode(now)) // the worker asks again
+}
+
+func (c *Coordinator) announce(s status) {
+	s.Version = rdrls.Version
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.status = s
+	_ = c.conn.Publish(c.queue.news(), encode(s)) // workers also ask
+}
+
+// Run is [sweep.Sweep.Run] with the trials done by workers. It waits for as long as there are none.
+func (c *Coordinator) Run(ctx context.Context, s sweep.Sweep) (*sweep.Result, error) {
+	if c == nil || c.conn == nil || c.conn.IsClosed() {
+		return nil, errors.New("the coordinator is not open; get one from Listen or Connect")
+	}
+	if ctx == nil {
+		ctx = context.Background()
+	}
+	c.running.Lock()
+	defer c.running.Unlock()
+	result, err := s.Run(work.WithBackend(ctx, c.dispatch))
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.resumable = err != nil && !errors.Is(err, errJob)
+	return result, err
+}
+
+// Close tells the workers to exit, and stops the server if it is ours. If the last
+// Run failed, and not in one of its jobs, it leaves them waiting for the sweep to resume.
+func (c *Coordinator) Close() {
+	if c == nil || c.conn == nil {
+		return
+	}
+	c.closing.Do(func() {
+		c.mutex.Lock()
+		dismiss := !c.resumable
+		c.mutex.Unlock()
+		c.announce(status{Over: dismiss})
+		_ = c.conn.FlushTimeout(askTimeout) // workers that miss it run out of patience
+		if c.server != nil && dismiss {
+			c.server.linger()
+		}
+		c.conn.Close()
+		if c.server != nil {
+			c.server.stop()
+		}
+	})
+}

@@ -1,0 +1,68 @@
+package work
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/rdrls/lab/rdrls"
+)
+
+// Fingerprint holds, for each algorithm of a plan, a few numbers from one trial:
+// the root of the MSD at the first sample, and of its mean over each quarter of the run.
+// A file cannot hold code, but it can hold what the code did.
+type Fingerprint [][5]float64
+
+// blownUp caps a fingerprint's numbers. Beyond it, rounding errors have grown as much as anything else.
+const blownUp = 1e30
+
+// Short returns the plan cut to a few hundred samples, with any flip or jump among them.
+func Short(plan rdrls.Plan) rdrls.Plan {
+	const samples = 400
+	if plan.Experiment.Iterations <= samples {
+		return plan
+	}
+	plan.Experiment.Iterations, plan.Experiment.Steady = samples, rdrls.Span{}
+	if moved, err := plan.With("change.after", strconv.Itoa(samples/2)); err == nil {
+		return moved
+	}
+	return plan
+}
+
+// FingerprintOf runs the plan's first trial.
+func FingerprintOf(ctx context.Context, plan rdrls.Plan) (Fingerprint, error) {
+	plan.Experiment.Trials = 1
+	result, err := run(ctx, plan, 1, nil)
+	if err != nil {
+		return nil, err
+	}
+	f := make(Fingerprint, len(result.Curves))
+	for a, c := range result.Curves {
+		f[a][0] = c.MSD[0]
+		for i, msd := range c.MSD {
+			f[a][1+4*i/len(c.MSD)] += 4 * msd / float64(len(c.MSD))
+		}
+		for j, msd := range f[a] {
+			f[a][j] = min(math.Sqrt(msd), blownUp)
+		}
+	}
+	return f, nil
+}
+
+// Differs returns the first algorithm whose numbers are further apart than
+// another processor's rounding explains, or −1.
+func (f Fingerprint) Differs(g Fingerprint) int {
+	if len(f) != len(g) {
+		return 0
+	}
+	for a := range f {
+		// Without noise the error falls to rounding level, where no digit is shared.
+		floor := 1e-11 * min(f[a][0], g[a][0])
+		near := func(x, y float64) bool { return math.Abs(x-y) <= 1e-7*max(x, y)+floor }
+		if !slices.EqualFunc(f[a][:], g[a][:], near) {
+			return a
+		}
+	}
+	return -1
+}

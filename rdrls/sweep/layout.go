@@ -1,0 +1,91 @@
+package sweep
+
+import (
+	"context"
+	"slices"
+
+	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/sweep/internal/work"
+)
+
+// The split into jobs decides the order of sums, and so a result's last bits. It
+// depends on the sweep alone, never on the machine, and saved folders rely on it.
+const (
+	// Rows of one scenario run together, up to these limits, so that their data are drawn once.
+	groupRows  = 8
+	groupBytes = 32 << 20
+	// groupValues keeps a block within one message of 1 MiB, at up to 9 bytes a value.
+	groupValues = 100_000
+
+	// jobCost is a few seconds of RLS.
+	jobCost = 3e7
+	// A small sweep is still cut into about fewestJobs, so that many cores can share it.
+	fewestJobs   = 128
+	mostJobsEach = 4096
+)
+
+// layout is a sweep cut into jobs.
+type layout struct {
+	rows   []*Row
+	groups []*group
+	jobs   []work.Job
+}
+
+// group is rows that run as one plan.
+type group struct {
+	plan         rdrls.Plan
+	rows         []*Row
+	trialsPerJob int
+}
+
+// cost is the work in one trial, in steps of one node with 16 taps.
+func (g *group) cost() float64 {
+	x := g.plan.Experiment
+	size := max(1, float64(len(x.Target))/16)
+	return float64(x.Network.Nodes()) * float64(x.Iterations) * size * size * float64(len(g.rows))
+}
+
+func (s Sweep) layOut(ctx context.Context) (*layout, error) {
+	rows, scenarios, err := s.expand()
+	if err != nil {
+		return nil, err
+	}
+	l := &layout{rows: rows}
+	for _, shared := range scenarios {
+		x := shared.experiment
+		if err := x.Check(shared.rows[0].Plan.Algorithms...); err != nil {
+			return nil, at(shared.place, err)
+		}
+		most := max(1, min(groupRows, int(groupBytes/work.Bytes(x)), groupValues/len(work.KeptSamples(x.Iterations))))
+		for members := range slices.Chunk(shared.rows, most) {
+			g := &group{plan: rdrls.Plan{Experiment: x}, rows: members}
+			for _, row := range members {
+				g.plan.Algorithms = append(g.plan.Algorithms, row.Plan.Algorithms...)
+			}
+			// A bad setting is refused now, rather than hours in.
+			if err := x.Check(g.plan.Algorithms...); err != nil {
+				return nil, err
+			}
+			if ctx.Err() != nil {
+				return nil, context.Cause(ctx)
+			}
+			l.groups = append(l.groups, g)
+		}
+	}
+	for p, g := range l.groups {
+		trials := g.plan.Experiment.Trials
+		g.trialsPerJob = max(1, trials/mostJobsEach, min(trials, int(jobCost/g.cost()), trials*len(l.groups)/fewestJobs))
+		for skip := 0; skip < trials; skip += g.trialsPerJob {
+			l.jobs = append(l.jobs, work.Job{Index: len(l.jobs), Plan: p, Skip: skip, Trials: min(g.trialsPerJob, trials-skip)})
+		}
+	}
+	return l, nil
+}
+
+func (l *layout) plans() []rdrls.Plan {
+	plans := make([]rdrls.Plan, len(l.groups))
+	for p, g := range l.groups {
+		plans[p] = g.plan
+	}
+	return plans
+}

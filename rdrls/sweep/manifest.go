@@ -1,0 +1,136 @@
+package sweep
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/sweep/internal/work"
+)
+
+const (
+	manifestFormat  = "rdrls-sweep"
+	manifestVersion = 1
+)
+
+// manifest says which sweep a folder belongs to.
+type manifest struct {
+	Format  string          `json:"format"`
+	Version int             `json:"format_version"`
+	Axes    []string        `json:"axes"`
+	Plan    json.RawMessage `json:"plan,omitempty"` // before the axes act
+	Groups  []groupRecord   `json:"groups"`
+}
+
+type groupRecord struct {
+	Rows         []string `json:"rows"`
+	Trials       int      `json:"trials"`
+	TrialsPerJob int      `json:"trials_per_block"`
+	// Digest covers whatever a file can say of a plan that involves the user's code.
+	Digest      string           `json:"digest,omitempty"`
+	Fingerprint work.Fingerprint `json:"fingerprint"`
+}
+
+func (s Sweep) manifest(ctx context.Context, l *layout) (manifest, error) {
+	m := manifest{Format: manifestFormat, Version: manifestVersion, Groups: make([]groupRecord, len(l.groups))}
+	for _, axis := range s.Axes {
+		m.Axes = append(m.Axes, axis.Name+"="+strings.Join(axis.Values, ","))
+	}
+	base := rdrls.Plan{Experiment: s.Experiment, Algorithms: s.Algorithms}
+	base.Experiment.KeepNodeCurves = false
+	if s.MakeExperiment == nil {
+		m.Plan, _ = json.Marshal(base) // if only the axes complete it, the digests stand in
+	}
+	err := work.Each(ctx, len(l.groups), s.cores(), func(ctx context.Context, p int) (err error) {
+		g, record := l.groups[p], &m.Groups[p]
+		record.Trials, record.TrialsPerJob = g.plan.Experiment.Trials, g.trialsPerJob
+		for _, row := range g.rows {
+			record.Rows = append(record.Rows, row.Name)
+		}
+		// The user's code and data can change at any time and show at any sample, so they get a whole trial.
+		probe := g.plan
+		if m.Plan == nil || s.MakeAlgorithm != nil || bytes.Contains(m.Plan, []byte(`"custom"`)) || !allBuiltIn(probe.Algorithms) {
+			record.Digest = digest(probe)
+		} else {
+			probe = work.Short(probe)
+		}
+		record.Fingerprint, err = work.FingerprintOf(ctx, probe)
+		return err
+	})
+	return m, err
+}
+
+func allBuiltIn(algorithms []rdrls.Algorithm) bool {
+	return !slices.ContainsFunc(algorithms, func(a rdrls.Algorithm) bool {
+		if variant, ok := a.(rdrls.Variant); ok {
+			return !allBuiltIn([]rdrls.Algorithm{variant.Algorithm})
+		}
+		return reflect.TypeOf(a).PkgPath() != reflect.TypeFor[rdrls.Plan]().PkgPath()
+	})
+}
+
+func digest(plan rdrls.Plan) string {
+	text, err := json.Marshal(plan)
+	if err != nil { // a parameter of the user's is infinite
+		x := plan.Experiment
+		text = fmt.Append(nil, x.Seed, x.FirstTrial, x.Iterations, x.Steady, x.Target, x.LinkFailure, x.Network.Edges())
+		for _, algorithm := range plan.Algorithms {
+			text = fmt.Append(text, rdrls.Parameters(algorithm))
+		}
+	}
+	text = bytes.Replace(text, []byte(`"product_version":"`+rdrls.Version+`"`), nil, 1)
+	return fmt.Sprintf("%x", sha256.Sum256(text))
+}
+
+// difference says how a stored manifest's sweep is not this one, or returns "".
+func (m manifest) difference(stored manifest) string {
+	if !slices.Equal(m.Axes, stored.Axes) {
+		return "it varies " + brief(strings.Join(stored.Axes, " "))
+	}
+	now, then := planFields(m.Plan), planFields(stored.Plan)
+	for _, key := range slices.Concat(slices.Sorted(maps.Keys(then)), slices.Sorted(maps.Keys(now))) {
+		if was, is := string(then[key]), string(now[key]); was != is && min(len(was), len(is)) > 0 && max(len(was), len(is)) <= 20 {
+			return fmt.Sprintf("it has %s %s, not %s", key, was, is)
+		} else if was != is {
+			return "it differs in its " + key
+		}
+	}
+	sameJobs := func(a, b groupRecord) bool {
+		return slices.Equal(a.Rows, b.Rows) && a.Trials == b.Trials && a.TrialsPerJob == b.TrialsPerJob && a.Digest == b.Digest
+	}
+	if !slices.EqualFunc(m.Groups, stored.Groups, sameJobs) {
+		return "it differs in its algorithms or its experiments"
+	}
+	for p, g := range m.Groups {
+		if a := g.Fingerprint.Differs(stored.Groups[p].Fingerprint); a >= 0 {
+			return g.Rows[a] + " gave other numbers then, so code or data have changed, or random numbers come from outside the experiment's seed"
+		}
+	}
+	return ""
+}
+
+// planFields reads a plan and writes it again, so that what another release saved compares alike.
+func planFields(text json.RawMessage) (fields map[string]json.RawMessage) {
+	var plan rdrls.Plan
+	if json.Unmarshal(text, &plan) == nil {
+		if again, err := json.Marshal(plan); err == nil {
+			text = again
+		}
+	}
+	_ = json.Unmarshal(text, &fields) // no plan, no fields
+	return fields
+}
+
+func brief(text string) string {
+	if letters := []rune(text); len(letters) > 80 {
+		return string(letters[:80]) + "…"
+	}
+	return text
+}

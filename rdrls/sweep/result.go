@@ -1,0 +1,156 @@
+package sweep
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/rdrls/lab/internal/sheet"
+	"github.com/rdrls/lab/rdrls"
+)
+
+// Result is the outcome of a sweep.
+type Result struct {
+	Axes []Axis
+	// Rows go by algorithm and then by setting, the last axis changing fastest.
+	Rows []Row
+	// Warnings name what a reader of these numbers should know, such as a best value at the edge of the grid.
+	Warnings []string
+	// Blocks counts the blocks of trials, and Reused those found ready in the folder.
+	Blocks, Reused int
+	// ComputedBy names each version, vector kernel and architecture that computed a block.
+	ComputedBy []string
+}
+
+// Row is one algorithm at one setting. Its numbers are those of [rdrls.Curve], to rounding.
+type Row struct {
+	// Algorithm is the algorithm's name, and Name adds the setting, as in "dlms mu=0.01".
+	Algorithm, Name string
+	// Values has one for each axis. It is empty where the axis acts on other algorithms only.
+	Values []string
+	// Plan runs this row alone, which gives its learning curve.
+	Plan rdrls.Plan
+
+	// SteadyMSD is the mean MSD over the span Steady. It is linear, and +Inf if any
+	// trial had diverged by then. SteadyStdErr is NaN then, or after only one trial.
+	SteadyMSD, SteadyStdErr float64
+	Steady                  rdrls.Span
+	// Converged is the first sample at which the mean MSD is within 3 dB of SteadyMSD.
+	// It is 0 if the row failed, or is not 6 dB better than an estimate of zero.
+	Converged int
+	// Settled is false if the row failed, or if the MSD was still falling at the steady
+	// span. A longer run would then give a lower SteadyMSD and a later Converged.
+	Settled bool
+	// Diverged counts those of the Trials that blew up at any sample.
+	Diverged, Trials int
+
+	// Best marks the lowest SteadyMSD, of a row that did not fail, among those of the same Algorithm and Scenario.
+	Best bool
+	// Scenario is the values of the experiment's axes, as in "noise.alpha=1.5". It is
+	// empty if there are none, or if they are all that the sweep varies.
+	Scenario string
+
+	runaway bool
+}
+
+// Failed reports whether any trial diverged, or the run ended 100 dB worse than an estimate of zero.
+func (r Row) Failed() bool { return r.Diverged > 0 || r.runaway }
+
+// DB returns the steady-state MSD in decibels.
+func (r Row) DB() float64 { return rdrls.DB(r.SteadyMSD) }
+
+// StdErrDB returns the standard error of [Row.DB], to first order.
+func (r Row) StdErrDB() float64 { return 10 / math.Ln10 * r.SteadyStdErr / r.SteadyMSD }
+
+// Best returns the best row of each algorithm in each scenario. One that failed at every setting has none.
+func (r *Result) Best() []Row {
+	return slices.DeleteFunc(slices.Clone(r.Rows), func(row Row) bool { return !row.Best })
+}
+
+// Table returns a summary for reading, as cells of text: a header, then the rows.
+func (r *Result) Table() [][]string {
+	header := []string{"MSD (dB)", "std. error (dB)", "converged at", "diverged", ""}
+	return r.cells(header, func(row Row) []string {
+		mark := ""
+		if row.Best {
+			mark = "best"
+		} else if row.Failed() {
+			mark = "failed"
+		}
+		converged := sample(row.Converged, "-")
+		if row.Converged > 0 && !row.Settled {
+			converged = ">" + converged
+		}
+		return []string{number(row.DB(), 2, "-"), number(row.StdErrDB(), 2, "-"), converged, strconv.Itoa(row.Diverged), mark}
+	})
+}
+
+// WriteCSV writes what summary.csv holds: the rows, with every digit. A value that does not exist leaves its cell empty.
+func (r *Result) WriteCSV(w io.Writer) error {
+	if r == nil {
+		return errors.New("the sweep's result is nil; check the error from Run")
+	}
+	header := []string{"steady_msd_db", "std_error_db", "samples_to_converge", "settled", "diverged_trials", "total_trials", "best"}
+	table := r.cells(header, func(row Row) []string {
+		return []string{
+			number(row.DB(), -1, ""), number(row.StdErrDB(), -1, ""), sample(row.Converged, ""), strconv.FormatBool(row.Settled),
+			strconv.Itoa(row.Diverged), strconv.Itoa(row.Trials), strconv.FormatBool(row.Best),
+		}
+	})
+	for _, cells := range table {
+		for j := range cells {
+			cells[j] = sheet.Cell(cells[j])
+		}
+	}
+	return csv.NewWriter(w).WriteAll(table)
+}
+
+func (r *Result) cells(header []string, results func(Row) []string) [][]string {
+	names := []string{"algorithm"}
+	for _, axis := range r.Axes {
+		names = append(names, axis.Name)
+	}
+	table := [][]string{append(names, header...)}
+	for _, row := range r.Rows {
+		table = append(table, slices.Concat([]string{row.Algorithm}, row.Values, results(row)))
+	}
+	return table
+}
+
+func number(value float64, decimals int, missing string) string {
+	if math.IsNaN(value) {
+		return missing
+	}
+	return strconv.FormatFloat(value, 'f', decimals, 64)
+}
+
+func sample(value int, missing string) string {
+	if value == 0 {
+		return missing
+	}
+	return strconv.Itoa(value)
+}
+
+// String returns the table, followed by any warnings.
+func (r *Result) String() string {
+	if r == nil {
+		return "no result"
+	}
+	var table strings.Builder
+	columns := tabwriter.NewWriter(&table, 0, 0, 2, ' ', 0)
+	for _, cells := range r.Table() {
+		_, _ = fmt.Fprintln(columns, strings.Join(cells, "\t")) // a Builder never fails
+	}
+	_ = columns.Flush()
+	var lines []string
+	for line := range strings.Lines(table.String()) {
+		lines = append(lines, strings.TrimRight(line, " \n"))
+	}
+	return strings.Join(slices.Concat([]string{strings.Join(lines, "\n")}, r.Warnings), "\nwarning: ")
+}

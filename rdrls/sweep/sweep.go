@@ -1,0 +1,110 @@
+// Package sweep runs algorithms over a grid of parameters, and finds the best setting.
+//
+// Every setting sees the same random trials, so differences between settings are
+// not luck of the draw. Given a folder, a sweep stores its work as it goes and
+// resumes after any interruption. Package [github.com/rdrls/lab/rdrls/sweep/cluster]
+// spreads the same sweep over many machines, to the same result.
+package sweep
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+
+	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/sweep/internal/work"
+)
+
+// Sweep is a grid of experiments. An axis acts on the experiment, or on each
+// algorithm that has a parameter of its name, as in [rdrls.Plan.With]. That
+// includes the exported float64 and int fields of your own compiled types, in
+// lower case. For anything else, such as a type declared at the prompt, use a Make function.
+type Sweep struct {
+	// Experiment is the scenario. Its Workers and Progress serve the whole sweep.
+	Experiment rdrls.Experiment
+	// Algorithms each run over the axes that act on them or on the experiment, and no others.
+	Algorithms []rdrls.Algorithm
+	Axes       []Axis
+
+	// MakeAlgorithm, if set, returns one more algorithm for each setting.
+	// MakeExperiment, if set, returns the scenario in place of Experiment.
+	// The axes that they read are theirs alone, and the rest act by name.
+	// They must give the same answer whenever they read the same values.
+	MakeAlgorithm  func(setting *Setting) rdrls.Algorithm
+	MakeExperiment func(setting *Setting) rdrls.Experiment
+
+	// Dir, if not empty, is the folder for summary.csv and for finished blocks of
+	// trials. Running the same sweep again does only what is left. A folder from
+	// other parameters, code or data is refused.
+	Dir string
+}
+
+// Run sweeps one algorithm, and stores nothing.
+func Run(ctx context.Context, experiment rdrls.Experiment, algorithm rdrls.Algorithm, axes ...Axis) (*Result, error) {
+	return Sweep{Experiment: experiment, Algorithms: []rdrls.Algorithm{algorithm}, Axes: axes}.Run(ctx)
+}
+
+// Run runs every setting. One that diverges is no error: its row says so.
+func (s Sweep) Run(ctx context.Context) (*Result, error) {
+	if ctx == nil {
+		ctx = context.Background()
+	}
+	l, err := s.layOut(ctx)
+	if err != nil {
+		return nil, err
+	}
+	totals := newTotals(l)
+	if s.Dir == "" {
+		if err := s.compute(ctx, totals, l.jobs, func(work.Job, work.Block) error { return nil }); err != nil {
+			return nil, err
+		}
+		return totals.result(s.Axes), nil
+	}
+
+	folder, err := s.openFolder(ctx, l)
+	if err != nil {
+		return nil, err
+	}
+	defer folder.close()
+	left, damaged, err := folder.load(ctx, totals)
+	if err == nil {
+		err = s.compute(ctx, totals, left, folder.store)
+	}
+	if err != nil {
+		return nil, err
+	}
+	result := totals.result(s.Axes)
+	result.Reused = len(l.jobs) - len(left)
+	if damaged > 0 {
+		result.Warnings = append(result.Warnings, fmt.Sprintf("%d of the stored blocks had been damaged, and were computed again", damaged))
+	}
+	if err := folder.storeSummary(result); err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+func (s Sweep) cores() int { return cmp.Or(s.Experiment.Workers, runtime.GOMAXPROCS(0)) }
+
+// compute has the jobs done, and reports progress from the calling goroutine meanwhile.
+func (s Sweep) compute(ctx context.Context, totals *totals, jobs []work.Job, store func(work.Job, work.Block) error) error {
+	meter := newMeter(totals.layout, jobs)
+	batch := work.Batch{Plans: totals.layout.plans(), Jobs: jobs, Cores: s.cores(), Partly: meter.set, Finish: func(job work.Job, block work.Block) error {
+		if err := store(job, block); err != nil {
+			return err
+		}
+		totals.add(job, block)
+		meter.set(job, 1)
+		return nil
+	}}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel() // in case Progress panics
+	finished := make(chan error, 1)
+	if len(jobs) == 0 {
+		finished <- nil
+	} else {
+		go func() { finished <- work.BackendOf(ctx)(ctx, batch) }()
+	}
+	return meter.watch(s.Experiment.Progress, finished)
+}
