@@ -139,7 +139,7 @@ func (f *Figure) drawLegend(c draw.Canvas) draw.Canvas {
 			c.StrokeLine2(f.look(n).line, at.X, at.Y, at.X+sample*shrink, at.Y)
 		}
 		c.DrawGlyphNoClip(f.look(n).glyph, at.Add(vg.Point{X: sample * shrink / 2}))
-		c.FillText(style, at.Add(vg.Point{X: (sample + 3) * shrink}), f.Series[n].Name)
+		c.FillText(style, at.Add(vg.Point{X: (sample + 3) * shrink, Y: shrink}), f.Series[n].Name)
 	}
 	return draw.Crop(c, 0, 0, vg.Length(rows*rowHeight)*shrink+4, 0)
 }

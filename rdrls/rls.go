@@ -145,4 +145,4 @@ func (b *bound) prepare(changed []int, starved []bool) {
 	}
 }
 
-func (b *bound) share(s span) { b.runner.mix.combineValues(b.Xi, b.Zeta, s) }
+func (b *bound) share(s span) { b.runner.kernels.Blend(b.Xi, b.Zeta, b.runner.links, s.lo, s.hi) }

@@ -1,6 +1,8 @@
 package rdrls
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/rdrls/lab/rdrls/internal/kernel"
@@ -52,6 +54,9 @@ func newRunner(e *engine, update Update, weights []float64) *runner {
 	r.stepper = update.build(r)
 	if r.links == nil {
 		r.links = &r.mix.Links
+		if _, alone := update.rule.(NoCooperation); alone {
+			r.links = selfLinks(e.nodes)
+		}
 	}
 	if r.cooperation == Consensus {
 		r.next = e.newRows()
@@ -65,6 +70,15 @@ func newRunner(e *engine, update Update, weights []float64) *runner {
 		}
 	}
 	return r
+}
+
+// selfLinks are the weights of no cooperation, without the zeros.
+func selfLinks(nodes int) *kernel.Links {
+	numbers := make([]int, nodes+1)
+	for k := range numbers {
+		numbers[k] = k
+	}
+	return &kernel.Links{Start: numbers, From: numbers[:nodes], Weight: slices.Repeat([]float64{1}, nodes)}
 }
 
 // estimates are the nodes' results after a step. Combine-then-adapt is the

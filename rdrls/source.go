@@ -70,8 +70,11 @@ type source struct {
 	models []model
 	// signals holds each node's block of input, newest first, then the taps−1
 	// values before it, so that a regressor is a run of neighbouring values.
-	signals, noises []float64
-	v               []float64
+	signals      []float64
+	mask         []float64 // a row with a one for each tap
+	anyRegressor bool
+	// noises holds a block by sample and then node, and v is the current sample's part.
+	noises, v []float64
 
 	target, negated []float64 // as rows
 	change          Change
@@ -86,12 +89,12 @@ type source struct {
 
 func newSource(x *Experiment, trial int, e *engine) (*source, error) {
 	s := &source{
-		engine: e, models: make([]model, e.nodes), v: e.perNode(),
-		signals: make([]float64, e.nodes*(blockLength+e.taps-1)), noises: make([]float64, e.nodes*blockLength),
+		engine: e, models: make([]model, e.nodes), mask: make([]float64, e.stride), noises: make([]float64, e.nodes*blockLength),
 		target: make([]float64, e.stride), negated: make([]float64, e.stride),
 		change: x.Change, changeRand: random.Keyed(x.Seed, changeStream, uint64(trial)), failure: x.LinkFailure,
 	}
-	s.drawPhase = s.draw
+	s.signals, s.drawPhase = make([]float64, e.nodes*s.signalLength()), s.draw
+	fill(s.mask[:e.taps], 1)
 	copy(s.target, x.Target)
 	for k := range s.models {
 		m, err := x.startModels(trial, k)
@@ -99,8 +102,9 @@ func newSource(x *Experiment, trial int, e *engine) (*source, error) {
 			return nil, err
 		}
 		s.models[k], e.powerRatio[k] = m, m.powerRatio()
+		s.anyRegressor = s.anyRegressor || m.input.Regressor != nil
 		if m.input.Signal != nil && e.taps > 1 {
-			history := s.signal(k)[:e.taps-1]
+			history := s.signal(k)[: e.taps-1 : e.taps-1]
 			m.input.Signal(history)
 			slices.Reverse(history)
 		}
@@ -116,9 +120,11 @@ func newSource(x *Experiment, trial int, e *engine) (*source, error) {
 	return s, nil
 }
 
+// signalLength leaves room to read a whole row, padding included.
+func (s *source) signalLength() int { return blockLength + s.stride - 1 }
+
 func (s *source) signal(node int) []float64 {
-	length := blockLength + s.taps - 1
-	return s.signals[node*length : (node+1)*length : (node+1)*length]
+	return s.signals[node*s.signalLength():][:s.signalLength()]
 }
 
 // next draws the following sample.
@@ -132,6 +138,7 @@ func (s *source) next() error {
 		down := s.linkRand.Uniform() < s.failure
 		s.down[links[0]], s.down[links[1]] = down, down
 	}
+	s.v = s.noises[(s.sample-1)%blockLength*s.nodes:][:s.nodes]
 	s.team.each(s.drawPhase)
 	// Any value that is not finite in u, v or the target shows in d.
 	if !(math.Abs(sum(s.d)) <= math.MaxFloat64) {
@@ -146,28 +153,30 @@ func (s *source) draw(part span) {
 	at := (s.sample - 1) % blockLength
 	if at == 0 {
 		for k := part.lo; k < part.hi; k++ {
-			s.drawBlock(k)
+			s.drawBlock(k, part.block)
 		}
 	}
-	length, taps := blockLength+s.taps-1, s.taps
-	for k := part.lo; k < part.hi; k++ {
-		s.v[k] = s.noises[k*blockLength+at]
+	s.kernels.Gather(s.u.of(part), s.signals[part.lo*s.signalLength()+blockLength-1-at:], s.mask, s.signalLength())
+	for k := part.lo; s.anyRegressor && k < part.hi; k++ {
 		if regressor := s.models[k].input.Regressor; regressor != nil {
 			regressor(s.u.row(k))
-		} else {
-			copy(s.u.data[k*s.stride:][:taps], s.signals[k*length+blockLength-1-at:])
 		}
 	}
 	s.kernels.ResidualsOfOne(s.d[part.lo:part.hi], s.v[part.lo:], s.u.of(part), s.negated)
 }
 
-func (s *source) drawBlock(node int) {
+func (s *source) drawBlock(node int, block []float64) {
 	m := &s.models[node]
-	m.noise.Fill(s.noises[node*blockLength:][:blockLength:blockLength])
+	m.noise.Fill(block)
+	for i, v := range block {
+		s.noises[i*s.nodes+node] = v
+	}
 	if m.input.Signal != nil {
 		x := s.signal(node)
 		copy(x[blockLength:], x)
-		m.input.Signal(x[:blockLength:blockLength])
-		slices.Reverse(x[:blockLength])
+		m.input.Signal(block)
+		for i, v := range block {
+			x[blockLength-1-i] = v
+		}
 	}
 }

@@ -10,7 +10,8 @@ import (
 // span is the nodes lo to hi−1. Lane kernels run on to the padded end.
 type span struct {
 	lo, hi, end int
-	scratch     []float64
+	// scratch serves the RLS kernel, and block the models.
+	scratch, block []float64
 }
 
 // team shares the nodes of one large trial among cores. Work is split by node
@@ -37,7 +38,7 @@ func newTeam(kernels *kernel.Set, nodes, taps, workers int) *team {
 	t := &team{}
 	for lo := 0; lo < nodes; lo += share {
 		hi := min(lo+share, nodes)
-		t.spans = append(t.spans, span{lo, hi, kernels.Pad(hi), kernels.Scratch(taps)})
+		t.spans = append(t.spans, span{lo, hi, kernels.Pad(hi), kernels.Scratch(taps), kernel.Aligned(blockLength)})
 	}
 	for _, s := range t.spans[1:] {
 		go t.serve(s)

@@ -5,6 +5,8 @@ package kernel
 var avx2 = &Set{
 	Name:         "avx2",
 	Lanes:        4,
+	gather:       gatherAVX2,
+	blend:        blendAVX2,
 	residuals:    residualsAVX2,
 	distances:    distancesAVX2,
 	step:         stepAVX2,
@@ -15,6 +17,12 @@ var avx2 = &Set{
 	keepSmallest: keepSmallestAVX2,
 	slide:        slideAVX2,
 }
+
+//go:noescape
+func gatherAVX2(out, from, mask []float64, stride, step int)
+
+//go:noescape
+func blendAVX2(out, values []float64, start, from []int, weight []float64)
 
 //go:noescape
 func residualsAVX2(e, d, u, w []float64, stride, wStep int)
@@ -46,6 +54,8 @@ func slideAVX2(sorted, out, in []float64, depth, step int)
 var avx512 = &Set{
 	Name:         "avx512",
 	Lanes:        8,
+	gather:       gatherAVX512,
+	blend:        blendAVX512,
 	residuals:    residualsAVX512,
 	distances:    distancesAVX512,
 	step:         stepAVX512,
@@ -56,6 +66,12 @@ var avx512 = &Set{
 	keepSmallest: keepSmallestAVX512,
 	slide:        slideAVX512,
 }
+
+//go:noescape
+func gatherAVX512(out, from, mask []float64, stride, step int)
+
+//go:noescape
+func blendAVX512(out, values []float64, start, from []int, weight []float64)
 
 //go:noescape
 func residualsAVX512(e, d, u, w []float64, stride, wStep int)

@@ -2,6 +2,107 @@
 
 #include "textflag.h"
 
+// func gatherAVX2(out []float64, from []float64, mask []float64, stride int, step int)
+// Requires: AVX
+TEXT ·gatherAVX2(SB), NOSPLIT, $0-88
+	MOVQ stride+72(FP), AX
+	SHLQ $0x03, AX
+	LEAQ (AX), BX
+	ANDQ $-128, BX
+	MOVQ from_base+24(FP), DI
+	MOVQ mask_base+48(FP), R8
+	MOVQ step+80(FP), R9
+	SHLQ $0x03, R9
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+
+loop1:
+	MOVQ $+0, CX
+	CMPQ CX, BX
+	JGE  done2
+
+loop3:
+	VMOVUPD (DI)(CX*1), Y0
+	VMOVUPD (R8)(CX*1), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)(CX*1)
+	VMOVUPD 32(DI)(CX*1), Y0
+	VMOVUPD 32(R8)(CX*1), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 32(DX)(CX*1)
+	VMOVUPD 64(DI)(CX*1), Y0
+	VMOVUPD 64(R8)(CX*1), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 64(DX)(CX*1)
+	VMOVUPD 96(DI)(CX*1), Y0
+	VMOVUPD 96(R8)(CX*1), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 96(DX)(CX*1)
+	LEAQ    128(CX), CX
+	CMPQ    CX, BX
+	JL      loop3
+
+done2:
+	CMPQ CX, AX
+	JGE  done4
+
+loop5:
+	VMOVUPD (DI)(CX*1), Y0
+	VMOVUPD (R8)(CX*1), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)(CX*1)
+	LEAQ    32(CX), CX
+	CMPQ    CX, AX
+	JL      loop5
+
+done4:
+	LEAQ (DX)(AX*1), DX
+	LEAQ (DI)(R9*1), DI
+	LEAQ (DX), DX
+	CMPQ DX, SI
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func blendAVX2(out []float64, values []float64, start []int, from []int, weight []float64)
+// Requires: AVX, FMA3
+TEXT ·blendAVX2(SB), NOSPLIT, $0-120
+	MOVQ out_base+0(FP), R11
+	MOVQ values_base+24(FP), R12
+	MOVQ start_base+48(FP), DX
+	MOVQ from_base+72(FP), R9
+	MOVQ weight_base+96(FP), R10
+
+loop1:
+	VXORPD Y0, Y0, Y0
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
+
+loop2:
+	MOVQ         (R9)(SI*1), R8
+	SHLQ         $0x03, R8
+	VBROADCASTSD (R10)(SI*1), Y1
+	VBROADCASTSD (R12)(R8*1), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop2
+	VMOVSD       X0, (R11)
+	LEAQ         8(R11), R11
+	MOVQ         start_base+48(FP), R8
+	MOVQ         start_len+56(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop1
+	VZEROUPPER
+	RET
+
 // func residualsAVX2(e []float64, d []float64, u []float64, w []float64, stride int, wStep int)
 // Requires: AVX, FMA3
 TEXT ·residualsAVX2(SB), NOSPLIT, $0-112
@@ -218,12 +319,12 @@ done1:
 // func combineAVX2(out []float64, rows []float64, start []int, from []int, weight []float64, stride int)
 // Requires: AVX, FMA3
 TEXT ·combineAVX2(SB), NOSPLIT, $0-128
-	MOVQ out_base+0(FP), R11
-	MOVQ rows_base+24(FP), R12
 	MOVQ stride+120(FP), AX
 	SHLQ $0x03, AX
 	LEAQ (AX), BX
 	ANDQ $-128, BX
+	MOVQ out_base+0(FP), R11
+	MOVQ rows_base+24(FP), R12
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
@@ -308,12 +409,12 @@ done5:
 // func gradientAVX2(out []float64, w []float64, u []float64, d []float64, start []int, from []int, weight []float64, stride int)
 // Requires: AVX, FMA3
 TEXT ·gradientAVX2(SB), NOSPLIT, $0-176
-	MOVQ out_base+0(FP), R11
-	MOVQ w_base+24(FP), R12
 	MOVQ stride+168(FP), AX
 	SHLQ $0x03, AX
 	LEAQ (AX), BX
 	ANDQ $-128, BX
+	MOVQ out_base+0(FP), R11
+	MOVQ w_base+24(FP), R12
 	MOVQ start_base+96(FP), DX
 	MOVQ from_base+120(FP), R9
 	MOVQ weight_base+144(FP), R10
@@ -870,6 +971,107 @@ loop2:
 	VZEROUPPER
 	RET
 
+// func gatherAVX512(out []float64, from []float64, mask []float64, stride int, step int)
+// Requires: AVX
+TEXT ·gatherAVX512(SB), NOSPLIT, $0-88
+	MOVQ stride+72(FP), AX
+	SHLQ $0x03, AX
+	LEAQ (AX), BX
+	ANDQ $-128, BX
+	MOVQ from_base+24(FP), DI
+	MOVQ mask_base+48(FP), R8
+	MOVQ step+80(FP), R9
+	SHLQ $0x03, R9
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+
+loop1:
+	MOVQ $+0, CX
+	CMPQ CX, BX
+	JGE  done2
+
+loop3:
+	VMOVUPD (DI)(CX*1), Y0
+	VMOVUPD (R8)(CX*1), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)(CX*1)
+	VMOVUPD 32(DI)(CX*1), Y0
+	VMOVUPD 32(R8)(CX*1), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 32(DX)(CX*1)
+	VMOVUPD 64(DI)(CX*1), Y0
+	VMOVUPD 64(R8)(CX*1), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 64(DX)(CX*1)
+	VMOVUPD 96(DI)(CX*1), Y0
+	VMOVUPD 96(R8)(CX*1), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 96(DX)(CX*1)
+	LEAQ    128(CX), CX
+	CMPQ    CX, BX
+	JL      loop3
+
+done2:
+	CMPQ CX, AX
+	JGE  done4
+
+loop5:
+	VMOVUPD (DI)(CX*1), Y0
+	VMOVUPD (R8)(CX*1), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)(CX*1)
+	LEAQ    32(CX), CX
+	CMPQ    CX, AX
+	JL      loop5
+
+done4:
+	LEAQ (DX)(AX*1), DX
+	LEAQ (DI)(R9*1), DI
+	LEAQ (DX), DX
+	CMPQ DX, SI
+	JL   loop1
+	VZEROUPPER
+	RET
+
+// func blendAVX512(out []float64, values []float64, start []int, from []int, weight []float64)
+// Requires: AVX, FMA3
+TEXT ·blendAVX512(SB), NOSPLIT, $0-120
+	MOVQ out_base+0(FP), R11
+	MOVQ values_base+24(FP), R12
+	MOVQ start_base+48(FP), DX
+	MOVQ from_base+72(FP), R9
+	MOVQ weight_base+96(FP), R10
+
+loop1:
+	VXORPD Y0, Y0, Y0
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
+
+loop2:
+	MOVQ         (R9)(SI*1), R8
+	SHLQ         $0x03, R8
+	VBROADCASTSD (R10)(SI*1), Y1
+	VBROADCASTSD (R12)(R8*1), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop2
+	VMOVSD       X0, (R11)
+	LEAQ         8(R11), R11
+	MOVQ         start_base+48(FP), R8
+	MOVQ         start_len+56(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop1
+	VZEROUPPER
+	RET
+
 // func residualsAVX512(e []float64, d []float64, u []float64, w []float64, stride int, wStep int)
 // Requires: AVX, FMA3
 TEXT ·residualsAVX512(SB), NOSPLIT, $0-112
@@ -1086,12 +1288,12 @@ done1:
 // func combineAVX512(out []float64, rows []float64, start []int, from []int, weight []float64, stride int)
 // Requires: AVX, FMA3
 TEXT ·combineAVX512(SB), NOSPLIT, $0-128
-	MOVQ out_base+0(FP), R11
-	MOVQ rows_base+24(FP), R12
 	MOVQ stride+120(FP), AX
 	SHLQ $0x03, AX
 	LEAQ (AX), BX
 	ANDQ $-128, BX
+	MOVQ out_base+0(FP), R11
+	MOVQ rows_base+24(FP), R12
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
@@ -1176,12 +1378,12 @@ done5:
 // func gradientAVX512(out []float64, w []float64, u []float64, d []float64, start []int, from []int, weight []float64, stride int)
 // Requires: AVX, FMA3
 TEXT ·gradientAVX512(SB), NOSPLIT, $0-176
-	MOVQ out_base+0(FP), R11
-	MOVQ w_base+24(FP), R12
 	MOVQ stride+168(FP), AX
 	SHLQ $0x03, AX
 	LEAQ (AX), BX
 	ANDQ $-128, BX
+	MOVQ out_base+0(FP), R11
+	MOVQ w_base+24(FP), R12
 	MOVQ start_base+96(FP), DX
 	MOVQ from_base+120(FP), R9
 	MOVQ weight_base+144(FP), R10

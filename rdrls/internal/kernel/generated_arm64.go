@@ -5,6 +5,8 @@ package kernel
 var neon = &Set{
 	Name:         "neon",
 	Lanes:        4,
+	gather:       gatherNEON,
+	blend:        blendNEON,
 	residuals:    residualsNEON,
 	distances:    distancesNEON,
 	step:         stepNEON,
@@ -15,6 +17,12 @@ var neon = &Set{
 	keepSmallest: keepSmallestNEON,
 	slide:        slideNEON,
 }
+
+//go:noescape
+func gatherNEON(out, from, mask []float64, stride, step int)
+
+//go:noescape
+func blendNEON(out, values []float64, start, from []int, weight []float64)
 
 //go:noescape
 func residualsNEON(e, d, u, w []float64, stride, wStep int)

@@ -2,6 +2,124 @@
 
 #include "textflag.h"
 
+TEXT ·gatherNEON(SB), NOSPLIT, $0-88
+	MOVD stride+72(FP), R1
+	LSL $3, R1
+	ADD $0, R1, R2
+	AND $-128, R2
+	MOVD from_base+24(FP), R6
+	MOVD mask_base+48(FP), R7
+	MOVD step+80(FP), R8
+	LSL $3, R8
+	MOVD out_base+0(FP), R4
+	MOVD out_len+8(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+loop1:
+	MOVD $0, R3
+	CMP R2, R3
+	BGE done2
+loop3:
+	ADD R3, R6, R13
+	FLDPQ 0(R13), (F0, F1)
+	ADD R3, R7, R13
+	FLDPQ 0(R13), (F2, F3)
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	ADD R3, R4, R13
+	FSTPQ (F0, F1), 0(R13)
+	ADD R3, R6, R13
+	FLDPQ 32(R13), (F0, F1)
+	ADD R3, R7, R13
+	FLDPQ 32(R13), (F2, F3)
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	ADD R3, R4, R13
+	FSTPQ (F0, F1), 32(R13)
+	ADD R3, R6, R13
+	FLDPQ 64(R13), (F0, F1)
+	ADD R3, R7, R13
+	FLDPQ 64(R13), (F2, F3)
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	ADD R3, R4, R13
+	FSTPQ (F0, F1), 64(R13)
+	ADD R3, R6, R13
+	FLDPQ 96(R13), (F0, F1)
+	ADD R3, R7, R13
+	FLDPQ 96(R13), (F2, F3)
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	ADD R3, R4, R13
+	FSTPQ (F0, F1), 96(R13)
+	ADD $128, R3, R3
+	CMP R2, R3
+	BLT loop3
+done2:
+	CMP R1, R3
+	BGE done4
+loop5:
+	ADD R3, R6, R13
+	FLDPQ 0(R13), (F0, F1)
+	ADD R3, R7, R13
+	FLDPQ 0(R13), (F2, F3)
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	ADD R3, R4, R13
+	FSTPQ (F0, F1), 0(R13)
+	ADD $32, R3, R3
+	CMP R1, R3
+	BLT loop5
+done4:
+	ADD R1, R4, R4
+	ADD R8, R6, R6
+	ADD $0, R4, R4
+	CMP R5, R4
+	BLT loop1
+	RET
+
+TEXT ·blendNEON(SB), NOSPLIT, $0-120
+	MOVD out_base+0(FP), R10
+	MOVD values_base+24(FP), R11
+	MOVD start_base+48(FP), R4
+	MOVD from_base+72(FP), R8
+	MOVD weight_base+96(FP), R9
+loop1:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	MOVD 0(R4), R5
+	MOVD 8(R4), R6
+	LSL $3, R5
+	LSL $3, R6
+loop2:
+	ADD R5, R8, R13
+	MOVD 0(R13), R7
+	LSL $3, R7
+	ADD R5, R9, R13
+	FMOVD 0(R13), F2
+	VDUP V2.D[0], V3.D2
+	VDUP V2.D[0], V2.D2
+	ADD R7, R11, R13
+	FMOVD 0(R13), F4
+	VDUP V4.D[0], V5.D2
+	VDUP V4.D[0], V4.D2
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	ADD $8, R5, R5
+	CMP R6, R5
+	BLT loop2
+	FMOVD F0, 0(R10)
+	ADD $8, R10, R10
+	MOVD start_base+48(FP), R7
+	MOVD start_len+56(FP), R5
+	LSL $3, R5
+	ADD R7, R5, R13
+	ADD $-8, R13, R5
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop1
+	RET
+
 TEXT ·residualsNEON(SB), NOSPLIT, $0-112
 	MOVD stride+96(FP), R1
 	LSL $3, R1
@@ -249,12 +367,12 @@ done1:
 	RET
 
 TEXT ·combineNEON(SB), NOSPLIT, $0-128
-	MOVD out_base+0(FP), R10
-	MOVD rows_base+24(FP), R11
 	MOVD stride+120(FP), R1
 	LSL $3, R1
 	ADD $0, R1, R2
 	AND $-128, R2
+	MOVD out_base+0(FP), R10
+	MOVD rows_base+24(FP), R11
 	MOVD start_base+48(FP), R4
 	MOVD from_base+72(FP), R8
 	MOVD weight_base+96(FP), R9
@@ -358,12 +476,12 @@ done5:
 	RET
 
 TEXT ·gradientNEON(SB), NOSPLIT, $0-176
-	MOVD out_base+0(FP), R10
-	MOVD w_base+24(FP), R11
 	MOVD stride+168(FP), R1
 	LSL $3, R1
 	ADD $0, R1, R2
 	AND $-128, R2
+	MOVD out_base+0(FP), R10
+	MOVD w_base+24(FP), R11
 	MOVD start_base+96(FP), R4
 	MOVD from_base+120(FP), R8
 	MOVD weight_base+144(FP), R9

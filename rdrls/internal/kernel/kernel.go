@@ -23,6 +23,8 @@ type Set struct {
 	Name  string
 	Lanes int
 
+	gather       func(out, from, mask []float64, stride, step int)
+	blend        func(out, values []float64, start, from []int, weight []float64)
 	residuals    func(e, d, u, w []float64, stride, wStep int)
 	distances    func(out, w, target []float64, stride int)
 	step         func(to, from, direction, size []float64, stride int)
@@ -36,7 +38,7 @@ type Set struct {
 
 var portable = &Set{
 	Name: "go", Lanes: 1,
-	residuals: residualsGo, distances: distancesGo, step: stepGo, combine: combineGo, gradient: gradientGo,
+	gather: gatherGo, blend: blendGo, residuals: residualsGo, distances: distancesGo, step: stepGo, combine: combineGo, gradient: gradientGo,
 	gain: gainGo, limit: limitGo, keepSmallest: keepSmallestGo, slide: slideGo,
 }
 
@@ -61,6 +63,14 @@ func (k *Set) Pad(nodes int) int { return (nodes + k.Lanes - 1) / k.Lanes * k.La
 
 // The methods below index the last value that a kernel touches, because
 // assembly checks no bounds.
+
+// Gather fills each row n of out with from[n·step:] times mask, one row of ones and then zeros.
+func (k *Set) Gather(out, from, mask []float64, step int) {
+	if rows := len(out) / len(mask); rows > 0 {
+		_ = from[(rows-1)*step+len(mask)-1]
+		k.gather(out[:rows*len(mask)], from, mask, len(mask), step)
+	}
+}
 
 // Residuals sets e[n] = d[n] − u_n·w_n.
 func (k *Set) Residuals(e, d, u, w []float64, stride int) {
@@ -107,6 +117,14 @@ func (k *Set) Combine(out, rows []float64, links *Links, lo, hi, stride int) {
 	if lo < hi {
 		_, _, _ = out[hi*stride-1], rows[(len(links.Start)-1)*stride-1], links.Weight[links.Start[hi]-1]
 		k.combine(out[lo*stride:], rows, links.Start[lo:hi+1], links.From, links.Weight, stride)
+	}
+}
+
+// Blend is Combine for one value per node.
+func (k *Set) Blend(out, values []float64, links *Links, lo, hi int) {
+	if lo < hi {
+		_, _, _ = out[hi-1], values[len(links.Start)-2], links.Weight[links.Start[hi]-1]
+		k.blend(out[lo:], values, links.Start[lo:hi+1], links.From, links.Weight)
 	}
 }
 

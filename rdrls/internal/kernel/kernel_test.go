@@ -76,6 +76,17 @@ func (c *trial) sortedLists(depth int) []float64 {
 
 // exercises run each kernel and return all that it wrote.
 var exercises = map[string]func(c *trial) []float64{
+	"gather": func(c *trial) []float64 {
+		out, mask := c.rows(c.nodes-1), c.rows(1)
+		copy(mask, slices.Repeat([]float64{1}, c.taps))
+		c.Gather(out, c.values(c.nodes*(c.stride+5)), mask, c.stride+5)
+		return out
+	},
+	"blend": func(c *trial) []float64 {
+		out := c.values(c.nodes)
+		c.Blend(out, c.values(c.nodes), c.links(), c.rng.IntN(3), c.nodes-c.rng.IntN(3))
+		return out
+	},
 	"residuals": func(c *trial) []float64 {
 		own, shared := c.values(c.nodes-1), c.values(c.nodes-3)
 		c.Residuals(own, c.values(c.nodes), c.rows(c.nodes), c.rows(c.nodes), c.stride)
@@ -187,7 +198,7 @@ func TestAssemblyKernelsAgreeToTheBit(t *testing.T) {
 				}
 			}
 		}
-		if got, want := digest.Sum64(), uint64(0xde2e93508df7ac48); got != want {
+		if got, want := digest.Sum64(), uint64(0xac2b15d73d6c0b33); got != want {
 			t.Errorf("%s gives the digest %#x, want %#x", set.Name, got, want)
 		}
 	}

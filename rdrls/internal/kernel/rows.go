@@ -24,6 +24,27 @@ func addScaled(to, from []float64, c float64, x []float64) {
 	}
 }
 
+func gatherGo(out, from, mask []float64, stride, step int) {
+	for n := range len(out) / stride {
+		row := out[n*stride:][:stride]
+		copy(row, from[n*step:])
+		for j := stride - 1; mask[j] == 0; j-- {
+			row[j] = 0
+		}
+	}
+}
+
+func blendGo(out, values []float64, start, from []int, weight []float64) {
+	link := start[0]
+	for n, end := range start[1:] {
+		sum := 0.0
+		for ; link < end; link++ {
+			sum += weight[link] * values[from[link]]
+		}
+		out[n] = sum
+	}
+}
+
 func residualsGo(e, d, u, w []float64, stride, wStep int) {
 	for n := range e {
 		e[n] = d[n] - dot(u[n*stride:][:stride], w[n*wStep:])

@@ -147,6 +147,8 @@ var kernels = []struct {
 	name, params string
 	write        func(*coder)
 }{
+	{"gather", "out, from, mask []float64, stride, step int", gather},
+	{"blend", "out, values []float64, start, from []int, weight []float64", blend},
 	{"residuals", "e, d, u, w []float64, stride, wStep int", residuals},
 	{"distances", "out, w, target []float64, stride int", distances},
 	{"step", "to, from, direction, size []float64, stride int", step},

@@ -61,6 +61,27 @@ func (c *coder) eachValue(name string, pointer, end reg, body func()) {
 	c.while(pointer, end, 8, body)
 }
 
+func gather(c *coder) {
+	const out, end, from, mask, step reg = 4, 5, 6, 7, 8
+	c.measureRow()
+	c.arg(from, "from")
+	c.arg(mask, "mask")
+	c.bytes(step, "step")
+	c.arg(out, "out")
+	c.lengthInBytes(end, "out")
+	c.forward(end, out)
+	c.repeat(out, end, 0, func() {
+		c.alongRow(func(at func(reg) mem) {
+			c.load(0, at(from))
+			c.load(1, at(mask))
+			c.do(mul, 0, 0, 1)
+			c.store(0, at(out))
+		})
+		c.forward(out, rowBytes)
+		c.forward(from, step)
+	})
+}
+
 func residuals(c *coder) {
 	const e, end, d, u, w, wStep reg = 4, 5, 6, 7, 8, 9
 	c.measureRow()
@@ -120,7 +141,6 @@ const (
 
 // eachNode points start at each node's first link in turn.
 func (c *coder) eachNode(body func()) {
-	c.measureRow()
 	c.arg(start, "start")
 	c.arg(from, "from")
 	c.arg(weight, "weight")
@@ -146,6 +166,7 @@ func (c *coder) eachLink(body func()) {
 
 func combine(c *coder) {
 	const out, rows, chunk reg = 10, 11, 12
+	c.measureRow()
 	c.arg(out, "out")
 	c.arg(rows, "rows")
 	c.eachNode(func() {
@@ -170,8 +191,26 @@ func combine(c *coder) {
 	})
 }
 
+func blend(c *coder) {
+	const out, values reg = 10, 11
+	c.arg(out, "out")
+	c.arg(values, "values")
+	c.eachNode(func() {
+		c.zero(0)
+		c.eachLink(func() {
+			c.shift(neighbour, 3)
+			c.splat(1, mem{base: weight, index: link})
+			c.splat(2, mem{base: values, index: neighbour})
+			c.do(addProduct, 0, 1, 2)
+		})
+		c.storeFirst(0, mem{base: out})
+		c.advance(out, 8)
+	})
+}
+
 func gradient(c *coder) {
 	const out, w, u reg = 10, 11, 12
+	c.measureRow()
 	c.arg(out, "out")
 	c.arg(w, "w")
 	c.eachNode(func() {
