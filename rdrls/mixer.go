@@ -58,6 +58,9 @@ func (m *mixer) learn(s span, w, psi rows) {
 		first, end, own := m.Start[k], m.Start[k+1], w.of(span{lo: k, hi: k + 1})
 		least := math.Inf(1)
 		for link := first; link < end; link++ {
+			if m.silent(m.From[link]) {
+				continue
+			}
 			if e.down == nil || !e.down[link] {
 				distance := m.intact[link : link+1] // free until the weights are set below
 				e.kernels.Distances(distance, psi.data[m.From[link]*psi.stride:], own)
@@ -67,8 +70,8 @@ func (m *mixer) learn(s span, w, psi rows) {
 				least = min(least, m.spread[link])
 			}
 		}
-		// A γ of zero, from a node yet to move, counts as the least other. Left
-		// alone it would take all the weight, and a silent node would never learn.
+		// No γ counts as less than the least of a node that has a sample. One that
+		// stands still would otherwise take all the weight, and never learn again.
 		total := 0.0
 		for link := first; link < end; link++ {
 			m.intact[link] = 1
@@ -82,6 +85,11 @@ func (m *mixer) learn(s span, w, psi rows) {
 		}
 	}
 	m.dropFailedLinks(s)
+}
+
+// silent reports whether a node's regressor is zero, as it is when the sample is missing.
+func (m *mixer) silent(node int) bool {
+	return !slices.ContainsFunc(m.engine.u.row(node), func(x float64) bool { return x != 0 })
 }
 
 // combineValues combines one number per node. out and values must not overlap.

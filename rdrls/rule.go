@@ -63,7 +63,8 @@ func (RelativeDegree) Weights(n *Network) [][]float64 { return inProportion(n, n
 //
 //	γ(l,k) ← (1−ν)·γ(l,k) + ν·‖ψ_l − w_k‖²
 //
-// starts at zero, and w_k is the estimate before the sample.
+// starts at zero, and w_k is the estimate before the sample. While node l has no
+// input its γ is held, and counts as no less than the least of those that have.
 type Adaptive struct {
 	// Nu is ν, the weight of the newest distance. Zero means 0.05.
 	Nu float64 `default:"0.05" range:"(0,1]" doc:"weight of the newest distance"`
