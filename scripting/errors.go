@@ -4,11 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"go/token"
+	"slices"
 	"strings"
+
+	"github.com/rdrls/lab/scripting/internal/input"
+	"github.com/rdrls/lab/scripting/internal/rt"
 )
 
 // ErrInterrupted reports that the context ended while code was running.
-var ErrInterrupted = errors.New("interrupted")
+var ErrInterrupted = rt.ErrInterrupted
 
 // Problem is one reason why code did not run.
 type Problem struct {
@@ -75,3 +79,36 @@ type ExitError struct {
 
 // Error returns "exit status" and the code.
 func (e *ExitError) Error() string { return fmt.Sprintf("exit status %d", e.Code) }
+
+// relative removes the file name from a position in the input named current.
+func relative(pos token.Position, current string) token.Position {
+	if pos.Filename == current {
+		pos.Filename = ""
+	}
+	pos.Offset = 0 // It counts in text that the user never saw.
+	return pos
+}
+
+func compileError(problems []input.Problem, current string) error {
+	err := &CompileError{}
+	for _, p := range problems {
+		err.Problems = append(err.Problems, Problem{relative(p.Pos, current), p.Message, p.Refused})
+	}
+	return err
+}
+
+// failure returns the public form of what stopped a run.
+func failure(cause error, current string) error {
+	if p := (*rt.Panic)(nil); errors.As(cause, &p) {
+		err := &PanicError{Message: p.Message}
+		for _, pos := range p.Stack {
+			err.Stack = append(err.Stack, relative(pos, current))
+		}
+		err.Stack = slices.Compact(err.Stack)
+		return err
+	}
+	if code := rt.Exit(0); errors.As(cause, &code) {
+		return &ExitError{int(code)}
+	}
+	return cause
+}

@@ -1,5 +1,7 @@
 package scripting
 
+import "github.com/rdrls/lab/scripting/internal/workspace"
+
 // Result is what an input produced besides its output. It is valid even when Eval fails.
 type Result struct {
 	// Values holds the results of the input's trailing expression, if it has one. The byte count
@@ -11,6 +13,15 @@ type Result struct {
 	Errors []Variable
 	// Notices are sentences for the user, such as that a variable had to be dropped.
 	Notices []string
+}
+
+func (r *Result) add(report workspace.Report) {
+	for _, v := range report.Values {
+		r.Values = append(r.Values, Value{workspace.TypeString(v.Type), v.Value})
+	}
+	for _, v := range report.Errors {
+		r.Errors = append(r.Errors, Variable{v.Name, Value{workspace.TypeString(v.Type), v.Value}})
+	}
 }
 
 // Value is a value computed by interpreted code.

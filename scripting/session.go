@@ -2,13 +2,16 @@ package scripting
 
 import (
 	"context"
-	"errors"
-	"go/scanner"
-	"go/token"
+	"fmt"
 	"io"
+	"sync"
+	"sync/atomic"
 
-	"github.com/traefik/yaegi/interp"
-	"github.com/traefik/yaegi/stdlib"
+	"github.com/rdrls/lab/scripting/internal/input"
+	"github.com/rdrls/lab/scripting/internal/lower"
+	"github.com/rdrls/lab/scripting/internal/rt"
+	"github.com/rdrls/lab/scripting/internal/symbols"
+	"github.com/rdrls/lab/scripting/internal/workspace"
 )
 
 // Options connects interpreted code to its surroundings. The environment and the working
@@ -24,11 +27,23 @@ type Options struct {
 	Slow func()
 }
 
+func (o Options) machine(args []string) *rt.Machine {
+	return rt.NewMachine(rt.Surroundings{Stdin: o.Stdin, Stdout: o.Stdout, Stderr: o.Stderr, Args: args, Slow: o.Slow}, symbols.Proxies())
+}
+
 // Session evaluates inputs and keeps what they declare. Its methods may be called from any
 // goroutine; Complete, Doc, Vars and Program do not wait for a running input.
 type Session struct {
 	options Options
-	yaegi   *interp.Interpreter
+	state   atomic.Pointer[workspace.State]
+
+	// running is held for the whole of an input, and guards what follows.
+	running sync.Mutex
+	machine *rt.Machine
+	linker  *lower.Linker
+	inputs  int
+	// offered is the context last put in the variable ctx.
+	offered context.Context
 }
 
 // NewSession returns an empty session.
@@ -45,87 +60,95 @@ func NewSession(options Options) *Session {
 // Ending ctx interrupts the input and keeps the variables. The error is a [*CompileError],
 // a [*PanicError], an [*ExitError] or [ErrInterrupted]; the session is usable after each.
 func (s *Session) Eval(ctx context.Context, input string) (Result, error) {
-	v, err := s.yaegi.EvalWithContext(ctx, input)
-	switch {
-	case ctx.Err() != nil:
-		return Result{}, ErrInterrupted
-	case err != nil:
-		return Result{}, &CompileError{Problems: []Problem{{Message: err.Error()}}}
-	case !v.IsValid() || !v.CanInterface():
-		return Result{}, nil
-	}
-	return Result{Values: []Value{{Type: v.Type().String(), Value: v.Interface()}}}, nil
+	return s.Load(ctx, "", input)
 }
 
 // Load is Eval for the text of a file, which may have a package clause. Positions carry the name.
 func (s *Session) Load(ctx context.Context, name, source string) (Result, error) {
-	return s.Eval(ctx, source)
+	s.running.Lock()
+	defer s.running.Unlock()
+	if ctx.Err() != nil {
+		return Result{}, ErrInterrupted
+	}
+	s.inputs++
+	unnamed := ""
+	if name == "" {
+		name = fmt.Sprintf("input %d", s.inputs)
+		unnamed = name
+	}
+	var result Result
+	if cause := s.machine.Resume(); cause != nil {
+		result.Notices = []string{fmt.Sprintf("All goroutines were stopped when one from an earlier input failed: %v", failure(cause, ""))}
+	}
+	job, problems := s.state.Load().Prepare(s.linker, input.NewSource(name, source))
+	if problems != nil {
+		return result, compileError(problems, unnamed)
+	}
+	variable := job.Context()
+	if variable != nil && (*variable == nil || *variable == s.offered) {
+		s.offered = s.machine.Context(ctx)
+		*variable = s.offered
+	}
+	outcome := s.machine.Run(ctx, job.Funcs...)
+	state, report := job.Finish(outcome.Err == nil)
+	s.state.Store(state)
+
+	result.add(report)
+	result.Notices = append(result.Notices, job.Notices...)
+	if outcome.Bystanders {
+		result.Notices = append(result.Notices, "Goroutines left running by earlier inputs were stopped too.")
+	}
+	if outcome.Abandoned {
+		result.Notices = append(result.Notices, "A call into compiled code could not be stopped. Its result will be discarded, but it may still change the values that it was given.")
+	}
+	if outcome.Err != nil && variable != nil && *variable != nil && *variable != s.offered && (*variable).Err() != nil {
+		*variable = nil
+		result.Notices = append(result.Notices, "The context that you put in ctx has ended, so ctx is the session's own again.")
+	}
+	return result, failure(outcome.Err, unnamed)
 }
 
 // Vars lists the variables that inputs have declared, by name.
-func (s *Session) Vars() []Variable { return nil }
+func (s *Session) Vars() []Variable {
+	var list []Variable
+	for _, v := range s.state.Load().Variables() {
+		list = append(list, Variable{v.Name, Value{workspace.TypeString(v.Type), v.Value()}})
+	}
+	return list
+}
 
 // Reset stops the session's goroutines and forgets everything that was declared.
 func (s *Session) Reset() {
-	s.yaegi = interp.New(interp.Options{Stdin: s.options.Stdin, Stdout: s.options.Stdout, Stderr: s.options.Stderr})
-	_ = s.yaegi.Use(stdlib.Symbols)
-	s.yaegi.ImportUsed()
+	s.running.Lock()
+	defer s.running.Unlock()
+	if s.machine != nil {
+		s.machine.Stop()
+	}
+	s.machine = s.options.machine([]string{"repl"})
+	s.linker, s.inputs = lower.NewLinker(s.machine), 0
+	s.state.Store(workspace.NewState())
 }
 
 // Complete lists, by name, the ways to finish the name that ends at the byte offset cursor of
 // input. Each replaces input[start:cursor].
 func (s *Session) Complete(input string, cursor int) (start int, completions []Completion) {
-	return cursor, nil
+	start, found := s.state.Load().Complete(input[:min(max(cursor, 0), len(input))])
+	for _, c := range found {
+		completions = append(completions, Completion(c))
+	}
+	return start, completions
 }
 
 // Doc returns, as plain text, the declaration and documentation of a name such as "rdrls",
 // "rdrls.RobustRLS", "mat.Dense.Mul", "exp.Run" or one declared in the session.
-func (s *Session) Doc(name string) (string, error) { return "", errors.ErrUnsupported }
+func (s *Session) Doc(name string) (string, error) { return s.state.Load().Doc(name) }
 
 // Program returns the inputs that succeeded as a Go program that compiles. The notices say where
 // it may not repeat the session, as when a function was redefined after it had been used.
 func (s *Session) Program() (source string, notices []string, err error) {
-	return "", nil, errors.ErrUnsupported
+	return s.state.Load().Program()
 }
 
-// IsComplete reports whether input can be evaluated as it is; if not, a prompt should read another
-// line. An input that no further line could mend is complete.
-func IsComplete(input string) bool {
-	var s scanner.Scanner
-	s.Init(token.NewFileSet().AddFile("", -1, len(input)), []byte(input), nil, 0)
-	depth, last := 0, token.SEMICOLON
-	for {
-		_, tok, _ := s.Scan()
-		switch tok {
-		case token.EOF:
-			return depth <= 0 && last == token.SEMICOLON
-		case token.LPAREN, token.LBRACE, token.LBRACK:
-			depth++
-		case token.RPAREN, token.RBRACE, token.RBRACK:
-			depth--
-		}
-		last = tok
-	}
-}
-
-// Script is a Go file of package main, or bare statements and declarations as at the prompt.
-type Script struct {
-	// Name is the file's name in positions, and os.Args[0].
-	Name string
-	// Source is the text. A first line starting with "#!" is ignored.
-	Source string
-	// Args is os.Args[1:].
-	Args []string
-}
-
-// Run runs a script to its end. Only what the script prints is shown. The errors are those of
-// [Session.Eval], except that os.Exit(0) gives nil.
-func Run(ctx context.Context, script Script, options Options) error {
-	_, err := NewSession(options).Load(ctx, script.Name, script.Source)
-	return err
-}
-
-// Program returns the script as a file for the Go toolchain, with line directives that keep the
-// script's own positions. It works for scripts that Run refuses, and leaves type errors to the
-// compiler. The error is a [*CompileError].
-func (s Script) Program() (string, error) { return s.Source, nil }
+// IsComplete reports whether text can be evaluated as it is; if not, a prompt should read another
+// line. Text that no further line could mend is complete.
+func IsComplete(text string) bool { return input.IsComplete(text) }

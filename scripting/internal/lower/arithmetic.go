@@ -1,0 +1,113 @@
+package lower
+
+import (
+	"fmt"
+	"go/token"
+	"go/types"
+	"reflect"
+
+	"github.com/rdrls/lab/scripting/internal/rt"
+	"golang.org/x/tools/go/ssa"
+)
+
+func is(t types.Type, info types.BasicInfo) bool {
+	basic, ok := t.Underlying().(*types.Basic)
+	return ok && basic.Info()&info != 0
+}
+
+func isNil(v ssa.Value) bool {
+	c, ok := v.(*ssa.Const)
+	return ok && c.IsNil()
+}
+
+func (f *function) binary(in *ssa.BinOp, block *ssa.BasicBlock) {
+	var expression string
+	switch {
+	case isNil(in.Y):
+		expression = fmt.Sprintf("%s %s nil", f.nillable(in.X), in.Op)
+	case isNil(in.X):
+		expression = fmt.Sprintf("%s %s nil", f.nillable(in.Y), in.Op)
+	case !is(in.X.Type(), types.IsConstType):
+		if expression = f.call(rt.Equal, f.args(in.X, in.Y), []reflect.Type{boolRep})[0]; in.Op == token.NEQ {
+			expression = "!" + expression
+		}
+	default:
+		expression = f.basicOperation(in)
+	}
+	if branch, ok := f.following.(*ssa.If); ok && branch.Cond == in && len(*in.Referrers()) == 1 {
+		f.absorbed = branch
+		f.feedPhis(block)
+		f.branch(expression, block)
+		return
+	}
+	f.assign(in, expression)
+}
+
+// nillable returns v in a form that Yaegi compares with nil correctly.
+func (f *function) nillable(v ssa.Value) string {
+	switch v.(type) {
+	case *ssa.Function, *ssa.Global:
+		hidden := f.scratch(f.rep(v.Type()))
+		f.emit("%s = %s", hidden, f.operand(v))
+		return hidden
+	}
+	return f.operand(v)
+}
+
+func (f *function) basicOperation(in *ssa.BinOp) string {
+	x, y := f.operand(in.X), f.operand(in.Y)
+	divisor, constantY := in.Y.(*ssa.Const)
+	shifts := in.Op == token.SHL || in.Op == token.SHR
+	divides := in.Op == token.QUO || in.Op == token.REM
+	if constantY || shifts {
+		x = f.opaque(in.X)
+	}
+	zero := func() string { return f.export(reflect.Zero(f.rep(in.Y.Type()))) }
+	switch {
+	case divides && is(in.Y.Type(), types.IsInteger) && constantY && divisor.Uint64() == 0 && divisor.Int64() == 0:
+		f.call(rt.Fail("integer divide by zero"), nil, nil)
+		return x
+	case divides && is(in.Y.Type(), types.IsInteger) && !constantY:
+		f.failIf(y+" == "+zero(), rt.Fail("integer divide by zero"))
+	case shifts && !is(in.Y.Type(), types.IsUnsigned) && !constantY:
+		f.failIf(y+" < "+zero(), rt.Fail("negative shift amount"))
+	}
+	return fmt.Sprintf("%s %s %s", x, in.Op, y)
+}
+
+// convert lowers a conversion that may change the representation.
+func (f *function) convert(in, x ssa.Value) {
+	from, to := f.rep(x.Type()), f.rep(in.Type())
+	exact := is(x.Type(), types.IsInteger) && is(in.Type(), types.IsInteger) ||
+		is(x.Type(), types.IsInteger|types.IsFloat) && to.Kind() == reflect.Float64 ||
+		from.Kind() == reflect.Float64 && (to.Kind() == reflect.Int || to.Kind() == reflect.Int64 || to.Kind() == reflect.Float32)
+	if exact {
+		f.assign(in, fmt.Sprintf("%s(%s)", f.typeName(to), f.opaque(x)))
+		return
+	}
+	f.callFor(in, rt.Convert(to), f.args(x))
+}
+
+// changeType lowers a conversion between types with the same underlying type.
+func (f *function) changeType(in *ssa.ChangeType) {
+	from, to := f.rep(in.X.Type()), f.rep(in.Type())
+	switch {
+	case from == to:
+		f.assign(in, f.operand(in.X))
+	case to.Kind() == reflect.Interface:
+		f.callFor(in, f.machine.ChangeInterface(to), f.args(in.X))
+	case to.Kind() == reflect.Pointer && to.Elem().Kind() == reflect.Interface:
+		refuse("converting between pointers to interfaces is not supported")
+	default:
+		f.callFor(in, func(args rt.Values) rt.Values { return rt.Values{rt.Reinterpret(args[0], to)} }, f.args(in.X))
+	}
+}
+
+func (f *function) makeInterface(in *ssa.MakeInterface) {
+	t, iface := f.typeOf(in.X.Type()), f.rep(in.Type())
+	if !t.Native && !f.machine.CanImplement(iface) {
+		refuse("the interpreted type %s cannot implement %s", t.Name, iface)
+	}
+	f.needMethods(in.X.Type())
+	f.callFor(in, f.machine.MakeInterface(t, iface), f.args(in.X))
+}

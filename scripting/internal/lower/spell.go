@@ -1,0 +1,152 @@
+package lower
+
+import (
+	"fmt"
+	"go/types"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// speller writes types as package reflect does.
+type speller struct {
+	strings.Builder
+	// exact tells apart types that reflect would write alike, and collects the declared ones.
+	exact    bool
+	declared []*types.Named
+	// inArgs is set within type arguments, where reflect writes whole import paths.
+	inArgs bool
+}
+
+func typeName(t types.Type) string {
+	var s speller
+	s.spell(t)
+	return s.String()
+}
+
+// key identifies a type across units, by its name and the definitions of the declared types that it
+// leads to. Methods do not count, so values outlive a change to them.
+func (u *Unit) key(t types.Type) string {
+	if key, ok := u.keys.At(t).(string); ok {
+		return key
+	}
+	s := speller{exact: true}
+	s.spell(t)
+	for i := 0; i < len(s.declared); i++ {
+		s.WriteString("; ")
+		s.spell(s.declared[i].Underlying())
+	}
+	u.keys.Set(t, s.String())
+	return s.String()
+}
+
+func (s *speller) spell(t types.Type) {
+	switch t := types.Unalias(t).(type) {
+	case *types.Basic:
+		s.WriteString(types.Typ[types.Default(t).(*types.Basic).Kind()].Name())
+	case *types.Named:
+		s.named(t)
+	case *types.Pointer:
+		s.prefixed("*", t.Elem())
+	case *types.Slice:
+		s.prefixed("[]", t.Elem())
+	case *types.Array:
+		s.prefixed(fmt.Sprintf("[%d]", t.Len()), t.Elem())
+	case *types.Map:
+		s.prefixed("map[", t.Key())
+		s.prefixed("]", t.Elem())
+	case *types.Chan:
+		s.prefixed(map[types.ChanDir]string{types.SendRecv: "chan ", types.SendOnly: "chan<- ", types.RecvOnly: "<-chan "}[t.Dir()], t.Elem())
+	case *types.Signature:
+		s.WriteString("func")
+		s.signature(t)
+	case *types.Struct:
+		s.members("struct", t.NumFields(), func(i int) {
+			if field := t.Field(i); !field.Embedded() {
+				s.WriteString(field.Name() + " ")
+			}
+			if s.spell(t.Field(i).Type()); t.Tag(i) != "" {
+				s.WriteString(" " + strconv.Quote(t.Tag(i)))
+			}
+		})
+	case *types.Interface:
+		s.members("interface", t.NumMethods(), func(i int) {
+			if method := t.Method(i); !method.Exported() {
+				s.WriteString(method.Pkg().Name() + ".")
+			}
+			s.WriteString(t.Method(i).Name())
+			s.signature(t.Method(i).Signature())
+		})
+	default:
+		s.WriteString(t.String())
+	}
+}
+
+func (s *speller) prefixed(prefix string, t types.Type) {
+	s.WriteString(prefix)
+	s.spell(t)
+}
+
+func (s *speller) named(t *types.Named) {
+	obj := t.Obj()
+	if obj.Pkg() != nil && (s.exact || s.inArgs) {
+		s.WriteString(obj.Pkg().Path() + ".")
+	} else if obj.Pkg() != nil {
+		s.WriteString(obj.Pkg().Name() + ".")
+	}
+	s.WriteString(obj.Name())
+	if t.TypeArgs().Len() > 0 {
+		outer := s.inArgs
+		s.inArgs = true
+		separator := "["
+		for arg := range t.TypeArgs().Types() {
+			s.prefixed(separator, arg)
+			separator = ","
+		}
+		s.WriteString("]")
+		s.inArgs = outer
+	}
+	if !s.exact || !interpreted(obj.Pkg()) {
+		return
+	}
+	if obj.Parent() != obj.Pkg().Scope() {
+		s.WriteString("@" + position(obj.Pos()).String())
+	}
+	if !slices.ContainsFunc(s.declared, func(seen *types.Named) bool { return types.Identical(seen, t) }) {
+		s.declared = append(s.declared, t)
+	}
+}
+
+func (s *speller) members(keyword string, count int, member func(int)) {
+	s.WriteString(keyword + " {")
+	for i := range count {
+		s.WriteString(map[bool]string{true: " ", false: "; "}[i == 0])
+		member(i)
+	}
+	s.WriteString(map[bool]string{true: "}", false: " }"}[count == 0])
+}
+
+func (s *speller) signature(t *types.Signature) {
+	s.tuple(t.Params(), t.Variadic())
+	if t.Results().Len() == 1 {
+		s.prefixed(" ", t.Results().At(0).Type())
+	} else if t.Results().Len() > 1 {
+		s.WriteString(" ")
+		s.tuple(t.Results(), false)
+	}
+}
+
+func (s *speller) tuple(t *types.Tuple, variadic bool) {
+	s.WriteString("(")
+	for i := range t.Len() {
+		if i > 0 {
+			s.WriteString(", ")
+		}
+		if variadic && i == t.Len()-1 {
+			s.prefixed("...", t.At(i).Type().Underlying().(*types.Slice).Elem())
+		} else {
+			s.spell(t.At(i).Type())
+		}
+	}
+	s.WriteString(")")
+}

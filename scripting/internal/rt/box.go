@@ -1,0 +1,223 @@
+package rt
+
+import (
+	"fmt"
+	"reflect"
+	"sync"
+)
+
+// Box is a value in an interface whose type is not native. Boxes compare as their values would.
+type Box struct {
+	typ   *Type
+	value any
+}
+
+// Proxy makes a Box implement a compiled interface, by embedding it in a compiled type.
+type Proxy struct {
+	Interface reflect.Type
+	Wrap      func(Box) any
+}
+
+// boxed is implemented by Box and every proxy.
+type boxed interface{ unbox() Box }
+
+func (b Box) unbox() Box { return b }
+
+// Forward calls a method of b for a proxy, given pointers to the arguments and then to the results.
+func Forward(b Box, name string, slots ...any) {
+	method := b.method(name)
+	params := method.Signature.Rep.NumIn()
+	args := append(make([]reflect.Value, 0, params+1), reflect.ValueOf(b.value))
+	for _, slot := range slots[:params] {
+		args = append(args, reflect.ValueOf(slot).Elem())
+	}
+	for i, result := range method.Func.Call(args) {
+		reflect.ValueOf(slots[params+i]).Elem().Set(result)
+	}
+}
+
+func (b Box) method(name string) Method {
+	method, ok := b.typ.methodSet().byName[name]
+	if !ok {
+		panic(fault(fmt.Sprintf("this value was made before %s was redefined; make it again", b.typ.Name)))
+	}
+	return method
+}
+
+var (
+	errorType  = reflect.TypeFor[error]()
+	stringFunc = reflect.TypeFor[func() string]()
+)
+
+// pack returns a value of type t as an interface holds it, given the compiled interface to implement.
+func (m *Machine) pack(t *Type, v reflect.Value, iface reflect.Type) any {
+	if t.Native {
+		return m.host.redirect(v.Interface())
+	}
+	b := Box{t, v.Interface()}
+	if iface.NumMethod() == 0 || iface == errorType {
+		return plain(b)
+	}
+	set := t.methodSet()
+	if proxy, ok := set.proxies.Load(iface); ok {
+		return proxy.(Proxy).Wrap(b)
+	}
+	// The widest proxy keeps the methods that compiled code may go on to look for.
+	var widest Proxy
+	for _, p := range m.proxies {
+		if p.Interface.Implements(iface) && t.has(p.Interface) &&
+			(widest.Wrap == nil || p.Interface.NumMethod() > widest.Interface.NumMethod()) {
+			widest = p
+		}
+	}
+	if widest.Wrap == nil {
+		panic(Refusal(fmt.Sprintf("the interpreted type %s cannot implement %s", t.Name, iface)))
+	}
+	set.proxies.Store(iface, widest)
+	return widest.Wrap(b)
+}
+
+// CanImplement reports whether interpreted types can implement a compiled interface.
+func (m *Machine) CanImplement(iface reflect.Type) bool {
+	for _, p := range m.proxies {
+		if p.Interface.Implements(iface) {
+			return true
+		}
+	}
+	return iface.NumMethod() == 0 || iface == errorType
+}
+
+// Export returns a value of type t for use outside interpreted code.
+func Export(t *Type, v reflect.Value) any {
+	if t.Native || t.Rep.Kind() == reflect.Interface {
+		return v.Interface()
+	}
+	return plain(Box{t, v.Interface()})
+}
+
+// unpack returns the dynamic type of x, or nil if that is native, and the value as it is stored.
+func unpack(x any) (*Type, any) {
+	switch x := x.(type) {
+	case boxed:
+		return x.unbox().typ, x.unbox().value
+	case *stream:
+		return nil, x.File
+	}
+	return nil, x
+}
+
+func dynamicName(x any) string {
+	t, raw := unpack(x)
+	if t != nil {
+		return t.Name
+	}
+	return fmt.Sprintf("%T", raw)
+}
+
+func holding(iface reflect.Type, x any) reflect.Value {
+	v := reflect.New(iface).Elem()
+	if x != nil {
+		v.Set(reflect.ValueOf(x))
+	}
+	return v
+}
+
+// MakeInterface converts a value of type t to an interface.
+func (m *Machine) MakeInterface(t *Type, iface reflect.Type) Native {
+	return func(args Values) Values { return Values{holding(iface, m.pack(t, args[0], iface))} }
+}
+
+// ChangeInterface converts one interface to another that its value is known to implement.
+func (m *Machine) ChangeInterface(iface reflect.Type) Native {
+	return func(args Values) Values { return Values{m.repack(args[0].Interface(), iface)} }
+}
+
+func (m *Machine) repack(x any, iface reflect.Type) reflect.Value {
+	if t, raw := unpack(x); t != nil {
+		x = m.pack(t, reflect.ValueOf(raw), iface)
+	}
+	return holding(iface, x)
+}
+
+// assert returns x as type want, if it is one, or else the first method that it lacks.
+func (m *Machine) assert(x any, want *Type) (v reflect.Value, missing string, ok bool) {
+	t, raw := unpack(x)
+	switch {
+	case x == nil:
+		return v, "", false
+	case want.Rep.Kind() != reflect.Interface:
+		return reflect.ValueOf(raw), "", t == want || t == nil && want.Native && reflect.TypeOf(raw) == want.Rep
+	case t == nil && want.Native && reflect.TypeOf(x).Implements(want.Rep):
+		return holding(want.Rep, x), "", true
+	}
+	for _, need := range want.Needs {
+		if t != nil && t.methodSet().byName[need.Name].Signature == need.Signature {
+			continue
+		}
+		if t == nil && need.Signature.Native {
+			if method := reflect.ValueOf(x).MethodByName(need.Name); method.IsValid() && method.Type() == need.Signature.Rep {
+				continue
+			}
+		}
+		return v, need.Name, false
+	}
+	return m.repack(x, want.Rep), "", true
+}
+
+// TypeAssert is x.(want) for an x of static type from.
+func (m *Machine) TypeAssert(from, want *Type, commaOk bool) Native {
+	return func(args Values) Values {
+		x := args[0].Interface()
+		v, missing, ok := m.assert(x, want)
+		switch {
+		case ok && commaOk:
+			return Values{v, reflect.ValueOf(true)}
+		case ok:
+			return Values{v}
+		case commaOk:
+			return Values{reflect.Zero(want.Rep), reflect.ValueOf(false)}
+		case x == nil && want.Rep.Kind() == reflect.Interface:
+			panic(plainError("interface conversion: interface is nil, not " + want.Name))
+		case x == nil:
+			panic(plainError(fmt.Sprintf("interface conversion: %s is nil, not %s", from.Name, want.Name)))
+		case missing != "":
+			panic(plainError(fmt.Sprintf("interface conversion: %s is not %s: missing method %s", dynamicName(x), want.Name, missing)))
+		}
+		panic(plainError(fmt.Sprintf("interface conversion: %s is %s, not %s", from.Name, dynamicName(x), want.Name)))
+	}
+}
+
+// Invoke calls a method of the interface that is its first argument.
+func (m *Machine) Invoke(name string, signature *Type) Native {
+	var compiled sync.Map // reflect.Type to Native
+	return func(args Values) Values {
+		x := args[0].Interface()
+		if x == nil {
+			panic(errNilPointer)
+		}
+		if b, ok := x.(boxed); ok {
+			method := b.unbox().method(name)
+			if method.Signature != signature {
+				panic(fault(fmt.Sprintf("method %s was redefined with another signature after this value was made; make it again", name)))
+			}
+			return method.Func.Call(append(Values{reflect.ValueOf(b.unbox().value)}, args[1:]...))
+		}
+		call, ok := compiled.Load(reflect.TypeOf(x))
+		if !ok {
+			native, _ := m.CompiledMethod(reflect.TypeOf(x), name)
+			call, _ = compiled.LoadOrStore(reflect.TypeOf(x), native)
+		}
+		return call.(Native)(append(Values{reflect.ValueOf(x)}, args[1:]...))
+	}
+}
+
+// Equal compares two values of one type.
+func Equal(args Values) Values {
+	x, y := args[0].Interface(), args[1].Interface()
+	tx, x := unpack(x)
+	ty, y := unpack(y)
+	if tx != nil && tx == ty && !tx.Rep.Comparable() {
+		panic(runtimeError("comparing uncomparable type " + tx.Name))
+	}
+	return Values{reflect.ValueOf(tx == ty && x == y)}
+}

@@ -1,0 +1,150 @@
+package rt
+
+import (
+	"fmt"
+	"go/token"
+	"reflect"
+	"runtime"
+	"strings"
+)
+
+// maxStack is the number of positions that a Panic keeps.
+const maxStack = 8
+
+// Panic is a panic on its way through interpreted code.
+type Panic struct {
+	// Message is set once nothing can recover the panic.
+	Message string
+	// Stack holds the place of the panic, then the calls that led to it.
+	Stack []token.Position
+
+	value any
+	// fatal panics cannot be recovered, and stop the machine as soon as they have a position.
+	fatal bool
+}
+
+// Error is what compiled code shows if it recovers the panic.
+func (p *Panic) Error() string {
+	text := p.Message
+	if text == "" {
+		text = fmt.Sprint(p.value)
+	}
+	if len(p.Stack) > 0 {
+		return p.Stack[0].String() + ": " + text
+	}
+	return text
+}
+
+// Unwrap returns the panic's value if that is an error.
+func (p *Panic) Unwrap() error {
+	err, _ := p.value.(error)
+	return err
+}
+
+func (p *Panic) describe() {
+	if p.Message == "" {
+		p.Message = "panic: " + fmt.Sprint(p.value)
+	}
+}
+
+// fault returns a panic for something that the interpreter cannot go on from.
+func fault(message string) *Panic { return &Panic{Message: message, fatal: true} }
+
+// WayForward ends every refusal that has no better advice.
+const WayForward = "run the file with repl --compile"
+
+// Refusal returns the panic for code found only while running to be beyond the interpreter.
+func Refusal(reason string) *Panic { return fault(reason + "; " + WayForward) }
+
+// abort unwinds a goroutine whose epoch has ended. Interpreted code cannot recover it.
+type abort struct{ epoch *epoch }
+
+func (abort) Error() string { return "the interpreted code was stopped" }
+
+// runtimeError and plainError are Go's run-time errors, with and without their usual prefix.
+type (
+	runtimeError string
+	plainError   string
+)
+
+func (e runtimeError) Error() string { return "runtime error: " + string(e) }
+func (runtimeError) RuntimeError()   {}
+func (e plainError) Error() string   { return string(e) }
+func (plainError) RuntimeError()     {}
+
+const errNilPointer = runtimeError("invalid memory address or nil pointer dereference")
+
+// try returns the failure of a call, a *Panic or an abort, once the stack has been unwound. Panicking
+// again from within the deferred function would make deep recursions take quadratic time to unwind.
+func try(call Native, args Values) (results Values, failure error) {
+	defer func() {
+		switch r := recover().(type) {
+		case nil:
+		case abort:
+			failure = r
+		case *Panic:
+			failure = r
+		default:
+			failure = &Panic{value: r}
+			// Misuse of reflect is the interpreter's own fault, which the program must not hide.
+			text, _ := r.(string)
+			if _, misuse := r.(*reflect.ValueError); misuse || strings.HasPrefix(text, "reflect") {
+				failure = Refusal(fmt.Sprintf("the interpreter cannot run this (%v)", r))
+			}
+		}
+	}()
+	return call(args), nil
+}
+
+// At returns call with its panics attributed to a position in the user's text.
+func (m *Machine) At(site token.Position, call Native) Native {
+	return func(args Values) Values {
+		results, failure := try(call, args)
+		if failure == nil {
+			return results
+		}
+		if p, ok := failure.(*Panic); ok && site.IsValid() {
+			if len(p.Stack) < maxStack {
+				p.Stack = append(p.Stack, site)
+			}
+			if e := m.current.Load(); p.fatal {
+				e.stop(p)
+				e.check()
+			}
+		}
+		panic(failure)
+	}
+}
+
+// Raise is the built-in panic.
+func Raise(args Values) Values {
+	if args[0].IsNil() {
+		panic(&Panic{value: new(runtime.PanicNilError)})
+	}
+	panic(&Panic{value: args[0].Interface()})
+}
+
+// Fail returns a function that raises a run-time error.
+func Fail(message string) Native {
+	return func(Values) Values { panic(runtimeError(message)) }
+}
+
+// FailNil raises the error for a nil pointer.
+func FailNil(Values) Values { panic(errNilPointer) }
+
+// FailIndex raises the error for an index and a length.
+func FailIndex(args Values) Values {
+	index, length := args[0].Int(), args[1].Int()
+	if index < 0 {
+		panic(runtimeError(fmt.Sprintf("index out of range [%d]", index)))
+	}
+	panic(runtimeError(fmt.Sprintf("index out of range [%d] with length %d", index, length)))
+}
+
+// FailNilReceiver raises the error for calling a method of a named type through a nil pointer.
+func FailNilReceiver(receiver, method string) Native {
+	short := receiver[strings.LastIndex(receiver, ".")+1:]
+	return func(Values) Values {
+		panic(plainError(fmt.Sprintf("value method %s.%s called using nil *%s pointer", receiver, method, short)))
+	}
+}

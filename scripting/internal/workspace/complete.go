@@ -1,0 +1,160 @@
+package workspace
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/rdrls/lab/scripting/internal/catalogue"
+	"github.com/rdrls/lab/scripting/internal/input"
+	"github.com/rdrls/lab/scripting/internal/library"
+)
+
+// Completion is a name that may follow.
+type Completion struct{ Name, Kind, Detail string }
+
+// probe stands in for the name being typed while the text around it is checked.
+const probe = "_probe"
+
+func isNamePart(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) }
+
+// Complete returns the offset of the name that text ends in, and the names that it may become.
+func (s *State) Complete(text string) (start int, completions []Completion) {
+	before := strings.TrimRightFunc(text, isNamePart)
+	if !input.EndsInCode(before) {
+		return len(text), nil
+	}
+	found := map[string]Completion{}
+	add := func(c Completion) {
+		hidden := strings.HasPrefix(c.Name, "_") || strings.HasPrefix(c.Name, library.Exposed)
+		if _, shadowed := found[c.Name]; !shadowed && !hidden && strings.HasPrefix(c.Name, text[len(before):]) {
+			found[c.Name] = c
+		}
+	}
+	// If the whole does not parse, the last line or the last chain of names may.
+	chain := len(strings.TrimRightFunc(before, func(r rune) bool { return isNamePart(r) || r == '.' }))
+	for _, from := range []int{0, strings.LastIndexByte(before, '\n') + 1, chain} {
+		if s.candidates(before[from:], add) {
+			break
+		}
+	}
+	return len(before), slices.SortedFunc(maps.Values(found), func(a, b Completion) int { return strings.Compare(a.Name, b.Name) })
+}
+
+// candidates offers the names that may follow text, if it can make that parse.
+func (s *State) candidates(text string, add func(Completion)) bool {
+	for _, ending := range input.Endings(text) {
+		source := input.NewSource("completion", text+probe+ending)
+		in, problems := input.Parse(source)
+		if problems != nil {
+			continue
+		}
+		next := s.withContext()
+		statements, _ := next.add(source, in)
+		c := next.trial(statements).check(nil)
+		defer c.release()
+		ast.PreorderStack(c.file, nil, func(n ast.Node, stack []ast.Node) bool {
+			if id, ok := n.(*ast.Ident); ok && id.Name == probe {
+				next.candidatesAt(c, id, stack[len(stack)-1], add)
+			}
+			return true
+		})
+		return true
+	}
+	return false
+}
+
+func (s *State) candidatesAt(c *checked, id *ast.Ident, parent ast.Node, add func(Completion)) {
+	offer := func(obj types.Object) {
+		if obj.Exported() || obj.Pkg() == nil || obj.Pkg() == c.pkg {
+			add(describe(obj))
+		}
+	}
+	switch parent := parent.(type) {
+	case *ast.SelectorExpr:
+		qualifier, _ := parent.X.(*ast.Ident)
+		if name, ok := c.info.Uses[qualifier].(*types.PkgName); ok {
+			for _, member := range name.Imported().Scope().Names() {
+				offer(name.Imported().Scope().Lookup(member))
+			}
+		} else if t := c.info.TypeOf(parent.X); t != nil {
+			members(t, offer, map[types.Type]bool{})
+		}
+		return
+	case *ast.CompositeLit:
+		if t := c.info.TypeOf(parent); t != nil {
+			if fields, ok := t.Underlying().(*types.Struct); ok {
+				for field := range fields.Fields() {
+					offer(field)
+				}
+			}
+		}
+	}
+	for scope := c.pkg.Scope().Innermost(id.Pos()); scope != nil; scope = scope.Parent() {
+		for _, name := range scope.Names() {
+			if _, obj := scope.LookupParent(name, id.Pos()); obj != nil && scope.Parent() != c.pkg.Scope() {
+				offer(obj)
+			}
+		}
+	}
+	for name, path := range s.imports {
+		add(Completion{name, "package", path})
+	}
+	for _, p := range catalogue.Packages {
+		if p.Auto {
+			add(Completion{p.Name(), "package", p.Path})
+		}
+	}
+	for keyword := token.BREAK; keyword <= token.VAR; keyword++ {
+		add(Completion{Name: keyword.String(), Kind: "keyword"})
+	}
+}
+
+// members offers the fields and methods of a variable of type t.
+func members(t types.Type, offer func(types.Object), seen map[types.Type]bool) {
+	if pointer, ok := t.Underlying().(*types.Pointer); ok {
+		t = pointer.Elem()
+	}
+	if seen[t] {
+		return
+	}
+	seen[t] = true
+	for _, receiver := range []types.Type{t, types.NewPointer(t)} {
+		for selection := range types.NewMethodSet(receiver).Methods() {
+			offer(selection.Obj())
+		}
+	}
+	if s, ok := t.Underlying().(*types.Struct); ok {
+		for field := range s.Fields() {
+			if offer(field); field.Embedded() {
+				defer members(field.Type(), offer, seen) // After the fields that hide its own.
+			}
+		}
+	}
+}
+
+func describe(obj types.Object) Completion {
+	c := Completion{Name: obj.Name(), Kind: "var", Detail: TypeString(obj.Type())}
+	switch obj := obj.(type) {
+	case *types.Builtin:
+		c.Kind, c.Detail = "func", "built-in"
+	case *types.Const:
+		c.Kind = "const"
+	case *types.TypeName:
+		c.Kind = "type"
+		c.Detail, _, _ = strings.Cut(TypeString(obj.Type().Underlying()), "{")
+	case *types.Func:
+		if c.Kind = "func"; obj.Signature().Recv() != nil {
+			c.Kind = "method"
+		}
+	case *types.Var:
+		if obj.IsField() {
+			c.Kind = "field"
+		}
+	}
+	return c
+}
