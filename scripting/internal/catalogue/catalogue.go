@@ -28,9 +28,12 @@ type Package struct {
 // Packages is the allow-list. A package that calls back from goroutines of its own without
 // recovering (gonum's optimize, for one) must stay off it: an interrupt would end the process.
 var Packages = []Package{
+	{Path: Module + "/datasets", Auto: true},
 	{Path: Module + "/plots", Auto: true},
 	{Path: Module + "/rdrls", Auto: true},
 	{Path: Module + "/rdrls/paper", Auto: true},
+	{Path: Module + "/rdrls/sweep", Auto: true},
+	{Path: Module + "/rdrls/theory", Auto: true},
 
 	{Path: "gonum.org/v1/gonum/floats", Auto: true},
 	{Path: "gonum.org/v1/gonum/mat", Auto: true},

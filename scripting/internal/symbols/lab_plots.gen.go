@@ -24,6 +24,7 @@ func init() {
 				"Save":           reflect_.ValueOf(lab_plots_.Save),
 				"Show":           reflect_.ValueOf(lab_plots_.Show),
 				"Sized":          reflect_.ValueOf(lab_plots_.Sized),
+				"Sweep":          reflect_.ValueOf(lab_plots_.Sweep),
 			},
 			Types: map[string]reflect_.Type{
 				"Drawing": reflect_.TypeFor[lab_plots_.Drawing](),
