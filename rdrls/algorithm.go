@@ -37,6 +37,8 @@ type Update struct {
 	needsPowers bool
 	// fixedCooperation and fixedRule, if not empty, say why that cannot be varied.
 	fixedCooperation, fixedRule string
+	// noConsensus, if not empty, says why the algorithm cannot use consensus.
+	noConsensus string
 
 	cooperation Cooperation
 	rule        Rule
@@ -161,6 +163,8 @@ func (u *Update) settle(rule Rule) (err error) {
 		return fmt.Errorf("cooperation is %q; it must be atc, cta, consensus or incremental", c)
 	case c != AdaptThenCombine && u.fixedCooperation != "":
 		return fmt.Errorf("cooperation %s does not apply: %s; leave it unset", c, u.fixedCooperation)
+	case c == Consensus && u.noConsensus != "":
+		return fmt.Errorf("cooperation consensus does not apply: %s; use atc or cta", u.noConsensus)
 	case ownRule && u.fixedRule != "":
 		return fmt.Errorf("a combination rule does not apply: %s; leave it unset", u.fixedRule)
 	case c == Incremental && !u.local:

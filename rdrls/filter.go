@@ -23,10 +23,12 @@ type Filter struct {
 	runner *runner
 	name   string
 	powers []powerEstimate // by node; nil if the algorithm needs none
-	scales scaleWatch
-	output Output
-	notes  []string
-	failed error
+	// inputPowers holds ‖u‖²/M of the first samples that were not zero.
+	inputPowers []float64
+	algorithm   Algorithm
+	output      Output
+	notes       []string
+	failed      error
 }
 
 // Output is what a [Filter] found at one instant, by node. The next Step overwrites the slices.
@@ -67,9 +69,9 @@ func NewFilter(network *Network, taps int, algorithm Algorithm) (f *Filter, err 
 	}
 	f = &Filter{
 		runner: newRunner(newEngine(network, taps, kernels, 1), update, weights), name: algorithm.Name(),
-		output: Output{make([]float64, nodes), make([]float64, nodes), make([]bool, nodes), make([]bool, nodes)},
-		notes:  append(network.warnings(), update.warnings(algorithm.Name(), network)...),
-		scales: scaleWatch{parameters: param.List(algorithm)},
+		output:    Output{make([]float64, nodes), make([]float64, nodes), make([]bool, nodes), make([]bool, nodes)},
+		notes:     append(network.warnings(), update.warnings(algorithm.Name(), network)...),
+		algorithm: algorithm,
 	}
 	if update.needsPowers {
 		f.powers = make([]powerEstimate, nodes)
@@ -126,7 +128,7 @@ func (f *Filter) Step(u [][]float64, d []float64) (out Output, err error) {
 		}
 		f.output.Clipped[k] = r.bound != nil && !r.missing[k] && r.bound.Scale[k] < 1
 		if w := r.estimates().row(k); !(dot(w, w) < divergedAt) {
-			f.failed = fmt.Errorf("%s diverged at node %d, sample %d; use a smaller step size, or a robust algorithm", f.name, k+1, r.sample)
+			f.failed = fmt.Errorf("%s diverged at node %d, sample %d; use a smaller step size, or a robust algorithm", f.name, r.wildestNode()+1, r.sample)
 			return Output{}, f.failed
 		}
 	}
@@ -141,7 +143,9 @@ func (f *Filter) load(k int, u []float64, d float64) {
 		out.Predictions[k] = dot(u, r.w.row(k))
 		if math.Abs(d) <= largestReading {
 			out.Errors[k], out.Missing[k] = d-out.Predictions[k], false
-			f.scales.add(u)
+			if len(f.inputPowers) < 1000 && dot(u, u) > 0 {
+				f.inputPowers = append(f.inputPowers, dot(u, u)/float64(len(u)))
+			}
 		}
 	}
 	if out.Missing[k] && (math.Abs(d) > largestReading || slices.ContainsFunc(u, func(x float64) bool { return math.Abs(x) > largestReading })) {
@@ -236,5 +240,5 @@ func (f *Filter) Warnings() []string {
 	if k := slices.Index(f.runner.powerRatio, 0); f.powers != nil && k >= 0 && f.runner.sample > 0 {
 		all = append(all, fmt.Sprintf("node %d has not adapted: it has had too few non-zero samples to estimate its first bound; set xi0", k+1))
 	}
-	return append(all, f.scales.warnings()...)
+	return append(all, unitWarnings(f.name, f.algorithm, f.inputPowers)...)
 }

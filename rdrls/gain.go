@@ -32,7 +32,8 @@ type gain struct {
 	level  []float64 // recent ‖u‖² of each node, while it was not silent
 	// repaired is the ‖u‖² at which P had to start below I/δ, or 0.
 	repaired []float64
-	// starved marks the nodes whose P is being held down; changed lists those marked or cleared at this sample.
+	// starved marks the nodes whose P is being held down; changed lists those
+	// marked, cleared or repaired at this sample.
 	starved    []bool
 	anyStarved int
 	changed    []int
@@ -109,6 +110,8 @@ func (g *gain) repair(node int) {
 	p := min(1/g.delta, restartedAt/uu)
 	g.Restart(node, p)
 	g.repaired[node], g.level[node] = uu, 0
+	g.setStarved(node, false)
+	g.changed = append(g.changed, node)
 	factor := p / (g.lambda + p*uu)
 	floats.ScaleTo(g.G[node*e.stride:][:e.taps], factor, e.u.row(node))
 	g.GG[node] = factor * (factor * uu)
@@ -117,12 +120,13 @@ func (g *gain) repair(node int) {
 func (g *gain) check(node int) {
 	uu, largest := g.UU[node], g.Tidy(node)
 	if uu > 0 {
-		g.level[node] = max(uu, g.level[node]/2)
-		if g.level[node] < g.repaired[node]/restartedAt {
+		if uu < g.repaired[node]/restartedAt {
 			// The reading that shrank P was a stray one, and forgetting it would take too long.
 			g.restart(node)
+			g.level[node] = uu
 			return
 		}
+		g.level[node] = max(uu, g.level[node]/2)
 	}
 	level := g.level[node]
 	if level == 0 {

@@ -1,10 +1,7 @@
 package rdrls
 
 import (
-	"fmt"
 	"slices"
-
-	"github.com/rdrls/lab/rdrls/internal/param"
 )
 
 // How many of a node's samples go into the estimate of its powers.
@@ -77,36 +74,4 @@ func (p *powerEstimate) ratio() float64 {
 		return 0
 	}
 	return min(p.measured.total()/input, 1e100)
-}
-
-// scaleWatch compares the size of a filter's first inputs with the parameters that have units.
-type scaleWatch struct {
-	parameters []param.Field
-	powers     []float64
-}
-
-func (s *scaleWatch) add(u []float64) {
-	if len(s.powers) < 1000 {
-		if power := dot(u, u) / float64(len(u)); power > 0 {
-			s.powers = append(s.powers, power)
-		}
-	}
-}
-
-func (s *scaleWatch) warnings() []string {
-	if len(s.powers) == 0 {
-		return nil
-	}
-	power := slices.Sorted(slices.Values(s.powers))[len(s.powers)/2]
-	for _, p := range s.parameters {
-		switch {
-		case p.Name == "delta" && p.Value > 10*power:
-			return []string{fmt.Sprintf("delta is %v but the input's power is only about %.2g, so the estimate is held near zero for a long time; set delta to about %.1g, or scale the data", p.Value, power, power/100)}
-		case p.Name == "delta" && p.Value < 1e-9*power:
-			return []string{fmt.Sprintf("delta is %v but the input's power is about %.2g, so the first estimates lose precision; set delta to about %.1g, or scale the data", p.Value, power, power/100)}
-		case p.Name == "mu" && (power < 1e-4 || power > 1e4):
-			return []string{fmt.Sprintf("the input's power is about %.2g, far from 1; unless the step is normalised, mu (%v) has units and must suit that", power, p.Value)}
-		}
-	}
-	return nil
 }

@@ -98,6 +98,7 @@ func newJob(x Experiment, algorithms []Algorithm) (j *job, err error) {
 }
 
 func (j *job) checkModels(needPowers bool) error {
+	var inputPowers []float64
 	anyPower := false
 	for k := range j.Network.Nodes() {
 		m, err := j.startModels(j.FirstTrial, k)
@@ -105,6 +106,10 @@ func (j *job) checkModels(needPowers bool) error {
 			return err
 		}
 		anyPower = anyPower || m.powerRatio() > 0
+		inputPowers = append(inputPowers, m.inputPower)
+	}
+	for a, algorithm := range j.algorithms {
+		j.warnings = append(j.warnings, unitWarnings(j.names[a], algorithm, inputPowers)...)
 	}
 	if needPowers && !anyPower {
 		return errors.New("the first bound of R-dRLS comes from the signal powers, which are zero here; set xi0")

@@ -1,6 +1,7 @@
 package rdrls
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -155,4 +156,19 @@ func (r *runner) passRound() {
 // stepAlong sets psi = w + size·direction on a span.
 func (r *runner) stepAlong(s span, direction, size []float64) {
 	r.kernels.Step(r.psi.of(s), r.w.of(s), direction[s.lo*r.stride:], size[s.lo:s.hi], r.stride)
+}
+
+// wildestNode is where a divergence began: the node whose own step went furthest, before combining spread it.
+func (r *runner) wildestNode() (node int) {
+	furthest := 0.0
+	for k := range r.nodes {
+		size := dot(r.psi.row(k), r.psi.row(k))
+		if math.IsNaN(size) {
+			return k
+		}
+		if size > furthest {
+			node, furthest = k, size
+		}
+	}
+	return node
 }

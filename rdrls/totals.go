@@ -117,7 +117,7 @@ func (t *totals) result() *Result {
 
 func (c Curve) warnings(j *job) []string {
 	if d := c.Divergence; c.Diverged > 0 {
-		return []string{fmt.Sprintf("%s diverged in %d of %d trials, earliest in trial %d at node %d, sample %d; its MSD is infinite from there on",
+		return []string{fmt.Sprintf("%s diverged in %d of %d trials, earliest in trial %d at node %d, sample %d; its MSD is infinite from there on, and a smaller step size may help",
 			c.Name, c.Diverged, j.Trials, d.Trial, d.Node, d.Sample)}
 	}
 	if last, norm := c.MSD[len(c.MSD)-1], floats.Dot(j.Target, j.Target); norm > 0 && last > 1e10*norm {

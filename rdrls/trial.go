@@ -149,11 +149,8 @@ func (o *observer) measure() {
 // diverge ends the algorithm's trial. Its MSD is infinite from here on, since
 // a mean over the surviving trials would flatter it.
 func (o *observer) diverge() {
-	i, node := o.sample-1, slices.IndexFunc(o.deviations, math.IsNaN)
-	if node < 0 {
-		node = floats.MaxIdx(o.deviations)
-	}
-	o.divergence = &Divergence{Trial: o.trial + 1, Node: node + 1, Sample: o.sample}
+	i := o.sample - 1
+	o.divergence = &Divergence{Trial: o.trial + 1, Node: o.wildestNode() + 1, Sample: o.sample}
 	fill(o.msd[i:], math.Inf(1))
 	if o.sample <= o.job.steady.To {
 		fill(o.nodeMSD, math.Inf(1))
