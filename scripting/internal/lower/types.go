@@ -194,7 +194,8 @@ func (u *Unit) makeRep(t types.Type, declared bool) reflect.Type {
 	return nil
 }
 
-// structRep exports every field, since reflect can set no others, but keeps them from package json.
+// structRep exports every field, since reflect can set no others, and uses tags to have package json
+// and the library's parameters treat each as what it really is.
 func (u *Unit) structRep(s *types.Struct) reflect.Type {
 	fields := make([]reflect.StructField, s.NumFields())
 	var knots []knot
@@ -216,6 +217,9 @@ func (u *Unit) structRep(s *types.Struct) reflect.Type {
 			if f.Name = fmt.Sprintf("X%d_%s", i, source.Name()); !embeddedStruct {
 				f.Tag = `json:"-"`
 			}
+			f.Tag = `param:"-" ` + f.Tag
+		} else if source.Embedded() && !f.Anonymous && f.Tag.Get("param") != "-" {
+			f.Tag = `param:"inline" ` + f.Tag
 		}
 	}
 	if knots != nil {

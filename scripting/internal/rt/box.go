@@ -3,6 +3,7 @@ package rt
 import (
 	"fmt"
 	"reflect"
+	"strings"
 	"sync"
 )
 
@@ -22,6 +23,15 @@ type Proxy struct {
 type boxed interface{ unbox() Box }
 
 func (b Box) unbox() Box { return b }
+
+// EditStored lets the library read and set the parameters of an interpreted algorithm or model, which
+// reflection cannot see through a proxy. Edit gets the type's name and a settable copy of the value,
+// which then takes the value's place.
+func (b *Box) EditStored(edit func(typeName string, v reflect.Value)) {
+	v := addressable(reflect.ValueOf(b.value))
+	edit(strings.TrimPrefix(strings.TrimPrefix(b.typ.Name, "*"), "main."), v)
+	b.value = v.Interface()
+}
 
 // Forward calls a method of b for a proxy, given pointers to the arguments and then to the results.
 func Forward(b Box, name string, slots ...any) {
