@@ -1,0 +1,136 @@
+package display
+
+import (
+	"context"
+	"fmt"
+	"html"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/rdrls/lab/internal/ambient"
+	"github.com/rdrls/lab/scripting"
+)
+
+// tabular is a result, such as an experiment's, that has a header and rows.
+type tabular interface{ Table() [][]string }
+
+// Report is what to show of an input's result.
+type Report struct {
+	// Values are the trailing expression's values, less its error.
+	Values []scripting.Value
+	// Text has a line or more for each of them, with no final newline.
+	Text string
+	// Complaints are lines for standard error: the errors that are not nil, and the notices.
+	Complaints string
+	// Unhandled is set if an error was not even assigned to a variable.
+	Unhandled bool
+}
+
+// Describe words a result. That calls the user's own String and Error methods, so it gives up when ctx ends.
+func Describe(ctx context.Context, result scripting.Result) Report {
+	if len(result.Values)+len(result.Errors) == 0 {
+		return describe(result)
+	}
+	done := make(chan Report, 1)
+	go func() { done <- describe(result) }()
+	select {
+	case report := <-done:
+		return report
+	case <-ctx.Done():
+	}
+	select {
+	case report := <-done:
+		return report
+	case <-time.After(time.Second):
+		return describe(scripting.Result{Notices: append(result.Notices, "the value took too long to print")})
+	}
+}
+
+func describe(result scripting.Result) Report {
+	var report Report
+	complain := func(name string, v scripting.Value) {
+		if name == "" {
+			name, report.Unhandled = "error", true
+		}
+		report.Complaints += fmt.Sprintf("%s: %v\n", name, v.Value)
+	}
+	for _, e := range result.Errors {
+		complain(e.Name, e.Value)
+	}
+	values := result.Values
+	if n := len(values); n > 0 && values[n-1].Type == "error" {
+		last := values[n-1]
+		values = values[:n-1]
+		if last.Value != nil {
+			complain("", last)
+			if n == 2 && isNil(values[0].Value) {
+				values = nil
+			}
+		}
+	}
+	lines := make([]string, len(values))
+	for i, v := range values {
+		lines[i] = Text(v)
+	}
+	report.Values, report.Text = values, strings.Join(lines, "\n")
+	for _, notice := range result.Notices {
+		report.Complaints += "note: " + notice + "\n"
+	}
+	return report
+}
+
+// HTML returns a value as a table followed by its warnings, or "" if it has no table.
+func HTML(v scripting.Value) string {
+	t, ok := v.Value.(tabular)
+	if !ok || isNil(v.Value) {
+		return ""
+	}
+	// The classes stop MathJax from reading a name between dollar signs as a formula.
+	var page strings.Builder
+	page.WriteString(`<div class="tex2jax_ignore mathjax_ignore"><table>` + "\n")
+	for i, row := range t.Table() {
+		before, tag, after := "<tr>", "td", "</tr>\n"
+		if i == 0 {
+			before, tag, after = "<thead><tr>", "th", "</tr></thead>\n"
+		}
+		page.WriteString(before)
+		for _, cell := range row {
+			fmt.Fprintf(&page, "<%s>%s</%[1]s>", tag, html.EscapeString(cell))
+		}
+		page.WriteString(after)
+	}
+	page.WriteString("</table>")
+	for line := range strings.Lines(Text(v)) {
+		if strings.HasPrefix(line, "warning: ") {
+			fmt.Fprintf(&page, "\n<p>%s</p>", html.EscapeString(strings.TrimSpace(line)))
+		}
+	}
+	return page.String() + "</div>"
+}
+
+// Variables lists a session's variables, one a line.
+func Variables(variables []scripting.Variable) string {
+	if len(variables) == 0 {
+		return "no variables\n"
+	}
+	var text strings.Builder
+	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	for _, v := range variables {
+		_, _ = fmt.Fprintf(columns, "%s\t%s\t%s\n", v.Name, v.Type, Summary(v.Value)) // a Builder never fails
+	}
+	_ = columns.Flush()
+	return text.String()
+}
+
+// ProgressDelay is how long a run goes before it gets a progress bar.
+const ProgressDelay = time.Second / 2
+
+// Progress words how far a run has come.
+func Progress(p ambient.Progress) string {
+	text := fmt.Sprintf("%.0f%%", 100*p.Done)
+	if p.Left > 0 {
+		text += fmt.Sprintf(", %v left", p.Left.Truncate(time.Second)+time.Second)
+	}
+	return text
+}
