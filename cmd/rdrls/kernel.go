@@ -1,13 +1,17 @@
 package main
 
 import (
+	"context"
 	"fmt"
+	"os/signal"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
 	_ "github.com/rdrls/lab" // the library's source, for GoNB
 	"github.com/rdrls/lab/internal/jupyter"
 	"github.com/rdrls/lab/internal/toolchain"
+	"github.com/rdrls/lab/scripting/kernel"
 )
 
 func init() { commands = append(commands, kernelCommand) }
@@ -25,7 +29,20 @@ func kernelCommand() *cobra.Command {
   rdrls       the interpreter: values persist, and no Go toolchain is needed
 
 Both are started by this executable, so run this again if you move it.`,
-		RunE: func(cmd *cobra.Command, _ []string) error { return installKernels(cmd) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if best, err := registerKernels(cmd); err != nil || best != jupyter.Compiled {
+				return err
+			}
+			return warmGoNB(cmd)
+		},
+	}, &cobra.Command{
+		Use: "serve CONNECTION_FILE", Short: "Run the rdrls kernel", Args: cobra.ExactArgs(1), Hidden: true,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			// An interrupt is meant for the running cell, not for the kernel.
+			ctx, stop := signal.NotifyContext(context.WithoutCancel(cmd.Context()), syscall.SIGTERM)
+			defer stop()
+			return kernel.Serve(ctx, args[0])
+		},
 	}, &cobra.Command{
 		Use: "gonb CONNECTION_FILE", Short: "Run the gonb-rdrls kernel", Args: cobra.ExactArgs(1), Hidden: true,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -33,7 +50,7 @@ Both are started by this executable, so run this again if you move it.`,
 			if err != nil {
 				return err
 			}
-			return gonb.Exec(args[0])
+			return jupyter.Become(gonb.Command(args[0]))
 		},
 	})
 	return parent
@@ -43,21 +60,26 @@ func announcer(cmd *cobra.Command) func(string) {
 	return func(step string) { cmd.PrintErrln(step + "...") }
 }
 
-// installKernels registers the kernels that can run here, and gets GoNB ready for its first cell.
-func installKernels(cmd *cobra.Command) error {
+// registerKernels registers the kernels that can run here, and returns the one for the bundled notebooks.
+func registerKernels(cmd *cobra.Command) (jupyter.Kernel, error) {
+	if err := register(cmd, jupyter.Interpreted); err != nil {
+		return jupyter.Kernel{}, err
+	}
 	if err := toolchain.CheckGoNB(); err != nil {
 		warn(cmd, []string{fmt.Sprintf("%s is left out: %v", jupyter.Compiled.Name, err)})
-		return nil
+		return jupyter.Interpreted, nil
 	}
+	return jupyter.Compiled, register(cmd, jupyter.Compiled)
+}
+
+// warmGoNB builds all that the first cell needs, which Jupyter would not wait for.
+func warmGoNB(cmd *cobra.Command) error {
 	gonb, err := toolchain.OpenGoNB(cmd.Context(), announcer(cmd))
 	if err != nil {
 		return err
 	}
 	announcer(cmd)("compiling the library for GoNB, which takes up to a minute the first time")
-	if err := gonb.Warm(cmd.Context()); err != nil {
-		return err
-	}
-	return register(cmd, jupyter.Compiled)
+	return gonb.Warm(cmd.Context())
 }
 
 func register(cmd *cobra.Command, k jupyter.Kernel) error {
