@@ -94,13 +94,5 @@ func (m *mixer) silent(node int) bool {
 
 // combineValues combines one number per node. out and values must not overlap.
 func (m *mixer) combineValues(out, values []float64, s span) {
-	link, from := m.Start[s.lo], m.From
-	weight := m.Weight[:len(from)]
-	for k, end := range m.Start[s.lo+1 : s.hi+1] {
-		sum := 0.0
-		for ; link < end; link++ {
-			sum += weight[link] * values[from[link]]
-		}
-		out[s.lo+k] = sum
-	}
+	m.engine.kernels.Blend(out, values, &m.Links, s.lo, s.hi)
 }

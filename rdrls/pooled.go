@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/rdrls/lab/rdrls/internal/kernel"
 	"github.com/rdrls/lab/rdrls/internal/param"
 )
 
@@ -92,10 +91,8 @@ func (a CentralRLS) build(r *runner) stepper {
 	centre := &Network{start: []int{0, 1}, from: []int{0}}
 	p := newPool(r, centre, newTeam(r.kernels, 1, r.taps, 1), r.psi, a.Lambda, a.Delta)
 	// The centre's estimate is node 0's ψ, which every node then copies.
-	broadcast := &kernel.Links{Start: make([]int, r.nodes+1), From: make([]int, r.nodes), Weight: slices.Repeat([]float64{1}, r.nodes)}
-	for k := range broadcast.Start {
-		broadcast.Start[k] = k
-	}
+	broadcast := selfLinks(r.nodes)
+	broadcast.From = make([]int, r.nodes)
 	return stepper{links: broadcast, adapt: func(span) {}, exchange: func() {
 		heard := slices.Contains(r.missing, false)
 		for k := range r.nodes {

@@ -8,8 +8,8 @@ import (
 
 // NLMS is diffusion normalised LMS, "dnlms": w ← combine(w + μ·e·u/(ε + ‖u‖²)).
 type NLMS struct {
-	// Mu is the step size μ, which has no units. Zero means 0.1.
-	Mu float64 `default:"0.1" range:"(0,2)" doc:"normalised step size"`
+	// Mu is the step size μ, which has no units. Zero means 0.5.
+	Mu float64 `default:"0.5" range:"(0,2)" doc:"normalised step size"`
 	// Epsilon is ε, in the units of u². Zero means 1e-6.
 	Epsilon float64 `default:"1e-6" range:"[1e-100,1e100]" doc:"added to the regressor's squared length"`
 }
