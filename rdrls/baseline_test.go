@@ -226,7 +226,7 @@ func TestBaselineDCDSettlesWithRobustRLS(t *testing.T) {
 func TestBaselinesRecoverFromAStrayInput(t *testing.T) {
 	x := small()
 	x.Noise, x.Iterations = rdrls.Gaussian{Variance: 0.01}, 3000
-	for _, at := range []int{300, 700} {
+	for _, at := range []int{300, 511} { // the second is a sample at which the matrices are checked
 		s := must(x.Samples())
 		for j := range 5 {
 			s.U[at+j][3][j] = 1e50

@@ -26,7 +26,8 @@ func (CG) Name() string { return "dcg" }
 // Start implements [Algorithm].
 func (a CG) Start(Setup) (Update, error) {
 	a, err := param.Resolve(a)
-	return Update{matrices: 1, build: func(r *runner) stepper {
+	const unstable = "its step goes most of the way to the node's own solution, which makes consensus diverge"
+	return Update{matrices: 1, noConsensus: unstable, build: func(r *runner) stepper {
 		c := &conjugate{
 			correlation: newCorrelation(r, a.Lambda, a.Delta), steps: a.Steps, zero: make([]float64, r.taps),
 			b: r.newRows(), residual: r.newRows(), direction: r.newRows(), image: r.newRows(),

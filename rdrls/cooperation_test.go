@@ -244,12 +244,9 @@ func TestCooperationEveryMixConvergesOrIsRefused(t *testing.T) {
 			for _, rule := range []string{"", ":rule=uniform", ":rule=relative-degree", ":rule=laplacian", ":rule=adaptive"} {
 				adaptive := strings.HasSuffix(rule, "adaptive")
 				refused := cooperation == "incremental" && (rule != "" || !slices.Contains(lmsType, name)) ||
-					cooperation == "consensus" && adaptive ||
+					cooperation == "consensus" && (adaptive || name == "dcg") ||
 					name == "rvwc-dlms" && (cooperation != "atc" || adaptive) ||
 					name == "central-rls" && (cooperation != "atc" || rule != "")
-				if name == "dcg" && cooperation == "consensus" {
-					continue // it diverges, and the result says so
-				}
 				mix := name + ":cooperation=" + cooperation + rule
 				result, err := x.Run(t.Context(), must(rdrls.ParseAlgorithm(mix)))
 				if refused != (err != nil) {

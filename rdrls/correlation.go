@@ -26,11 +26,12 @@ type correlation struct {
 	trace, uu     []float64
 
 	// swamp is the ‖u‖² that swamped Φ, and doubt counts down the samples that may show it to be a stray.
-	swamp     []float64
-	doubt     []int
-	restarted []bool
+	swamp []float64
+	doubt []int
+	// swamped and restarted hold this sample's events for review.
+	swamped, restarted []bool
 
-	// starved marks the nodes whose Φ is all but singular; changed lists those marked or cleared at this sample.
+	// starved marks the nodes whose Φ is all but singular; changed lists those marked, cleared or swamped at this sample.
 	starved []bool
 	changed []int
 	factor  []float64
@@ -39,8 +40,8 @@ type correlation struct {
 func newCorrelation(r *runner, lambda, delta float64) *correlation {
 	c := &correlation{
 		runner: r, lambda: lambda, delta: delta, values: kernel.Aligned(r.nodes * r.taps * r.stride), trace: r.perNode(), uu: r.perNode(),
-		swamp: r.perNode(), doubt: make([]int, r.nodes), restarted: make([]bool, r.nodes),
-		starved: make([]bool, r.nodes), changed: make([]int, 0, r.nodes), factor: make([]float64, r.taps*r.taps),
+		swamp: r.perNode(), doubt: make([]int, r.nodes), swamped: make([]bool, r.nodes), restarted: make([]bool, r.nodes),
+		starved: make([]bool, r.nodes), changed: make([]int, 0, 2*r.nodes), factor: make([]float64, r.taps*r.taps),
 	}
 	for k := range r.nodes {
 		c.restart(k)
@@ -80,7 +81,7 @@ func (c *correlation) add(node int, past []float64) bool {
 		}
 	}
 	if uu > swampedAt*c.trace[node] {
-		c.swamp[node], c.doubt[node] = uu, 2*r.taps // a delay line holds a stray for M samples
+		c.swamped[node], c.swamp[node], c.doubt[node] = true, uu, 2*r.taps // a delay line holds a stray for M samples
 	}
 	lambda, phi := c.lambda, c.matrix(node)
 	for a, ua := range u[:r.taps] {
@@ -99,6 +100,9 @@ func (c *correlation) review() {
 	r := c.runner
 	c.changed = c.changed[:0]
 	for k := range r.nodes {
+		if c.swamped[k] { // what the node learnt from far weaker input no longer counts
+			c.swamped[k], c.starved[k], c.changed = false, false, append(c.changed, k)
+		}
 		if c.restarted[k] {
 			c.restarted[k] = false
 			r.warn(k, "a stray input swamped the correlation matrix, which was restarted")
