@@ -67,8 +67,12 @@ func TestFiguresMatchTheReference(t *testing.T) {
 	if err != nil || len(want.Fig2) == 0 || len(want.Fig3) == 0 || len(want.Fig4) == 0 {
 		t.Fatalf("reading the reference: %v", err)
 	}
-	checkSpans(t, want.Fig2, run(t, paper.BernoulliGaussian()))
-	stable := run(t, paper.Stable())
+	// The tolerances allow for the sampling noise of 200 trials, but with so many
+	// values a correct run often misses one. Four times the trials halve our noise.
+	impulsive, heavyTailed := paper.BernoulliGaussian(), paper.Stable()
+	impulsive.Trials, heavyTailed.Trials = 800, 800
+	checkSpans(t, want.Fig2, run(t, impulsive))
+	stable := run(t, heavyTailed)
 	checkSpans(t, want.Fig3, stable)
 	for _, w := range want.Fig4 {
 		for k, db := range w.DB {

@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# Runs every test, after installing the outside programs that they run against.
+# Arguments go to `go test`; without any, all packages are tested.
+set -euo pipefail
+cd "$(dirname "$0")"
+
+packages=(gcc jupyter-notebook jupyter-nbconvert python3-jupyter-kernel-test python3-nbformat python3-scipy
+  octave chromium qemu-user poppler-utils)
+
+if command -v apt-get >/dev/null; then
+  missing=()
+  for package in "${packages[@]}"; do
+    [[ $(dpkg-query -W -f '${Status}' "$package" 2>/dev/null) == *"ok installed" ]] || missing+=("$package")
+  done
+  if ((${#missing[@]})); then
+    echo "Installing ${missing[*]}"
+    as_root=(env DEBIAN_FRONTEND=noninteractive)
+    ((EUID == 0)) || as_root=(sudo "${as_root[@]}")
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+  fi
+else
+  cat <<'TEXT'
+There is no apt-get here, so nothing is installed. A test whose tool is missing is skipped, or fails if CI is set.
+To run them all, put octave, chromium, pdftotext and qemu-aarch64 on the PATH, and run:
+  python3 -m pip install notebook nbconvert jupyter_kernel_test scipy
+TEXT
+fi
+
+(($#)) || set -- ./...
+exec go test -timeout 30m "$@"
