@@ -115,11 +115,17 @@ func (f Field) check(value float64) error {
 
 // edit returns a copy of value in which each parameter is what change returns for it.
 func edit[T any](value T, change func(Field) float64) T {
-	editInPlace(reflect.ValueOf(&value).Elem(), change)
+	editInPlace("", reflect.ValueOf(&value).Elem(), change)
 	return value
 }
 
-func editInPlace(v reflect.Value, change func(Field) float64) {
+// interpreted is the proxy in which the interpreter hands over a value of its own.
+type interpreted interface {
+	EditStored(edit func(typeName string, v reflect.Value))
+}
+
+// editInPlace takes the name of v's type as owner where the type itself has none.
+func editInPlace(owner string, v reflect.Value, change func(Field) float64) {
 	switch v.Kind() {
 	case reflect.Interface, reflect.Pointer:
 		if v.IsNil() {
@@ -127,15 +133,19 @@ func editInPlace(v reflect.Value, change func(Field) float64) {
 		}
 		clone := reflect.New(v.Elem().Type())
 		clone.Elem().Set(v.Elem())
-		editInPlace(clone.Elem(), change)
+		editInPlace(owner, clone.Elem(), change)
 		if v.Kind() == reflect.Interface {
 			clone = clone.Elem()
 		}
 		v.Set(clone)
 	case reflect.Struct:
+		if proxy, ok := v.Addr().Interface().(interpreted); ok {
+			proxy.EditStored(func(name string, stored reflect.Value) { editInPlace(name, stored, change) })
+			return
+		}
 		for j := range v.NumField() {
 			if field := v.Type().Field(j); field.IsExported() && field.Tag.Get("param") != "-" {
-				editField(v.Type().Name(), field, v.Field(j), change)
+				editField(cmp.Or(v.Type().Name(), owner), field, v.Field(j), change)
 			}
 		}
 	}
@@ -149,7 +159,7 @@ func editField(owner string, field reflect.StructField, v reflect.Value, change 
 	standard, _ := strconv.ParseFloat(field.Tag.Get("default"), 64) // no tag, no default
 	switch {
 	case f.Name == "inline" || field.Anonymous:
-		editInPlace(v, change)
+		editInPlace("", v, change)
 	case v.Kind() == reflect.Float64:
 		f.Value = cmp.Or(v.Float(), standard)
 		v.SetFloat(change(f))
