@@ -113,7 +113,7 @@ func (s Series) points(y []float64, run [2]int, place func(x, y float64) vg.Poin
 
 // drawLegend fills rows along the bottom of the canvas, and returns what is left above them.
 func (f *Figure) drawLegend(c draw.Canvas) draw.Canvas {
-	const sample, gap, rowHeight = 24, 9, 11
+	const sample, gap, rowHeight = 22, 13, 11
 	style := lettering(8)
 	style.YAlign = draw.YCenter
 	var named []int

@@ -3,6 +3,7 @@ package plots
 import (
 	"bytes"
 	"fmt"
+	"image/color"
 	"image/png"
 	"path/filepath"
 	"strings"
@@ -69,12 +70,22 @@ func render(d Drawing, extension string, dpi int) (contents []byte, err error) {
 		return bytes.ReplaceAll(out.Bytes(), []byte(`style="font-family:Liberation Sans;`), []byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`)), err
 	case ".pdf":
 		canvas := vgpdf.New(width, height)
-		paint(canvas, func(r rune) bool { return r > '~' }) // vgpdf garbles all but ASCII
+		paint(pdfCanvas{canvas}, func(r rune) bool { return r > '~' }) // vgpdf garbles all but ASCII
 		_, err = canvas.WriteTo(&out)
 	default:
 		err = fmt.Errorf("the extension is %q; it must be .png, .svg or .pdf", extension)
 	}
 	return out.Bytes(), err
+}
+
+// pdfCanvas undoes the darkening of translucent colours, which vgpdf takes as not premultiplied.
+type pdfCanvas struct{ vg.Canvas }
+
+func (c pdfCanvas) SetColor(colour color.Color) {
+	if colour != nil {
+		colour = color.RGBA(color.NRGBAModel.Convert(colour).(color.NRGBA))
+	}
+	c.Canvas.SetColor(colour)
 }
 
 // textCanvas makes any text safe for the canvas below it.
