@@ -3,9 +3,9 @@ package plots
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/rdrls/lab/rdrls/sweep"
@@ -13,60 +13,57 @@ import (
 
 const (
 	sweepLabel = "Steady-state MSD (dB)"
-	// mostPanels keeps a figure to a page. Algorithms beyond it are in the table only.
-	mostPanels = 24
+	// An algorithm gets up to mostSlices heat maps, and a figure up to mostSweepPanels.
+	mostSlices      = 6
+	mostSweepPanels = 144
 )
 
-// Sweep draws the steady-state MSD of a sweep. Over one axis it is a line for each
-// algorithm, with a band of two standard errors. Over more it is a heat map of the
-// first two, each cell holding the lowest value over the rest. Algorithms with
-// different axes get separate panels. A setting that failed is a cross.
+// Sweep draws the steady-state MSD of a sweep, with a panel for each set of axes
+// that algorithms share. One axis of numbers gives lines, with bands of two standard
+// errors. Otherwise there is a heat map of the first two axes for each setting of
+// the rest; or, if those are more than six, one of the lowest value over them.
+// A setting that failed is a crossed cell, or a gap that the legend counts.
 func Sweep(r *sweep.Result) Drawing {
-	if r == nil || len(r.Rows) == 0 || slices.ContainsFunc(r.Rows, func(row sweep.Row) bool { return len(row.Values) != len(r.Axes) }) {
+	if r == nil || len(r.Rows) == 0 || len(r.Axes) == 0 || slices.ContainsFunc(r.Rows, func(row sweep.Row) bool { return len(row.Values) != len(r.Axes) }) {
 		return &Figure{problem: errors.New("the sweep's result is nil or incomplete; check the error from Run")}
 	}
+	algorithms := splitRows(r.Rows, func(row sweep.Row) string { return row.Algorithm })
 	var panels []Drawing
-	var fixed []sweep.Row // of algorithms on which no axis acts
-	lines := map[int]*Figure{}
-	for n, rows := range rowsByAlgorithm(r.Rows) {
-		switch axes := axesOf(rows[0], r.Axes); len(axes) {
-		case 0:
-			fixed = append(fixed, rows[0])
-		case 1:
-			j := axes[0]
-			if lines[j] == nil {
-				lines[j] = sweepAxes(r.Axes[j])
-				panels = append(panels, lines[j])
-			}
-			lines[j].addSweep(rows, r.Axes[j], j, n+1)
-		default:
-			panels = append(panels, sweepMap(rows, r.Axes, axes))
+	for j, axis := range r.Axes {
+		alone := func(rows []sweep.Row) bool { return slices.Equal(axesOf(rows[0], r.Axes), []int{j}) }
+		if !slices.ContainsFunc(algorithms, alone) {
+			continue
+		}
+		// An algorithm on which no axis acts is drawn level, for comparison.
+		shown := func(rows []sweep.Row) bool { return alone(rows) || axesOf(rows[0], r.Axes) == nil }
+		if axis.Numbers() != nil {
+			panels = append(panels, sweepLines(algorithms, shown, axis, j))
+		} else {
+			panels = append(panels, sweepChoices(algorithms, shown, axis, j))
 		}
 	}
-	for _, f := range lines {
-		ends := []float64{slices.Min(f.Series[0].X), slices.Max(f.Series[0].X)}
-		for _, row := range fixed {
-			f.Series = append(f.Series, Series{Name: row.Algorithm, X: ends, Y: []float64{shown(row), shown(row)}, style: 1 + algorithmIndex(r.Rows, row)})
+	for _, rows := range algorithms {
+		if axes := axesOf(rows[0], r.Axes); len(axes) > 1 {
+			panels = append(panels, sweepMaps(rows, r.Axes, axes)...)
 		}
 	}
-	if len(panels) == 1 {
+	if panels = panels[:min(len(panels), mostSweepPanels)]; len(panels) == 1 {
 		return panels[0]
 	}
-	return Panels(2, panels[:min(len(panels), mostPanels)]...)
+	return Panels(max(2, (len(panels)+11)/12), panels...)
 }
 
-func rowsByAlgorithm(rows []sweep.Row) (groups [][]sweep.Row) {
-	for i, row := range rows {
-		if i == 0 || row.Algorithm != rows[i-1].Algorithm {
-			groups = append(groups, nil)
+// splitRows groups rows by a key, in order of first appearance.
+func splitRows(rows []sweep.Row, key func(sweep.Row) string) (groups [][]sweep.Row) {
+	places := map[string]int{}
+	for _, row := range rows {
+		k := key(row)
+		if _, known := places[k]; !known {
+			places[k], groups = len(groups), append(groups, nil)
 		}
-		groups[len(groups)-1] = append(groups[len(groups)-1], row)
+		groups[places[k]] = append(groups[places[k]], row)
 	}
 	return groups
-}
-
-func algorithmIndex(rows []sweep.Row, row sweep.Row) int {
-	return slices.IndexFunc(rowsByAlgorithm(rows), func(group []sweep.Row) bool { return group[0].Algorithm == row.Algorithm })
 }
 
 // axesOf returns the axes that act on a row. Those of one value are left out, if the sweep has others.
@@ -80,61 +77,93 @@ func axesOf(row sweep.Row, all []sweep.Axis) (axes []int) {
 	return axes
 }
 
-// shown is +Inf for a row that failed even after its steady span, so that it never looks good.
-func shown(row sweep.Row) float64 {
+// rowDB is +Inf for a row that failed even after its steady span, so that it never looks good.
+func rowDB(row sweep.Row) float64 {
 	if row.Failed() {
 		return math.Inf(1)
 	}
 	return row.DB()
 }
 
-func sweepAxes(axis sweep.Axis) *Figure {
-	f := &Figure{XLabel: axis.Name, YLabel: sweepLabel}
-	if numbers := axis.Numbers(); numbers != nil {
-		f.LogX = slices.Min(numbers) > 0 && slices.Max(numbers) >= 20*slices.Min(numbers)
-		return f
+// rowAt returns the row for one value of an axis, or the only row if the axis does not act on it.
+func rowAt(rows []sweep.Row, j int, value string) sweep.Row {
+	return rows[max(0, slices.IndexFunc(rows, func(row sweep.Row) bool { return row.Values[j] == value }))]
+}
+
+func sweepLines(algorithms [][]sweep.Row, shown func([]sweep.Row) bool, axis sweep.Axis, j int) *Figure {
+	numbers := axis.Numbers()
+	order := make([]int, len(numbers))
+	for i := range order {
+		order[i] = i
 	}
-	var key []string
-	for i, value := range axis.Values {
-		key = append(key, strconv.Itoa(i+1)+" "+value)
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(numbers[a], numbers[b]) })
+	least, most := slices.Min(numbers), slices.Max(numbers)
+	f := &Figure{XLabel: axis.Name, YLabel: sweepLabel, LogX: least > 0 && most >= 20*least}
+	for n, rows := range algorithms {
+		if !shown(rows) {
+			continue
+		}
+		s, failed := Series{Name: rows[0].Algorithm, style: n + 1}, 0
+		for _, i := range order {
+			row := rowAt(rows, j, axis.Values[i])
+			y, reach := row.DB(), 2*row.StdErrDB()
+			if row.Failed() {
+				y, failed = math.NaN(), failed+1 // +Inf would put a cross on the sound setting before it
+			}
+			s.X, s.Y, s.Low, s.High = append(s.X, numbers[i]), append(s.Y, y), append(s.Low, y-reach), append(s.High, y+reach)
+		}
+		if failed > 0 {
+			s.Name += fmt.Sprintf(" (failed at %d of %d)", failed, len(order))
+		}
+		f.Series = append(f.Series, s)
 	}
-	f.XLabel += ": " + strings.Join(key, ", ")
 	return f
 }
 
-func (f *Figure) addSweep(rows []sweep.Row, axis sweep.Axis, j, style int) {
-	numbers := axis.Numbers()
-	x := func(row sweep.Row) float64 {
-		place := slices.Index(axis.Values, row.Values[j])
-		if numbers == nil || place < 0 {
-			return float64(place + 1)
+func sweepChoices(algorithms [][]sweep.Row, shown func([]sweep.Row) bool, axis sweep.Axis, j int) *HeatMap {
+	h := &HeatMap{XLabel: axis.Name, ValueLabel: sweepLabel, Columns: axis.Values}
+	for _, rows := range slices.Backward(algorithms) {
+		if !shown(rows) {
+			continue
 		}
-		return numbers[place]
+		var values []float64
+		for _, value := range axis.Values {
+			values = append(values, rowDB(rowAt(rows, j, value)))
+		}
+		h.Rows, h.Values = append(h.Rows, rows[0].Algorithm), append(h.Values, values)
 	}
-	s := Series{Name: rows[0].Algorithm, MarkersOnly: numbers == nil, style: style}
-	for _, row := range slices.SortedFunc(slices.Values(rows), func(a, b sweep.Row) int { return cmp.Compare(x(a), x(b)) }) {
-		y, reach := shown(row), 2*row.StdErrDB()
-		s.X, s.Y, s.Low, s.High = append(s.X, x(row)), append(s.Y, y), append(s.Low, y-reach), append(s.High, y+reach)
-	}
-	f.Series = append(f.Series, s)
+	return h
 }
 
-func sweepMap(rows []sweep.Row, all []sweep.Axis, axes []int) *HeatMap {
-	across, up := all[axes[0]], all[axes[1]]
-	h := &HeatMap{Title: rows[0].Algorithm, XLabel: across.Name, YLabel: up.Name, ValueLabel: sweepLabel, Columns: across.Values, Rows: up.Values}
+func sweepMaps(rows []sweep.Row, all []sweep.Axis, axes []int) (maps []Drawing) {
+	title := func(row sweep.Row) string {
+		words := []string{row.Algorithm}
+		for _, j := range axes[2:] {
+			words = append(words, all[j].Name+"="+row.Values[j])
+		}
+		return strings.Join(words, " ")
+	}
+	if parts := splitRows(rows, title); len(parts) <= mostSlices {
+		for _, part := range parts {
+			maps = append(maps, sweepMap(title(part[0]), part, all, axes[0], axes[1]))
+		}
+		return maps
+	}
 	var rest []string
 	for _, j := range axes[2:] {
 		rest = append(rest, all[j].Name)
 	}
-	if rest != nil {
-		h.Title += ", lowest over " + strings.Join(rest, " and ")
-	}
+	return []Drawing{sweepMap(rows[0].Algorithm+", lowest over "+strings.Join(rest, " and "), rows, all, axes[0], axes[1])}
+}
+
+func sweepMap(title string, rows []sweep.Row, all []sweep.Axis, across, up int) *HeatMap {
+	h := &HeatMap{Title: title, XLabel: all[across].Name, YLabel: all[up].Name, ValueLabel: sweepLabel, Columns: all[across].Values, Rows: all[up].Values}
 	for range h.Rows {
 		h.Values = append(h.Values, slices.Repeat([]float64{math.Inf(1)}, len(h.Columns)))
 	}
 	for _, row := range rows {
-		if x, y := slices.Index(h.Columns, row.Values[axes[0]]), slices.Index(h.Rows, row.Values[axes[1]]); x >= 0 && y >= 0 {
-			h.Values[y][x] = min(h.Values[y][x], shown(row))
+		if x, y := slices.Index(h.Columns, row.Values[across]), slices.Index(h.Rows, row.Values[up]); x >= 0 && y >= 0 {
+			h.Values[y][x] = min(h.Values[y][x], rowDB(row))
 		}
 	}
 	return h

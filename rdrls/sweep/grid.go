@@ -14,9 +14,9 @@ import (
 // grid works out which axis acts on what, and so which runs a sweep needs.
 type grid struct {
 	Sweep
-	// ofScenario marks the axes that change the data, and made those that a Make function reads.
-	ofScenario, made []bool
-	contenders       []contender
+	// ofScenario marks the axes that change the data. The other two mark those that each Make function reads.
+	ofScenario, madeScenario, madeAlgorithm []bool
+	contenders                              []contender
 }
 
 // contender is one algorithm of a sweep.
@@ -45,7 +45,8 @@ func (s Sweep) expand() (rows []*Row, scenarios []scenario, err error) {
 	if err := s.check(); err != nil {
 		return nil, nil, err
 	}
-	g := grid{Sweep: s, ofScenario: make([]bool, len(s.Axes)), made: make([]bool, len(s.Axes))}
+	none := make([]bool, len(s.Axes))
+	g := grid{Sweep: s, ofScenario: slices.Clone(none), madeScenario: slices.Clone(none), madeAlgorithm: none}
 	if err := g.assignAxes(); err != nil {
 		return nil, nil, err
 	}
@@ -71,7 +72,7 @@ func (s Sweep) expand() (rows []*Row, scenarios []scenario, err error) {
 			rows, shared.rows = append(rows, row), append(shared.rows, row)
 		}
 	}
-	if !slices.ContainsFunc(g.contenders, func(c contender) bool { return slices.Contains(c.uses, true) }) {
+	if !slices.Contains(g.ofScenario, false) {
 		for _, row := range rows {
 			row.Scenario = ""
 		}
@@ -110,11 +111,12 @@ func (g *grid) assignAxes() error {
 	if err := g.watchMakers(); err != nil {
 		return err
 	}
-	for j := range g.Axes {
-		if !g.made[j] {
-			if err := g.assignByName(j); err != nil {
-				return err
-			}
+	for j, axis := range g.Axes {
+		if g.ofScenario[j] = g.madeScenario[j] || isScenario(axis.Name); g.ofScenario[j] {
+			continue
+		}
+		if err := g.assignByName(j); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -131,13 +133,12 @@ func (g *grid) addContender(base string, algorithm rdrls.Algorithm, uses []bool)
 
 // watchMakers gives each Make function the axes that it reads at any point of the grid.
 func (g *grid) watchMakers() (err error) {
-	uses := make([]bool, len(g.Axes))
 	if g.MakeExperiment != nil {
-		err = g.watch(g.ofScenario, func(s *Setting) { g.MakeExperiment(s) })
+		err = g.watch(g.madeScenario, func(s *Setting) { g.MakeExperiment(s) })
 	}
 	if g.MakeAlgorithm != nil && err == nil {
 		name := ""
-		err = g.watch(uses, func(s *Setting) {
+		err = g.watch(g.madeAlgorithm, func(s *Setting) {
 			if algorithm := g.MakeAlgorithm(s); algorithm == nil {
 				s.err = cmp.Or(s.err, errors.New("MakeAlgorithm returned nil; return an algorithm for every setting"))
 			} else if name == "" {
@@ -146,9 +147,8 @@ func (g *grid) watchMakers() (err error) {
 				name = "custom" // no one name is true of every row
 			}
 		})
-		g.addContender(name, nil, uses)
+		g.addContender(name, nil, slices.Clone(g.madeAlgorithm))
 	}
-	g.made = either(uses, g.ofScenario)
 	return err
 }
 
@@ -166,39 +166,48 @@ func (g *grid) watch(read []bool, call func(*Setting)) error {
 	return nil
 }
 
-// assignByName finds what Plan.With applies an axis to.
+// assignByName finds the algorithms to which Plan.With applies an axis.
 func (g *grid) assignByName(j int) error {
-	axis, origin := g.Axes[j], make([]int, len(g.Axes))
-	if isScenario(axis.Name) {
-		g.ofScenario[j] = true
-		return nil
-	}
+	axis, setting := g.Axes[j], lastPart(g.Axes[j].Name)
 	var all rdrls.Plan
+	used := g.madeAlgorithm[j]
 	for _, c := range g.contenders {
-		algorithm := g.start(c, origin)
+		// The numbers of a made algorithm are its function's to set.
+		if c.base == nil && (g.madeAlgorithm[j] || setting != "cooperation" && setting != "rule") {
+			continue
+		}
+		algorithm := g.start(c, make([]int, len(g.Axes)))
 		all.Algorithms = append(all.Algorithms, algorithm)
-		if _, err := (rdrls.Plan{Algorithms: []rdrls.Algorithm{algorithm}}).With(axis.Name, axis.Values[0]); err != nil {
+		if !knows(rdrls.Plan{Algorithms: []rdrls.Algorithm{algorithm}}, axis.Name) {
 			continue
 		}
 		for earlier, other := range g.Axes[:j] {
-			if c.uses[earlier] && lastPart(other.Name) == lastPart(axis.Name) {
+			if c.uses[earlier] && lastPart(other.Name) == setting {
 				return fmt.Errorf("%s and %s both set that parameter of %s; keep one", other.Name, axis.Name, c.name)
 			}
 		}
-		c.uses[j] = true
+		c.uses[j], used = true, true
+	}
+	if used {
+		return nil
 	}
 	_, err := all.With(axis.Name, axis.Values[0])
-	if err != nil && slices.ContainsFunc(all.Algorithms, isInterpreted) {
+	if g.MakeAlgorithm != nil || g.MakeExperiment != nil {
+		return fmt.Errorf("no Make function reads %s, and %w", axis.Name, err)
+	}
+	if slices.ContainsFunc(all.Algorithms, isInterpreted) {
 		return fmt.Errorf("%w; the fields of a type declared in the interpreter cannot be set by name, so use Sweep.MakeAlgorithm", err)
 	}
 	return err
 }
 
-// isScenario reports whether Plan.With takes a name for the experiment's.
-func isScenario(name string) bool {
-	_, err := rdrls.Plan{}.With(name, "")
+// knows reports whether anything in a plan has a setting of that name.
+func knows(plan rdrls.Plan, name string) bool {
+	_, err := plan.With(name, "")
 	return err == nil || !strings.HasPrefix(err.Error(), "nothing here has a parameter")
 }
+
+func isScenario(name string) bool { return knows(rdrls.Plan{}, name) }
 
 // isInterpreted recognises the wrapper in which Yaegi hands over its values.
 func isInterpreted(algorithm rdrls.Algorithm) bool {
@@ -218,7 +227,7 @@ func (g *grid) experimentAt(point []int) (x rdrls.Experiment, err error) {
 	// Naming a model resets its parameters, so those come last whatever the order of the axes.
 	for _, dotted := range []bool{false, true} {
 		for j, axis := range g.Axes {
-			if g.ofScenario[j] && !g.made[j] && strings.Contains(axis.Name, ".") == dotted {
+			if g.ofScenario[j] && !g.madeScenario[j] && strings.Contains(axis.Name, ".") == dotted {
 				if plan, err = plan.With(axis.Name, axis.Values[point[j]]); err != nil {
 					return x, err
 				}
@@ -240,7 +249,7 @@ func (g *grid) start(c contender, point []int) rdrls.Algorithm {
 func (g *grid) algorithmAt(c contender, point []int) (algorithm rdrls.Algorithm, err error) {
 	plan := rdrls.Plan{Algorithms: []rdrls.Algorithm{g.start(c, point)}}
 	for j, axis := range g.Axes {
-		if c.uses[j] && !g.made[j] {
+		if c.uses[j] && (c.base != nil || !g.madeAlgorithm[j]) {
 			// The owner's name has been matched already, and an earlier axis may have changed it.
 			if plan, err = plan.With(lastPart(axis.Name), axis.Values[point[j]]); err != nil {
 				return nil, err

@@ -27,11 +27,13 @@ type Sweep struct {
 	Algorithms []rdrls.Algorithm
 	Axes       []Axis
 
-	// MakeAlgorithm, if set, returns one more algorithm for each setting.
-	// MakeExperiment, if set, returns the scenario in place of Experiment.
-	// The axes that they read are theirs alone, and the rest act by name.
-	// They must give the same answer whenever they read the same values.
-	MakeAlgorithm  func(setting *Setting) rdrls.Algorithm
+	// MakeAlgorithm, if set, returns one more algorithm, which runs over the axes
+	// that it reads. No other sets its numbers. Reading an axis takes nothing from
+	// the experiment or the other algorithms.
+	MakeAlgorithm func(setting *Setting) rdrls.Algorithm
+	// MakeExperiment, if set, returns the scenario in place of Experiment. The axes
+	// that it reads no longer act by name. Both functions are called many times,
+	// and must give the same answer whenever they read the same values.
 	MakeExperiment func(setting *Setting) rdrls.Experiment
 
 	// Dir, if not empty, is the folder for summary.csv and for finished blocks of

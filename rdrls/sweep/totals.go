@@ -126,7 +126,8 @@ func (r *Row) fill(t work.Tally, trials int, steady rdrls.Span) {
 	const halfDecibel = 1.122
 	level := r.SteadyMSD
 	if trials > 1 {
-		level += 2 * r.SteadyStdErr
+		// Two standard errors of the difference, taking each span's to go with its length.
+		level += 2 * r.SteadyStdErr * math.Sqrt(1+float64(steady.To-steady.From+1)/float64(max(1, steady.From/4)))
 	}
 	r.Settled = !r.Failed() && earlier <= halfDecibel*level
 	// Unless it gains 6 dB, a curve is within 3 dB of its end almost from the start.
