@@ -105,12 +105,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	warn(cmd, result.Warnings)
-	for _, name := range []string{"sweep.png", "sweep.svg", "sweep.pdf"} {
-		if err := plots.Save(plots.Sweep(result), filepath.Join(f.out, name)); err != nil {
-			return err
-		}
-	}
-	return nil
+	return saveEveryFormat(plots.Sweep(result), filepath.Join(f.out, "sweep"))
 }
 
 func (f *sweepFlags) compute(cmd *cobra.Command, s sweep.Sweep) (*sweep.Result, error) {
