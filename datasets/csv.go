@@ -4,11 +4,10 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
-	"strings"
 
 	"github.com/rdrls/lab/internal/atomicfile"
+	"github.com/rdrls/lab/internal/sheet"
 	"github.com/rdrls/lab/rdrls"
 )
 
@@ -48,7 +47,7 @@ func writeRows(w io.Writer, header []string, count int, row func(i int, cells []
 	out := csv.NewWriter(w)
 	write := func(cells []string) {
 		for c := range cells {
-			cells[c] = spreadsheetCell(cells[c])
+			cells[c] = sheet.Cell(cells[c])
 		}
 		_ = out.Write(cells) // Error reports it
 	}
@@ -65,19 +64,6 @@ func writeRows(w io.Writer, header []string, count int, row func(i int, cells []
 	}
 	out.Flush()
 	return out.Error()
-}
-
-var signedNumber = regexp.MustCompile(`^(-|-Inf|[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)$`)
-
-func spreadsheetCell(cell string) string {
-	if cell == "+Inf" {
-		return "Inf"
-	}
-	trimmed := strings.TrimSpace(cell)
-	if trimmed != "" && strings.IndexByte("=+-@", trimmed[0]) >= 0 && !signedNumber.MatchString(trimmed) {
-		return "'" + cell
-	}
-	return cell
 }
 
 func formatNumber(value float64) string { return strconv.FormatFloat(value, 'g', -1, 64) }

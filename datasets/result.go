@@ -4,9 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 
+	"github.com/rdrls/lab/datasets/internal/array"
+	"github.com/rdrls/lab/datasets/internal/matfile"
+	"github.com/rdrls/lab/datasets/internal/npy"
 	"github.com/rdrls/lab/internal/atomicfile"
 	"github.com/rdrls/lab/rdrls"
 )
@@ -15,17 +20,95 @@ import (
 //
 //	.csv    the learning curves in dB, as [WriteCurves] writes them
 //	.json   everything, for [LoadResult] and [LoadPlan]
+//	.npz    arrays for NumPy, with samples down the rows and algorithms across
+//	.mat    the same arrays for MATLAB and Octave
 func SaveResult(path string, r *rdrls.Result) error {
 	if err := checkResult(r); err != nil {
 		return err
 	}
-	switch strings.ToLower(filepath.Ext(path)) {
-	case ".csv":
-		return atomicfile.Write(path, func(w io.Writer) error { return WriteCurves(w, r) })
-	case ".json":
-		return atomicfile.Write(path, func(w io.Writer) error { return writeResultJSON(w, r) })
+	return save(path,
+		func(w io.Writer) error { return WriteCurves(w, r) },
+		func(w io.Writer) error { return writeResultJSON(w, r) },
+		func() ([]array.Array, error) { return resultArrays(r) })
+}
+
+// save picks the writer by the path's extension.
+func save(path string, writeCSV, writeJSON func(io.Writer) error, arrays func() ([]array.Array, error)) error {
+	binary := func(write func(io.Writer, []array.Array) error) func(io.Writer) error {
+		return func(w io.Writer) error {
+			all, err := arrays()
+			if err != nil {
+				return err
+			}
+			return write(w, all)
+		}
 	}
-	return fmt.Errorf("%s: the name must end in .csv or .json, which picks the format", path)
+	writers := map[string]func(io.Writer) error{".csv": writeCSV, ".json": writeJSON, ".npz": binary(npy.WriteArchive), ".mat": binary(matfile.Write)}
+	write := writers[strings.ToLower(filepath.Ext(path))]
+	if write == nil {
+		return fmt.Errorf("%s: the name must end in .csv, .json, .npz or .mat, which picks the format", path)
+	}
+	return atomicfile.Write(path, write)
+}
+
+func resultArrays(r *rdrls.Result) ([]array.Array, error) {
+	plan, err := r.Plan.MarshalJSON()
+	if err != nil {
+		return nil, err
+	}
+	columns := func(name string, of func(c rdrls.Curve) []float64) array.Array {
+		all := make([][]float64, len(r.Curves))
+		for a, c := range r.Curves {
+			all[a] = of(c)
+		}
+		return sideBySide(name, all)
+	}
+	var names []string
+	var steady, steadyErr, resets, diverged, iterations []float64
+	for _, c := range r.Curves {
+		names, steady, steadyErr = append(names, c.Name), append(steady, c.SteadyMSD), append(steadyErr, c.SteadyStdErr)
+		resets, diverged = append(resets, float64(c.Resets)), append(diverged, float64(c.Diverged))
+	}
+	for i := range r.Curves[0].MSD {
+		iterations = append(iterations, float64(i+1))
+	}
+	nodeCurves := columns("node_curves", func(c rdrls.Curve) []float64 { return sideBySide("", c.NodeCurves).Values })
+	if nodes := len(r.Curves[0].NodeCurves); nodes > 0 {
+		nodeCurves.Shape = []int{nodeCurves.Shape[0] / nodes, nodes, len(r.Curves)}
+	}
+	arrays := []array.Array{
+		array.List("algorithms", names), array.Vector("iteration", iterations),
+		columns("msd_db", rdrls.Curve.DB),
+		columns("msd", func(c rdrls.Curve) []float64 { return c.MSD }),
+		columns("std_err", func(c rdrls.Curve) []float64 { return c.StdErr }),
+		columns("node_msd", func(c rdrls.Curve) []float64 { return c.NodeMSD }),
+		columns("node_std_err", func(c rdrls.Curve) []float64 { return c.NodeStdErr }),
+		columns("bound", func(c rdrls.Curve) []float64 { return c.Bound }),
+		columns("scale", func(c rdrls.Curve) []float64 { return c.Scale }),
+		columns("resetting", func(c rdrls.Curve) []float64 { return c.Resetting }),
+		nodeCurves,
+		array.Vector("steady", []float64{float64(r.Steady.From), float64(r.Steady.To)}),
+		array.Vector("steady_msd", steady), array.Vector("steady_std_err", steadyErr),
+		array.Vector("resets", resets), array.Vector("diverged", diverged),
+		array.String("experiment", string(plan)), array.List("warnings", r.Warnings),
+		array.String("product_version", r.Version), array.String("kernel", r.Kernel),
+	}
+	return slices.DeleteFunc(arrays, func(a array.Array) bool { return !a.IsText && len(a.Values) == 0 }), nil
+}
+
+// sideBySide makes a matrix of columns, filling out the shorter ones with NaN.
+func sideBySide(name string, columns [][]float64) array.Array {
+	rows := 0
+	for _, column := range columns {
+		rows = max(rows, len(column))
+	}
+	values := slices.Repeat([]float64{math.NaN()}, rows*len(columns))
+	for c, column := range columns {
+		for i, value := range column {
+			values[i*len(columns)+c] = value
+		}
+	}
+	return array.Numbers(name, values, rows, len(columns))
 }
 
 // checkResult makes sure that the curves can stand side by side.

@@ -11,15 +11,34 @@ func init() {
 	tables["github.com/rdrls/lab/datasets"] = func() Table {
 		return Table{
 			Values: map[string]reflect_.Value{
+				"Contents":    reflect_.ValueOf(lab_datasets_.Contents),
+				"FromSignals": reflect_.ValueOf(lab_datasets_.FromSignals),
+				"LoadMatrix":  reflect_.ValueOf(lab_datasets_.LoadMatrix),
+				"LoadNetwork": reflect_.ValueOf(lab_datasets_.LoadNetwork),
 				"LoadPlan":    reflect_.ValueOf(lab_datasets_.LoadPlan),
 				"LoadResult":  reflect_.ValueOf(lab_datasets_.LoadResult),
+				"Open":        reflect_.ValueOf(lab_datasets_.Open),
+				"SaveFit":     reflect_.ValueOf(lab_datasets_.SaveFit),
 				"SavePlan":    reflect_.ValueOf(lab_datasets_.SavePlan),
 				"SaveResult":  reflect_.ValueOf(lab_datasets_.SaveResult),
 				"SaveTable":   reflect_.ValueOf(lab_datasets_.SaveTable),
+				"Suthaharan":  reflect_.ValueOf(lab_datasets_.Suthaharan),
 				"WriteCurves": reflect_.ValueOf(lab_datasets_.WriteCurves),
+				"WriteFit":    reflect_.ValueOf(lab_datasets_.WriteFit),
 				"WriteTable":  reflect_.ValueOf(lab_datasets_.WriteTable),
 			},
-			Types: map[string]reflect_.Type{},
+			Types: map[string]reflect_.Type{
+				"Fit":            reflect_.TypeFor[lab_datasets_.Fit](),
+				"FitOptions":     reflect_.TypeFor[lab_datasets_.FitOptions](),
+				"Graph":          reflect_.TypeFor[lab_datasets_.Graph](),
+				"Instant":        reflect_.TypeFor[lab_datasets_.Instant](),
+				"MeanError":      reflect_.TypeFor[lab_datasets_.MeanError](),
+				"Mote":           reflect_.TypeFor[lab_datasets_.Mote](),
+				"NetworkOptions": reflect_.TypeFor[lab_datasets_.NetworkOptions](),
+				"NodeFit":        reflect_.TypeFor[lab_datasets_.NodeFit](),
+				"Options":        reflect_.TypeFor[lab_datasets_.Options](),
+				"Recording":      reflect_.TypeFor[lab_datasets_.Recording](),
+			},
 		}
 	}
 }

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rdrls/lab/datasets"
+	"github.com/rdrls/lab/rdrls"
+)
+
+type fitFlags struct {
+	algorithms, settings []string
+	data                 datasets.Options
+	links                datasets.NetworkOptions
+	network, out         string
+	warmUp               int
+	json, list           bool
+}
+
+func (f *fitFlags) addTo(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringSliceVar(&f.algorithms, "algorithm", nil, "the algorithm's `NAME`, or NAME:PARAMETER=VALUE (see rdrls algorithms)")
+	flags.StringArrayVar(&f.settings, "set", nil, "set `NAME=VALUE` of the algorithm; may be repeated")
+	flags.IntVar(&f.data.Taps, "taps", 0, "regress d on the last `M` values of the input x")
+	flags.IntVar(&f.data.AR, "ar", 0, "predict each node's signal from its last `M` values")
+	flags.StringVar(&f.data.Column, "column", "", "`NAME` of the column or array of d, or of the signal")
+	flags.StringVar(&f.network, "network", "", "`FILE` of edges, adjacency or positions; without it all nodes are linked")
+	flags.BoolVar(&f.json, "json", false, "print JSON at full precision in place of the tables")
+	flags.StringVar(&f.out, "out", "", "write figures, predictions and the fit to `DIR`")
+	flags.IntVar(&f.warmUp, "warm-up", 0, "leave the first `N` instants out of the mean errors (default 10 per tap, at most a tenth)")
+	flags.BoolVar(&f.list, "list", false, "only list the arrays in .npy, .npz or MAT files")
+
+	flags.StringSliceVar(&f.data.Inputs, "input", nil, "`NAMES` of the regressors' columns or arrays, or of x")
+	flags.StringVar(&f.data.NodeColumn, "node-column", "", "`NAME` of the column of nodes, or none")
+	flags.StringSliceVar(&f.data.TimeColumns, "time-column", nil, "`NAMES` of the time's columns, or none to take rows in order")
+	flags.BoolVar(&f.data.Wide, "wide", false, "each column is a node")
+	flags.StringVar(&f.data.SamplesIn, "samples-in", "", "the `AXIS` of a matrix along which each sample lies: rows or columns")
+	flags.StringArrayVar(&f.data.Missing, "missing", nil, "`TEXT` that marks a missing value; may be repeated")
+	flags.StringVar(&f.data.Separator, "separator", "", "`NAME` of what sets cells apart: comma, semicolon, tab, space or one character")
+	flags.StringVar(&f.data.Decimal, "decimal", "", "the decimal `MARK`: point or comma")
+	flags.StringVar(&f.data.Header, "header", "", "`yes` if the first row names the columns, or no")
+	flags.StringVar(&f.data.DateOrder, "date-order", "", "`ORDER` of a date's parts: dmy, mdy or ymd")
+	flags.StringVar(&f.data.Interval, "interval", "", "`TIME` between instants, such as 0.1 or 5s, or none to pass over gaps")
+
+	flags.Float64Var(&f.links.Radius, "radius", 0, "link positions at most `R` apart; in km for latitude and longitude")
+	flags.IntVar(&f.links.Nearest, "nearest", 0, "link each position to its `K` nearest")
+	flags.StringVar(&f.links.Format, "network-format", "", "`KIND` of network file: edges or matrix")
+	flags.StringSliceVar(&f.links.Nodes, "network-nodes", nil, "`NAMES` of the network's rows or numbers, in order")
+	flags.StringVar(&f.links.Separator, "network-separator", "", "`NAME` of what sets the network's cells apart")
+	flags.StringVar(&f.links.NumberedFrom, "numbered-from", "", "the network's first node `NUMBER`: 0 or 1")
+	flags.BoolVar(&f.links.DropUnknown, "drop-unknown", false, "leave out the network's nodes that have no data")
+}
+
+// check refuses what the library would take for a default, or never see.
+func (f *fitFlags) check(cmd *cobra.Command) error {
+	given := cmd.Flags().Changed
+	for _, name := range []string{"taps", "ar", "radius", "nearest"} {
+		if given(name) && cmd.Flag(name).Value.String() == "0" {
+			return fmt.Errorf("--%s is 0; it must be positive", name)
+		}
+	}
+	for _, name := range []string{"network", "radius", "nearest", "network-format", "network-nodes", "network-separator", "numbered-from", "drop-unknown"} {
+		if given(name) && f.network == "" {
+			return fmt.Errorf("--%s needs a file; add --network FILE", name)
+		}
+	}
+	if f.warmUp < 0 {
+		return fmt.Errorf("--warm-up is %d; it must be 0 or more", f.warmUp)
+	}
+	return nil
+}
+
+func (f *fitFlags) algorithm() (rdrls.Algorithm, error) {
+	if len(f.algorithms) != 1 {
+		return nil, errors.New("fit runs one algorithm; name it, as in --algorithm r-drls (rdrls algorithms lists them)")
+	}
+	algorithms, err := parseAlgorithms(f.algorithms)
+	if err != nil {
+		return nil, err
+	}
+	// A plan would also take a simulation's settings, which mean nothing here.
+	base, _, _ := strings.Cut(f.algorithms[0], ":")
+	var names []string
+	for _, p := range rdrls.Parameters(algorithms[0]) {
+		names = append(names, p.Name)
+	}
+	names = append(names, "cooperation", "rule", "label")
+	for _, setting := range f.settings {
+		if name, _, ok := strings.Cut(setting, "="); ok && !slices.Contains(names, strings.TrimPrefix(name, base+".")) {
+			return nil, fmt.Errorf("%s has no parameter %q; it has %s", base, name, strings.Join(names, ", "))
+		}
+	}
+	plan, err := applySettings(rdrls.Plan{Algorithms: algorithms}, f.settings)
+	return plan.Algorithms[0], err
+}

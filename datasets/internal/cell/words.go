@@ -1,0 +1,30 @@
+package cell
+
+import (
+	"slices"
+	"strings"
+)
+
+var (
+	nodeWords = []string{"node", "sensor", "station", "mote", "agent", "site", "device"}
+	nodeEnds  = []string{"", "id", "name", "no", "number"}
+)
+
+// IsNodeHeading reports whether a column's name says that it holds the nodes' names.
+func IsNodeHeading(name string) bool {
+	key := Key(name)
+	return slices.ContainsFunc(nodeWords, func(word string) bool {
+		end, ok := strings.CutPrefix(key, word)
+		return ok && slices.Contains(nodeEnds, end)
+	})
+}
+
+// Find returns the first column whose name has one of the keys, trying the keys in order; or -1.
+func Find(names []string, keys ...string) int {
+	for _, key := range keys {
+		if c := slices.IndexFunc(names, func(name string) bool { return Key(name) == key }); c >= 0 {
+			return c
+		}
+	}
+	return -1
+}

@@ -1,0 +1,191 @@
+// Package input opens users' files and tells their format from their first bytes.
+package input
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+)
+
+// maxPiped is the most that is kept of a pipe, which cannot be read twice.
+const maxPiped = 1 << 30
+
+// Kind is a format that can be read.
+type Kind int
+
+// The formats.
+const (
+	Text Kind = iota
+	NPY
+	NPZ
+	MAT
+)
+
+// File can be read any number of times. One that is still growing keeps the size it had at first.
+type File struct {
+	Name string
+	// Pick is the array named after the path, as in data.mat:A.
+	Pick    string
+	Kind    Kind
+	Size    int64
+	data    []byte // nil for a file on disk
+	gzipped bool
+}
+
+var picked = regexp.MustCompile(`(?i)^(.*\.(?:mat|npz)):(.+)$`)
+
+// Expand returns the files that a pattern such as logs/*.csv matches, since not every shell does.
+func Expand(path string) []string {
+	if _, err := os.Stat(path); err != nil {
+		if matches, _ := filepath.Glob(path); len(matches) > 0 {
+			return matches
+		}
+	}
+	return []string{path}
+}
+
+// Open finds a file's format. The path - is standard input.
+func Open(path string) (*File, error) {
+	if path == "-" {
+		return fromPipe("standard input", os.Stdin)
+	}
+	f := &File{Name: path}
+	if match := picked.FindStringSubmatch(path); match != nil {
+		f.Name, f.Pick = match[1], match[2]
+	}
+	file, err := os.Open(f.Name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%s: %w", f.Name, fs.ErrNotExist)
+	} else if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	switch {
+	case err != nil:
+		return nil, err
+	case info.IsDir():
+		return nil, fmt.Errorf("%s is a folder; name the files in it, as in %s", path, filepath.Join(path, "*.csv"))
+	case !info.Mode().IsRegular():
+		return fromPipe(path, file)
+	}
+	f.Size = info.Size()
+	start, err := io.ReadAll(io.LimitReader(file, 1024))
+	if err != nil {
+		return nil, err
+	}
+	return f, f.identify(start)
+}
+
+func fromPipe(name string, pipe io.Reader) (*File, error) {
+	data, err := io.ReadAll(io.LimitReader(pipe, maxPiped+1))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if len(data) > maxPiped {
+		return nil, fmt.Errorf("%s is over the limit of %d MB for a pipe; save it as a file", name, maxPiped>>20)
+	}
+	return FromBytes(name, data)
+}
+
+// FromBytes makes a file of what is in memory.
+func FromBytes(name string, data []byte) (*File, error) {
+	f := &File{Name: name, Size: int64(len(data)), data: data}
+	return f, f.identify(data[:min(len(data), 1024)])
+}
+
+const saveAsCSV = "save it as CSV"
+
+var refused = []struct{ start, extensions, what, fix string }{
+	{"", ".xlsx .xlsm .xlsb .ods .numbers", "a spreadsheet", "save the sheet as CSV"},
+	{"\xd0\xcf\x11\xe0", "", "an Excel .xls spreadsheet", "save the sheet as CSV"},
+	{"MATLAB 7.3", "", "a MAT v7.3 (HDF5) file", "in MATLAB, load it and save it with save(name, '-v7')"},
+	{"# Created by Octave", "", "in Octave's own text format", "load it and save it with save('-v7', name)"},
+	{"Octave-1-", "", "in Octave's own binary format", "load it and save it with save('-v7', name)"},
+	{"\x89HDF", "", "an HDF5 file", "save the arrays with numpy.savez, or as CSV"},
+	{"CDF\x01", ".nc", "a NetCDF file", "save the arrays with numpy.savez, or as CSV"},
+	{"", ".parquet .feather .arrow", "an Arrow or Parquet table", saveAsCSV},
+	{"", ".pkl .pickle", "a Python pickle", "save the arrays with numpy.savez, or as CSV"},
+	{"SQLite format 3", "", "an SQLite database", "export the table as CSV"},
+	{"", ".json .jsonl .ndjson", "JSON", saveAsCSV},
+	{"<?xml", ".xml .graphml .gexf .gml .dot .gv .net .html", "a markup or graph-drawing file", "save it as CSV, with a row for each sample or link"},
+	{"%PDF-", "", "a PDF document", "get the table as CSV"},
+}
+
+func (f *File) identify(start []byte) error {
+	if len(start) == 0 {
+		return fmt.Errorf("%s is empty", f.Name)
+	}
+	extension := strings.ToLower(filepath.Ext(f.Name))
+	for _, format := range refused {
+		if format.start != "" && bytes.HasPrefix(start, []byte(format.start)) || extension != "" && strings.Contains(format.extensions+" ", extension+" ") {
+			return fmt.Errorf("%s is %s, which rdrls does not read; %s", f.Name, format.what, format.fix)
+		}
+	}
+	switch {
+	case bytes.HasPrefix(start, []byte("\x93NUMPY")):
+		f.Kind = NPY
+	case bytes.HasPrefix(start, []byte("PK\x03\x04")), bytes.HasPrefix(start, []byte("PK\x05\x06")):
+		f.Kind = NPZ
+	case len(start) >= 128 && (string(start[124:128]) == "\x00\x01IM" || string(start[124:128]) == "\x01\x00MI"):
+		f.Kind = MAT
+	case extension == ".mat" && bytes.IndexByte(start, 0) >= 0:
+		return fmt.Errorf("%s is not a MAT v5 file; if it is v4, load it and save it with save(name, '-v7')", f.Name)
+	case extension == ".npy" || extension == ".npz":
+		return fmt.Errorf("%s does not start as NumPy's files do; save it again with numpy.save or numpy.savez", f.Name)
+	}
+	f.gzipped = bytes.HasPrefix(start, []byte("\x1f\x8b"))
+	return nil
+}
+
+// Stem returns the file's name without its folder or extension.
+func (f *File) Stem() string {
+	name := strings.TrimSuffix(filepath.Base(f.Name), ".gz")
+	return strings.TrimSuffix(name, filepath.Ext(name))
+}
+
+// Reader reads a file in order or at any place.
+type Reader struct {
+	*io.SectionReader
+	file *os.File
+}
+
+// Close releases the file.
+func (r Reader) Close() error {
+	if r.file == nil {
+		return nil
+	}
+	return r.file.Close()
+}
+
+// Bytes opens the file as it is stored.
+func (f *File) Bytes() (Reader, error) {
+	if f.data != nil {
+		return Reader{SectionReader: io.NewSectionReader(bytes.NewReader(f.data), 0, f.Size)}, nil
+	}
+	file, err := os.Open(f.Name)
+	return Reader{io.NewSectionReader(file, 0, f.Size), file}, err
+}
+
+// Text opens the file, unpacking it if it is gzipped.
+func (f *File) Text() (io.ReadCloser, error) {
+	stored, err := f.Bytes()
+	if err != nil || !f.gzipped {
+		return stored, err
+	}
+	unpacked, err := gzip.NewReader(stored)
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("%s: %w", f.Name, err), stored.Close())
+	}
+	return struct {
+		io.Reader
+		io.Closer
+	}{unpacked, stored}, nil
+}

@@ -1,0 +1,204 @@
+package samples
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/rdrls/lab/datasets/internal/array"
+	"github.com/rdrls/lab/datasets/internal/cell"
+	"github.com/rdrls/lab/datasets/internal/input"
+	"github.com/rdrls/lab/datasets/internal/store"
+)
+
+// areParts reports whether the files are the arrays of one recording, such as d.npy and u.npy.
+func areParts(o Options, files []*input.File) bool {
+	return len(files) > 1 && !slices.ContainsFunc(files, func(f *input.File) bool { return f.Kind != input.NPY }) &&
+		slices.ContainsFunc(files, func(f *input.File) bool { return f.Stem() == o.Column || o.AR == 0 && f.Stem() == "d" })
+}
+
+// arrays are the parts of a recording in a store. Those that it lacks have no name.
+type arrays struct {
+	store          *store.Store
+	options        Options
+	measured, time array.Array
+	inputs         []array.Array
+}
+
+func (r *Recording) addArrays(files []*input.File, o Options, fileNode string, alone bool) (err error) {
+	a := arrays{options: o}
+	if a.store, err = store.Open(files...); err != nil {
+		return err
+	}
+	name, isTable, err := a.findMeasured(files[0].Pick)
+	if err != nil {
+		return err
+	}
+	if a.measured, err = a.store.LoadNumbers(name); err != nil {
+		return err
+	}
+	if isTable {
+		return r.addMatrixAsTable(a, fileNode, alone)
+	}
+	if err := cmp.Or(a.findInputs(), a.findTime()); err != nil {
+		return err
+	}
+	if node, ok := a.store.Find(cmp.Or(o.NodeColumn, "node")); ok && o.NodeColumn != none && array.Count(node.Shape) == array.Count(a.measured.Shape) && len(node.Axes()) == 1 {
+		return r.addColumnsAsTable(a, node.Name)
+	}
+	if o.NodeColumn != "" && o.NodeColumn != none {
+		return fmt.Errorf("%s has no array %s with a node for each value of %s; %s", a.store.Name, cell.Quote(o.NodeColumn), a.measured.Name, a.store.Summary())
+	}
+	labels, err := a.store.Labels()
+	if err != nil {
+		return err
+	}
+	g, err := a.grid(labels)
+	if err != nil {
+		return err
+	}
+	if len(labels) != g.nodes {
+		if labels != nil {
+			r.warn(fmt.Sprintf("%s names %d nodes but %s has %d, so the names were not used", a.store.Name, len(labels), a.measured.Name, g.nodes))
+		}
+		labels, r.Unnamed = numberedNodes(g.nodes, fileNode, alone), alone
+	}
+	if g.doubtful {
+		r.warn(fmt.Sprintf("%s: %s has as many taps as nodes, and was read with its axes in the order of %s, and then taps", a.store.Name, a.inputs[0].Name, a.measured.Name))
+	}
+	var inputs []string
+	for _, in := range a.inputs {
+		inputs = append(inputs, in.Name)
+	}
+	layout := o.describeValues(cell.Plain(a.measured.Name), cell.List(inputs))
+	if !alone && files[0].Kind == input.NPY {
+		layout = "an array in each file"
+	}
+	return r.addGrid(g, labels, &source{name: a.store.Name, layout: layout + "; time = " + cmp.Or(a.time.Name, "sample order")})
+}
+
+func numberedNodes(count int, fileNode string, alone bool) (names []string) {
+	if count == 1 && !alone {
+		return []string{fileNode}
+	}
+	for k := range count {
+		if names = append(names, strconv.Itoa(k+1)); !alone {
+			names[k] = fileNode + "/" + names[k]
+		}
+	}
+	return names
+}
+
+// findMeasured returns the name of d or the signal; or of a matrix whose columns are those of a table.
+func (a *arrays) findMeasured(pick string) (name string, isTable bool, err error) {
+	o, s := a.options, a.store
+	candidates := s.Select(func(have array.Array) bool {
+		return have.IsNumeric() && array.Count(have.Shape) > 1 && !slices.Contains([]string{"time", "t", "nodes", "node"}, have.Name)
+	})
+	_, byNumber := cell.Integer(cmp.Or(o.Column, o.NodeColumn, slices.Concat(o.TimeColumns, []string{""})[0]))
+	if pick == "" && len(candidates) == 1 && (o.Column == "" || byNumber) {
+		pick = candidates[0].Name
+	}
+	if pick != "" {
+		_, hasInput := s.Find(slices.Concat(o.Inputs, inputKeys)...)
+		if !byNumber && o.Column != "" {
+			return "", false, fmt.Errorf("%s has its array named both after the path and by --column; name it once", s.Name)
+		}
+		return pick, byNumber || o.AR == 0 && (!hasInput || len(candidates) == 1), nil
+	}
+	keys := measuredKeys
+	if o.AR > 0 {
+		keys = []string{"d", "signal", "signals", "data"}
+	}
+	if found, ok := s.Find(keys...); ok || o.Column != "" {
+		return cmp.Or(o.Column, found.Name), false, nil
+	}
+	if len(s.Arrays) == 1 {
+		return s.Arrays[0].Name, false, nil // loading it will say what is wrong
+	}
+	return "", false, fmt.Errorf("%s has no array d; name the measurements with --column; %s", s.Name, s.Summary())
+}
+
+func (a *arrays) findInputs() error {
+	o, names := a.options, a.options.Inputs
+	if len(names) == 0 && o.AR == 0 {
+		keys := []string{"u", "x", "input"}
+		if o.Taps > 0 {
+			keys = inputKeys
+		}
+		found, ok := a.store.Find(keys...)
+		if !ok {
+			return fmt.Errorf("%s has no array u or x; name the input with --input, or add --ar M to predict %s from its own past; %s", a.store.Name, a.measured.Name, a.store.Summary())
+		}
+		if o.Taps == 0 && array.Count(found.Shape) == array.Count(a.measured.Shape) && cell.Key(found.Name) != "u" {
+			return fmt.Errorf("%s has one input, %s, for each measurement; add --taps M to use its last M values", a.store.Name, found.Name)
+		}
+		names = []string{found.Name}
+	}
+	for _, name := range names {
+		in, err := a.store.LoadNumbers(name)
+		if err != nil {
+			return err
+		}
+		a.inputs = append(a.inputs, in)
+	}
+	return nil
+}
+
+func (a *arrays) findTime() (err error) {
+	names := a.options.TimeColumns
+	switch found, ok := a.store.Find("time", "t", "timestamp", "times"); {
+	case len(names) > 1:
+		return fmt.Errorf("%s: --time-column names one array of times, not %d", a.store.Name, len(names))
+	case len(names) == 1 && names[0] != none:
+		a.time, err = a.store.LoadNumbers(names[0])
+	case len(names) == 0 && ok && found.Name != a.measured.Name && len(found.Axes()) == 1:
+		if a.time, err = a.store.LoadNumbers(found.Name); err != nil {
+			return fmt.Errorf("%w; or add --time-column none to take the samples in order", err)
+		}
+	}
+	if at := slices.IndexFunc(a.time.Values, func(t float64) bool { return math.IsNaN(t) || math.IsInf(t, 0) }); at >= 0 {
+		return fmt.Errorf("%s: element %d of %s is %v; give every sample a time, or add --time-column none", a.store.Name, at+1, a.time.Name, a.time.Values[at])
+	}
+	return err
+}
+
+// grid finds which axis of each array is which.
+func (a *arrays) grid(labels []string) (g grid, err error) {
+	axes, where := a.measured.Axes(), fmt.Sprintf("%s: %s is %s", a.store.Name, cell.Plain(a.measured.Name), a.measured.Size())
+	if len(axes) > 2 {
+		return g, fmt.Errorf("%s; it must be a matrix of samples by nodes", where)
+	}
+	shape := append(axes, 1, 1)
+	rows, columns, times := shape[0], shape[1], len(a.time.Values)
+	var inRows bool
+	switch o := a.options; {
+	case len(axes) < 2:
+		inRows = true
+	case o.SamplesIn != "":
+		inRows = o.SamplesIn == "rows"
+	case rows != columns && (times == rows || times == columns):
+		inRows = times == rows
+	case rows != columns && (len(labels) == rows || len(labels) == columns):
+		inRows = len(labels) == columns
+	case rows > columns:
+		inRows = true
+	default:
+		return g, fmt.Errorf("%s, so its nodes may be in rows; add --samples-in columns if they are, or else --samples-in rows", where)
+	}
+	g = grid{samples: rows, nodes: columns, time: a.time, views: []view{{a.measured.Values, columns, 1}}}
+	if !inRows {
+		g.samples, g.nodes, g.views[0] = columns, rows, view{a.measured.Values, 1, columns}
+	}
+	if a.time.Name != "" && times != g.samples {
+		return g, fmt.Errorf("%s, with %d samples, but %s has %d; give each sample a time, or add --time-column none", where, g.samples, a.time.Name, times)
+	}
+	for _, in := range a.inputs {
+		if !g.addInput(in, inRows) || a.options.Taps > 0 && len(g.views) > 2 {
+			return g, fmt.Errorf("%s, but %s is %s; with --taps they must match, and without it the regressors must be samples by nodes by taps", where, cell.Plain(in.Name), in.Size())
+		}
+	}
+	return g, nil
+}

@@ -1,0 +1,298 @@
+package samples
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/rdrls/lab/datasets/internal/cell"
+	"github.com/rdrls/lab/datasets/internal/table"
+)
+
+// The usual names of columns, as keys, the likeliest first.
+var (
+	measuredKeys = []string{"d", "y", "desired", "target", "measurement", "output"}
+	inputKeys    = []string{"x", "u", "input", "x1", "u1"}
+	indexKeys    = []string{"", "unnamed0", "index", "idx", "no", "nr", "row", "rownum", "line", "record", "seq", "id", "i", "n", "k"}
+)
+
+func isKnownName(name string) bool {
+	key := cell.Key(name)
+	stem, _, numbered := cell.Numbered(key)
+	return cell.IsNodeHeading(name) || numbered && (stem == "u" || stem == "x") ||
+		slices.Contains(measuredKeys, key) || slices.Contains(inputKeys, key) || slices.Contains(timeKeys, key) || slices.Contains(partKeys, key)
+}
+
+// group is the columns that make one node's sample: d and then its inputs.
+type group struct {
+	node    string // empty if the node column names it
+	columns []int
+}
+
+// columns says what each column of a table means.
+type columns struct {
+	table   *table.Table
+	options Options
+	numbers cell.Numbers
+	// node is the column of the nodes' names, or -1.
+	node   int
+	time   timeColumns
+	groups []group
+	wide   bool
+	// taken marks the columns that already have a meaning.
+	taken    []bool
+	warnings []string
+}
+
+// findColumns names the node after the file if the table holds one and does not name it.
+func findColumns(t *table.Table, o Options, numbers cell.Numbers, fileNode string, alone bool) (*columns, error) {
+	c := &columns{table: t, options: o, numbers: numbers, node: -1, taken: make([]bool, len(t.Names))}
+	c.assumeOrder()
+	o = c.options
+	measured, err := c.claim("--column", o.Column)
+	if err != nil {
+		return nil, err
+	}
+	inputs := make([]int, len(o.Inputs))
+	for i, name := range o.Inputs {
+		if inputs[i], err = c.claim("--input", cmp.Or(name, `""`)); err != nil {
+			return nil, err
+		}
+	}
+	if err := c.claimTime(); err != nil {
+		return nil, err
+	}
+	if err := c.findNode(); err != nil {
+		return nil, err
+	}
+	if err := c.findTime(); err != nil {
+		return nil, err
+	}
+	c.findIndex()
+	if c.node >= 0 {
+		fileNode = ""
+	}
+	if o.AR > 0 {
+		err = c.findSignal(measured, fileNode, alone)
+	} else {
+		err = c.findRegression(measured, inputs, fileNode)
+	}
+	return c, cmp.Or(err, c.checkNames())
+}
+
+// assumeOrder reads a table with no header as node, time, d, inputs, if its first column looks like nodes.
+func (c *columns) assumeOrder() {
+	t, o := c.table, &c.options
+	width := len(t.Names)
+	if t.HasHeader || o.Wide || o.Column != "" || o.NodeColumn != "" || len(o.Inputs)+len(o.TimeColumns) > 0 ||
+		o.AR > 0 && (width != 3 || c.isNumeric(0)) || o.AR == 0 && width < 4 || o.Taps > 0 && width != 4 {
+		return
+	}
+	if cell.Distinct(t.Column(0)) || slices.ContainsFunc(t.Column(0), cell.IsStamp) || c.isNumeric(0) && (!c.isWhole(0) || c.rises(0) && !c.rises(1)) {
+		return
+	}
+	if c.isNumeric(0) && c.rises(0) && c.rises(1) && t.Sample[0][0] != t.Sample[len(t.Sample)-1][0] {
+		return
+	}
+	o.NodeColumn, o.TimeColumns, o.Column, o.Inputs = "1", []string{"2"}, "3", t.Names[3:]
+	c.warn("has no header, so its columns were taken as node, time, d and then any inputs")
+}
+
+func (c *columns) warn(format string, args ...any) {
+	c.warnings = append(c.warnings, c.table.File.Name+" "+fmt.Sprintf(format, args...))
+}
+
+func (c *columns) errorf(format string, args ...any) error {
+	have := "it has no header, so name its columns by number, from 1 to " + c.table.Names[len(c.table.Names)-1]
+	if c.table.HasHeader {
+		have = "its columns are " + cell.List(c.table.Names)
+	}
+	return fmt.Errorf("%s %s (%s)", c.table.File.Name, fmt.Sprintf(format, args...), have)
+}
+
+// claim finds the column that the user named, by name or by number from 1. It is -1 for no name.
+func (c *columns) claim(flag, name string) (int, error) {
+	if name == "" {
+		return -1, nil
+	}
+	names := c.table.Names
+	at := slices.Index(names, name)
+	if at < 0 {
+		at = slices.IndexFunc(names, func(have string) bool { return strings.EqualFold(have, name) })
+	}
+	if key := cell.Key(name); at < 0 && key != "" {
+		at = cell.Find(names, key)
+	}
+	if number, ok := cell.Integer(name); at < 0 && ok && number >= 1 && number <= len(names) {
+		at = number - 1
+	}
+	if at < 0 {
+		return -1, c.errorf("has no column %s for %s", cell.Quote(name), flag)
+	}
+	if c.taken[at] {
+		return -1, c.errorf("has its column %s named twice; give %s another", cell.Quote(name), flag)
+	}
+	c.taken[at] = true
+	return at, nil
+}
+
+// free returns the first column with no meaning yet that has one of the keys, or -1.
+func (c *columns) free(keys ...string) int {
+	for _, key := range keys {
+		for at, name := range c.table.Names {
+			if !c.taken[at] && c.table.HasHeader && cell.Key(name) == key {
+				return at
+			}
+		}
+	}
+	return -1
+}
+
+func (c *columns) take(at int) int {
+	if at >= 0 {
+		c.taken[at] = true
+	}
+	return at
+}
+
+// isNumeric reports whether a column starts with numbers, or with nothing but missing values.
+func (c *columns) isNumeric(at int) bool {
+	cells := slices.DeleteFunc(c.table.Column(at), c.numbers.IsMissing)
+	return slices.ContainsFunc(cells, cell.IsNumber) || len(cells) == 0 && c.table.Names[at] != ""
+}
+
+// sampled returns a column's first numbers, whichever their decimal mark, with NaN for anything else.
+func (c *columns) sampled(at int) []float64 {
+	var values []float64
+	for _, s := range c.table.Column(at) {
+		value, err := cell.Numbers{}.Number(strings.Replace(s, ",", ".", 1))
+		if err != nil {
+			value = math.NaN()
+		}
+		values = append(values, value)
+	}
+	return values
+}
+
+func (c *columns) isWhole(at int) bool {
+	return !slices.ContainsFunc(c.sampled(at), func(v float64) bool { return v != math.Trunc(v) })
+}
+
+// rises reports whether a column goes up as a clock does: never down, and mostly by one same step.
+func (c *columns) rises(at int) bool {
+	values := slices.Compact(c.sampled(at))
+	var steps []float64
+	for i := 1; i < len(values); i++ {
+		if steps = append(steps, values[i]-values[i-1]); !(steps[i-1] > 0) {
+			return false
+		}
+	}
+	slices.Sort(steps)
+	return len(steps) > 1 && steps[len(steps)*3/4] < 1.05*steps[len(steps)/4]
+}
+
+func (c *columns) findNode() (err error) {
+	if c.options.NodeColumn == none || c.options.Wide {
+		return nil
+	}
+	if c.node, err = c.claim("--node-column", c.options.NodeColumn); c.node >= 0 || err != nil {
+		return err
+	}
+	var found []int
+	for at, name := range c.table.Names {
+		if !c.taken[at] && cell.IsNodeHeading(name) && (!c.isNumeric(at) || c.isWhole(at) || cell.Key(name) == "node") {
+			found = append(found, at)
+		}
+	}
+	switch id := c.free("id", "name"); {
+	case len(found) > 1 && c.free("node") < 0:
+		return c.errorf("could have its nodes in %s or in %s; choose with --node-column", cell.Quote(c.table.Names[found[0]]), cell.Quote(c.table.Names[found[1]]))
+	case len(found) > 1:
+		c.node = c.take(c.free("node"))
+	case len(found) == 1:
+		c.node = c.take(found[0])
+	case id >= 0 && !cell.Distinct(c.table.Column(id)) && (!c.isNumeric(id) || c.isWhole(id)):
+		c.node = c.take(id)
+	}
+	return nil
+}
+
+// findIndex sets aside columns of row numbers. With one row for each instant and no time column, they give the time.
+func (c *columns) findIndex() {
+	for at, name := range c.table.Names {
+		key := cell.Key(name)
+		if c.taken[at] || !c.table.HasHeader || !slices.Contains(indexKeys, key) || !c.isWhole(at) ||
+			len(key) == 1 && !c.rises(at) || !cell.Distinct(c.table.Column(at)) {
+			continue
+		}
+		if c.take(at); c.node < 0 && c.time.isEmpty() && len(c.options.TimeColumns) == 0 {
+			c.time.stamp = []int{at}
+		}
+	}
+}
+
+func (c *columns) freeNumeric() (found []int) {
+	for at := range c.table.Names {
+		if !c.taken[at] && c.isNumeric(at) {
+			found = append(found, at)
+		}
+	}
+	return found
+}
+
+// checkNames refuses to choose between two columns of one name.
+func (c *columns) checkNames() error {
+	counts := map[string]int{}
+	for _, name := range c.table.Names {
+		counts[name]++
+	}
+	used := append(c.time.all(), c.node)
+	for _, g := range c.groups {
+		used = append(used, g.columns...)
+	}
+	for _, at := range used {
+		if at >= 0 && c.table.Names[at] != "" && counts[c.table.Names[at]] > 1 {
+			return c.errorf("has two columns named %s; remove or rename one", cell.Quote(c.table.Names[at]))
+		}
+	}
+	return nil
+}
+
+func (c *columns) names(list []int) string {
+	var names []string
+	for _, at := range list {
+		if name := c.table.Names[at]; c.table.HasHeader && name != "" {
+			names = append(names, name)
+		} else {
+			names = append(names, fmt.Sprintf("column %d", at+1))
+		}
+	}
+	return cell.List(names)
+}
+
+// describe says how the table was read.
+func (c *columns) describe() string {
+	nodes := "a node in each file"
+	if c.node >= 0 {
+		nodes = "node = " + c.names([]int{c.node})
+	} else if c.wide {
+		nodes = "nodes in columns"
+	}
+	parts := []string{nodes, "time = " + cmp.Or(c.names(c.time.all()), "row order")}
+	if values := c.groups[0].columns; !c.wide {
+		parts = append(parts, c.options.describeValues(c.names(values[:1]), c.names(values[1:])))
+	}
+	return strings.Join(parts, "; ")
+}
+
+func (o Options) describeValues(measured, inputs string) string {
+	switch {
+	case o.AR > 0:
+		return "signal = " + measured
+	case o.Taps > 0:
+		return "d = " + measured + "; x = " + inputs
+	}
+	return "d = " + measured + "; u = " + inputs
+}

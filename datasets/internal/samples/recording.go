@@ -1,0 +1,237 @@
+// Package samples reads a network's samples from tables and arrays, and gives them instant by instant.
+package samples
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/rdrls/lab/datasets/internal/cell"
+	"github.com/rdrls/lab/datasets/internal/input"
+	"github.com/rdrls/lab/datasets/internal/table"
+)
+
+// Recording is a checked set of files. Once open it never changes.
+type Recording struct {
+	// Nodes holds the names in order, and Appearance as the files first gave them.
+	Nodes, Appearance []string
+	// Unnamed is set if the nodes are only the columns of a matrix, numbered from 1.
+	Unnamed bool
+	// Width is the number of values in a sample.
+	Width int
+	// Stamps counts the different times, and Records the samples.
+	Stamps, Records int
+	Clock           cell.Clock
+	// Layout says how the files were read.
+	Layout   string
+	Warnings []string
+
+	sources  []*source
+	numbers  cell.Numbers
+	timeline timeline
+	ids      map[string]int // by each spelling of a name, its place in Appearance
+	rank     []int          // by that place, its place in Nodes
+	warned   map[string]bool
+}
+
+func newRecording(o Options) (r *Recording, err error) {
+	r = &Recording{ids: map[string]int{}, warned: map[string]bool{}}
+	if r.numbers, err = cell.NewNumbers(o.Decimal, o.Missing); err != nil {
+		return nil, err
+	}
+	return r, o.check()
+}
+
+// Open reads the files once through, to check them and find their nodes and instants.
+func Open(ctx context.Context, o Options, files []*input.File) (*Recording, error) {
+	r, err := newRecording(o)
+	if err != nil {
+		return nil, err
+	}
+	if len(files) == 0 {
+		return nil, errors.New("no data file was named")
+	}
+	if err := r.addFiles(o, files); err != nil {
+		return nil, err
+	}
+	size := int64(0)
+	for _, file := range files {
+		size += file.Size
+	}
+	return r, r.finish(ctx, o, size <= smallBytes && files[0].Kind == input.Text)
+}
+
+func (r *Recording) addFiles(o Options, files []*input.File) (err error) {
+	if areParts(o, files) {
+		return r.addArrays(files, o, "", true)
+	}
+	names := fileNodes(files)
+	for i, file := range files {
+		if file.Kind == input.Text && o.SamplesIn == "columns" {
+			if file, err = table.Transpose(file, o.Separator); err != nil {
+				return err
+			}
+		}
+		if file.Kind == input.Text {
+			err = r.addTable(file, o, names[i], len(files) == 1)
+		} else {
+			err = r.addArrays(files[i:i+1], o, names[i], len(files) == 1)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// fileNodes names a node after each file, and after its folder too if that is all that tells them apart.
+func fileNodes(files []*input.File) (names []string) {
+	for _, file := range files {
+		names = append(names, file.Stem())
+	}
+	if !cell.Distinct(names) {
+		for i, file := range files {
+			names[i] = filepath.Base(filepath.Dir(file.Name)) + "/" + names[i]
+		}
+	}
+	return names
+}
+
+func (r *Recording) add(s *source) error {
+	if len(r.sources) == 0 {
+		r.Width, r.Layout = s.width, s.layout
+	} else if first := r.sources[0]; s.width != first.width {
+		return fmt.Errorf("%s has %s but %s has %d; give every file the same", s.name, cell.Count(s.width-1, "regressor"), first.name, first.width-1)
+	} else if !strings.EqualFold(s.layout, first.layout) {
+		r.warnOnce("layout", "%s was read as (%s), unlike %s (%s)", s.name, s.layout, first.name, first.layout)
+	}
+	r.sources = append(r.sources, s)
+	return nil
+}
+
+func (r *Recording) finish(ctx context.Context, o Options, hold bool) (err error) {
+	s := &survey{recording: r}
+	if !hold {
+		err = merge(ctx, r.sources, s.visit)
+	}
+	if hold || errors.Is(err, errOutOfOrder) {
+		budget := int64(maxHeldBytes)
+		for _, source := range r.sources {
+			if err := source.hold(ctx, &budget); err != nil {
+				return err
+			}
+		}
+		s = &survey{recording: r}
+		err = merge(ctx, r.sources, s.visit)
+	}
+	if err == nil {
+		r.timeline, err = s.timeline(o)
+	}
+	if err != nil {
+		return err
+	}
+	if s.sentinel.source != nil {
+		r.warn(fmt.Sprintf("%s has the value %[2]v, which was taken as a reading; if it marks a missing one, add --missing=%[2]v", s.sentinel.place(), s.sentinel.values[0]))
+	}
+	r.Stamps, r.Records, r.Clock = s.stamps, s.records, s.first.clock
+	r.Nodes = slices.SortedFunc(slices.Values(r.Appearance), cell.Compare)
+	rank, folded := make([]int, len(r.Nodes)), map[string]string{}
+	for k, name := range r.Nodes {
+		if other, seen := folded[strings.ToLower(name)]; seen {
+			r.warnOnce("case", "%s and %s were taken as two nodes; if they are one, spell them alike", cell.Quote(other), cell.Quote(name))
+		}
+		rank[r.ids[name]], folded[strings.ToLower(name)] = k, name
+	}
+	r.rank = rank
+	return nil
+}
+
+func (r *Recording) isOpen() bool { return r.rank != nil }
+
+func (r *Recording) id(spelling string) (int, error) {
+	if id, ok := r.ids[spelling]; ok {
+		return id, nil
+	}
+	if r.isOpen() {
+		return 0, errOutOfOrder
+	}
+	if len(r.ids) >= 4*maxNodes || len(r.Appearance) == maxNodes {
+		return 0, fmt.Errorf("there are more nodes than the limit of %d; check that --node-column names the right column", maxNodes)
+	}
+	spelling = strings.Clone(spelling)
+	name := cell.NodeName(spelling)
+	id, ok := r.ids[name]
+	if !ok {
+		id, r.Appearance = len(r.Appearance), append(r.Appearance, name)
+	}
+	r.ids[name], r.ids[spelling] = id, id
+	return id, nil
+}
+
+func (r *Recording) warn(warnings ...string) {
+	for _, warning := range warnings {
+		r.warnOnce(warning, "%s", warning)
+	}
+}
+
+// warnOnce keeps the first warning of each kind, since many files tend to share one.
+func (r *Recording) warnOnce(kind, format string, args ...any) {
+	if !r.isOpen() && !r.warned[kind] {
+		r.warned[kind], r.Warnings = true, append(r.Warnings, fmt.Sprintf(format, args...))
+	}
+}
+
+// Instant is every node's sample at one time.
+type Instant struct {
+	Time float64
+	// Values holds Width values for each node in turn, with NaN for what is missing.
+	Values []float64
+	// Records counts the samples so far.
+	Records int
+}
+
+// Each visits the instants in order. Each overwrites the one before.
+func (r *Recording) Each(ctx context.Context, visit func(Instant) error) error {
+	now := Instant{Values: slices.Repeat([]float64{math.NaN()}, len(r.Nodes)*r.Width)}
+	lines := make([]int, len(r.Nodes)) // of the samples at this instant
+	emit := func() error {
+		err := visit(now)
+		for i := range now.Values {
+			now.Values[i] = math.NaN()
+		}
+		clear(lines)
+		return err
+	}
+	stamp := 0.0
+	err := merge(ctx, r.sources, func(sample *record) error {
+		if now.Records == 0 {
+			stamp, now.Time = sample.time, sample.time
+		}
+		for passed := r.timeline.advance(stamp, sample.time); passed > 0; passed-- {
+			if err := errors.Join(emit(), ctx.Err()); err != nil {
+				return err
+			}
+			if stamp, now.Time = sample.time, now.Time+r.timeline.step; passed == 1 && !r.timeline.rounded {
+				now.Time = stamp
+			}
+		}
+		k := r.rank[sample.node]
+		if lines[k] != 0 {
+			return fmt.Errorf("%s: the node %s already has a sample in this interval, on %s %d; use a shorter --interval, or remove one", sample.place(), cell.Quote(r.Nodes[k]), sample.source.unit, lines[k])
+		}
+		lines[k], now.Records = sample.line, now.Records+1
+		copy(now.Values[k*r.Width:], sample.values)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if now.Records != r.Records {
+		return errOutOfOrder
+	}
+	return emit()
+}

@@ -1,0 +1,156 @@
+package samples
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/rdrls/lab/datasets/internal/cell"
+	"github.com/rdrls/lab/datasets/internal/input"
+	"github.com/rdrls/lab/datasets/internal/table"
+)
+
+// addTable adds a text file. Its node is named fileNode if it holds one and does not name it.
+func (r *Recording) addTable(file *input.File, o Options, fileNode string, alone bool) error {
+	t, err := table.Open(file, table.Format{Separator: o.Separator, Header: o.Header, Numbers: r.numbers, Known: func(name string) bool {
+		return isKnownName(name) || !cell.IsNumber(name) && name != "" && (name == o.Column || name == o.NodeColumn || slices.Contains(o.TimeColumns, name))
+	}})
+	if err != nil {
+		return err
+	}
+	c, err := findColumns(t, o, r.numbers, fileNode, alone)
+	if err != nil {
+		return err
+	}
+	if err := c.settleSpelling(); err != nil {
+		return err
+	}
+	r.warn(slices.Concat(t.Warnings, c.warnings)...)
+	if c.time.isEmpty() && len(o.TimeColumns) == 0 && t.HasHeader {
+		r.warnOnce("no time", "%s has no time column, so each node's rows were taken in order, with none missing; name it with --time-column, or add --time-column none", file.Name)
+	}
+	r.Unnamed = c.wide && !t.HasHeader
+	t.Sample = nil
+	return r.add(&source{name: file.Name, unit: "line", width: len(c.groups[0].columns), layout: c.describe(), open: func() (cursor, error) {
+		rows, err := t.Rows()
+		return &textCursor{columns: *c, recording: r, rows: rows, group: len(c.groups), latest: map[int]float64{}}, err
+	}})
+}
+
+// settleSpelling reads on until it knows the decimal mark and the order of dates: as a rule, one row.
+func (c *columns) settleSpelling() error {
+	rows, err := c.table.Rows()
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	used := c.time.all()
+	for _, g := range c.groups {
+		used = append(used, g.columns...)
+	}
+	mark, order := cell.MarkFinder{Numbers: c.numbers}, cell.OrderFinder{Order: c.options.DateOrder}
+	markKnown, orderKnown := false, len(c.time.stamp) == 0
+	for (!markKnown || !orderKnown) && rows.Next() {
+		markKnown = slices.ContainsFunc(used, func(at int) bool { return mark.See(rows.Cells[at]) })
+		orderKnown = orderKnown || order.See(c.time.text(rows.Cells))
+	}
+	if err := cmp.Or(mark.Err(c.table.Separator), order.Err()); err != nil && rows.Err() == nil {
+		return fmt.Errorf("%s: %w", c.table.File.Name, err)
+	}
+	c.numbers, c.time.dates.Order = mark.Numbers, order.Order
+	return rows.Err()
+}
+
+type textCursor struct {
+	columns
+	recording *Recording
+	rows      *table.Rows
+	record    record
+	// group is the next of the row's samples to give, and ids holds each group's node.
+	group int
+	ids   []int
+	// latest holds each node's last time, where that is needed to know the next.
+	latest map[int]float64
+}
+
+func (c *textCursor) next() (*record, error) {
+	if c.group == len(c.groups) {
+		if !c.rows.Next() {
+			c.finish()
+			return nil, c.rows.Err()
+		}
+		if err := c.startRow(); err != nil {
+			return nil, err
+		}
+	}
+	c.record.node, c.record.values = c.ids[c.group], c.record.values[:0]
+	for _, at := range c.groups[c.group].columns {
+		value, err := c.numbers.Value(c.rows.Cells[at])
+		if err != nil {
+			return nil, c.rows.Fault(at, err)
+		}
+		c.record.values = append(c.record.values, value)
+	}
+	c.group++
+	return &c.record, nil
+}
+
+func (c *textCursor) startRow() error {
+	first := c.record.line == 0
+	c.group, c.record.line = 0, c.rows.Line
+	if first || c.node >= 0 {
+		if err := c.readNodes(); err != nil {
+			return err
+		}
+	}
+	if c.time.isEmpty() {
+		if word := c.rows.Cells[0]; c.node != 0 && len(word) >= 3 && slices.Contains([]string{"total", "totals", "sum", "mean", "average"}, strings.ToLower(word)) {
+			return c.rows.Fault(0, fmt.Errorf("%s starts a row that is not a sample; remove the row", cell.Quote(word)))
+		}
+		c.latest[c.ids[0]]++
+		c.record.time = c.latest[c.ids[0]]
+		return nil
+	}
+	stamp, clock, at, err := c.time.read(c.rows.Cells, c.numbers)
+	switch {
+	case err != nil:
+		return c.rows.Fault(at, err)
+	case !first && clock != c.time.clock:
+		return c.rows.Fault(at, fmt.Errorf("%s is %v, but the first stamp is %v; write them all alike", cell.Quote(c.rows.Cells[at]), clock, c.time.clock))
+	case clock == cell.TimeOfDay:
+		if stamp < c.latest[c.ids[0]]-12*3600 {
+			return c.rows.Fault(at, errors.New("the time of day goes back, so either midnight has passed or the rows are out of order; add a date column, or --time-column none to take the rows in order"))
+		}
+		c.latest[c.ids[0]] = stamp
+	}
+	c.record.time, c.record.clock, c.time.clock = stamp, clock, clock
+	return nil
+}
+
+func (c *textCursor) readNodes() error {
+	c.ids = c.ids[:0]
+	for _, g := range c.groups {
+		if c.node >= 0 {
+			if g.node = c.rows.Cells[c.node]; g.node == "" {
+				return c.rows.Fault(c.node, errors.New("the node's name is missing; give it, or remove the row"))
+			}
+		}
+		id, err := c.recording.id(g.node)
+		if err != nil {
+			return fmt.Errorf("%s, line %d: %w", c.table.File.Name, c.rows.Line, err)
+		}
+		c.ids = append(c.ids, id)
+	}
+	return nil
+}
+
+func (c *textCursor) finish() {
+	c.recording.warn(c.rows.Warnings...)
+	if c.time.isEmpty() && c.rows.FirstBlank > 0 {
+		c.recording.warnOnce("blank", "%s, line %d is blank and was passed over, as were any like it; with no time column, write NA for a missing sample", c.table.File.Name, c.rows.FirstBlank)
+	}
+}
+
+func (c *textCursor) close() { c.rows.Close() }

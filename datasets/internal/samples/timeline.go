@@ -1,0 +1,163 @@
+package samples
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/rdrls/lab/datasets/internal/cell"
+)
+
+const (
+	// keptGaps is how many of the first gaps between stamps go into finding the interval.
+	keptGaps = 1 << 16
+	// jitter is the share of an interval by which a gap may be off.
+	jitter      = 0.25
+	maxInstants = 2e9
+)
+
+// survey is what one pass over all records finds.
+type survey struct {
+	recording       *Recording
+	records, stamps int
+	first, last     record
+	// latest holds each node's last record, and its stamp's number.
+	latest []sighting
+	// followed counts the records whose node also had one at the stamp before.
+	followed int
+
+	gaps              []float64
+	narrowest, widest float64
+	afterWidest       record
+	sentinel          record
+}
+
+type sighting struct {
+	source      *source
+	line, stamp int
+}
+
+// sameTime allows for the rounding of sums such as 0.1 + 0.2.
+func sameTime(a, b float64) bool { return b-a <= 5e-16*math.Abs(b) }
+
+func (s *survey) visit(r *record) error {
+	if s.records++; s.records == 1 {
+		s.first, s.last, s.stamps, s.narrowest = *r, *r, 1, math.Inf(1)
+	}
+	if r.clock != s.first.clock {
+		return fmt.Errorf("the time in %s is %v, but in %s it is %v; write them all alike", r.place(), r.clock, s.first.place(), s.first.clock)
+	}
+	if !sameTime(s.last.time, r.time) {
+		gap := r.time - s.last.time
+		if len(s.gaps) < keptGaps {
+			s.gaps = append(s.gaps, gap)
+		}
+		if gap > s.widest {
+			s.widest, s.afterWidest = gap, *r
+		}
+		s.narrowest, s.last, s.stamps = min(s.narrowest, gap), *r, s.stamps+1
+	}
+	for r.node >= len(s.latest) {
+		s.latest = append(s.latest, sighting{})
+	}
+	switch before := s.latest[r.node]; {
+	case before.stamp == s.stamps:
+		return s.duplicate(r, before)
+	case before.stamp == s.stamps-1 && before.source != nil:
+		s.followed++
+	}
+	s.latest[r.node] = sighting{r.source, r.line, s.stamps}
+	for _, v := range r.values {
+		if math.Abs(v) >= 999 && s.sentinel.source == nil && slices.Contains([]float64{-999, -999.9, -9999, -99999, -32768, 9999, 99999}, v) {
+			s.sentinel = *r
+			s.sentinel.values = []float64{v}
+		}
+	}
+	return nil
+}
+
+func (s *survey) duplicate(r *record, before sighting) error {
+	other := fmt.Sprintf("%s %d", before.source.unit, before.line)
+	if before.source != r.source {
+		other = before.source.name + ", " + other
+	}
+	fix := "remove one, or if other columns tell them apart, name those with --node-column or --time-column"
+	if r.clock == cell.LocalDate {
+		fix += "; if the clocks went back, give the stamps a time zone"
+	}
+	return fmt.Errorf("%s: the node %s has a duplicate sample at time %s, after the one on %s; %s",
+		r.place(), cell.Quote(s.recording.Appearance[r.node]), r.clock.Format(r.time), other, fix)
+}
+
+// timeline turns stamps into instants.
+type timeline struct {
+	// step is the interval, or 0 if each stamp is simply the next instant.
+	step float64
+	// rounded is set if stamps go to the nearest multiple of step from origin.
+	// Otherwise each gap is measured alone, so that a slow clock does no harm.
+	rounded bool
+	origin  float64
+}
+
+// advance returns how many instants pass between two records.
+func (t timeline) advance(from, to float64) int {
+	switch {
+	case t.rounded:
+		return int(math.Round((to-t.origin)/t.step) - math.Round((from-t.origin)/t.step))
+	case sameTime(from, to):
+		return 0
+	case t.step == 0:
+		return 1
+	}
+	return int(math.Round((to - from) / t.step))
+}
+
+// timeline finds the interval, without which an instant that every node missed would pass unseen.
+func (s *survey) timeline(o Options) (timeline, error) {
+	r, clock, span := s.recording, s.first.clock, s.last.time-s.first.time
+	if step, _ := o.interval(); step > 0 {
+		if span/step > min(maxInstants, 1000*float64(s.stamps)+1e6) {
+			return timeline{}, fmt.Errorf("--interval %s makes %.3g instants of only %d time stamps; give a longer one, in the time column's own unit", o.Interval, span/step, s.stamps)
+		}
+		return timeline{step, true, s.first.time}, nil
+	}
+	if o.Interval == none || len(s.gaps) == 0 {
+		return timeline{}, nil
+	}
+	slices.Sort(s.gaps)
+	step := s.gaps[(len(s.gaps)-1)/2]
+	if len(s.gaps) > 2 && s.narrowest < s.gaps[len(s.gaps)/4]*(1+jitter) && s.gaps[len(s.gaps)/4] < step*(1-jitter) {
+		step = s.gaps[len(s.gaps)/4] // most instants are missing
+	}
+	even := s.narrowest >= step*(1-jitter) && !slices.ContainsFunc(s.gaps, func(gap float64) bool {
+		return gap < 4*step && math.Abs(gap/step-math.Round(gap/step)) > jitter
+	})
+	later := float64(s.records - len(s.latest)) // the records that are not their node's first
+	switch followed := float64(s.followed); {
+	case followed < 0.05*later, !even && followed < 0.8*later:
+		return timeline{}, fmt.Errorf("the nodes' time stamps do not line up, so it is unclear which samples share an instant; add --interval with the sampling interval (about %s), or --interval none to make each stamp an instant",
+			clock.FormatSpan(span*float64(len(s.latest))/later))
+	case !even:
+		r.warn(fmt.Sprintf("the time stamps are unevenly spaced, from %s to %s apart, so each was taken as the next instant; --interval sets the spacing, and --interval none accepts this", clock.FormatSpan(s.narrowest), clock.FormatSpan(s.widest)))
+		return timeline{}, nil
+	case !(span/step < 10*float64(s.stamps)+10_000):
+		return timeline{}, fmt.Errorf("%s: the time jumps by %s, where samples are %s apart; correct it, or add --interval none to pass over gaps, or --interval %[3]s to count them as missing",
+			s.afterWidest.place(), clock.FormatSpan(s.widest), clock.FormatSpan(step))
+	}
+	if s.widest > 1.5*step {
+		r.warn(fmt.Sprintf("samples are %s apart, but no node has a row for %s before %s; such instants count as missing, unless you add --interval none",
+			clock.FormatSpan(step), clock.FormatSpan(s.widest), s.afterWidest.place()))
+	}
+	return timeline{step: s.meanStep(step)}, nil
+}
+
+// meanStep averages the single gaps, so that jitter does not miscount a long one.
+func (s *survey) meanStep(median float64) float64 {
+	total, count := 0.0, 0.0
+	for _, gap := range s.gaps {
+		if gap < 1.5*median {
+			total, count = total+gap-median, count+1
+		}
+	}
+	return median + total/count
+}

@@ -1,0 +1,169 @@
+// Package store finds arrays by name in .npy, .npz and MAT files.
+package store
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/rdrls/lab/datasets/internal/array"
+	"github.com/rdrls/lab/datasets/internal/cell"
+	"github.com/rdrls/lab/datasets/internal/input"
+	"github.com/rdrls/lab/datasets/internal/matfile"
+	"github.com/rdrls/lab/datasets/internal/npy"
+)
+
+// Store is the arrays of one file, or of several .npy files, each named after its file.
+type Store struct {
+	Name string
+	// Arrays describes them, without their numbers.
+	Arrays []array.Array
+	files  map[string]*input.File
+}
+
+// Open lists the files' arrays.
+func Open(files ...*input.File) (*Store, error) {
+	s := &Store{files: map[string]*input.File{}}
+	var names []string
+	for _, file := range files {
+		arrays, err := read(file, "")
+		if err != nil {
+			return nil, err
+		}
+		for _, a := range arrays {
+			if s.files[a.Name] != nil {
+				a.Unreadable = "saved twice under one name; save it again"
+				s.Arrays = slices.DeleteFunc(s.Arrays, func(b array.Array) bool { return b.Name == a.Name })
+			}
+			s.files[a.Name], s.Arrays = file, append(s.Arrays, a)
+		}
+		names = append(names, file.Name)
+	}
+	s.Name = strings.Join(names, ", ")
+	return s, nil
+}
+
+func read(file *input.File, load string) (arrays []array.Array, err error) {
+	r, err := file.Bytes()
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	switch file.Kind {
+	case input.NPY:
+		arrays = make([]array.Array, 1)
+		arrays[0], err = npy.Read(bufio.NewReader(r), file.Size, file.Stem(), load != "")
+	case input.NPZ:
+		arrays, err = npy.ReadArchive(r, file.Size, load)
+	case input.MAT:
+		arrays, err = matfile.Read(r, file.Size, load)
+	default:
+		return nil, fmt.Errorf("%s is text, not a .npy, .npz or MAT file", file.Name)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", file.Name, err)
+	}
+	return arrays, nil
+}
+
+// Find returns the first of the names that an array has, in that letter case or
+// else in any. A name also finds the field of a struct, if only one has it.
+func (s *Store) Find(names ...string) (array.Array, bool) {
+	for _, name := range names {
+		for _, matches := range []func(string) bool{
+			func(have string) bool { return have == name },
+			func(have string) bool { return strings.EqualFold(have, name) },
+			func(have string) bool { return strings.HasSuffix(have, "."+name) },
+		} {
+			if found := s.Select(func(a array.Array) bool { return matches(a.Name) }); len(found) == 1 {
+				return found[0], true
+			}
+		}
+	}
+	return array.Array{}, false
+}
+
+// Select returns the arrays that pass a test.
+func (s *Store) Select(test func(array.Array) bool) []array.Array {
+	return slices.DeleteFunc(slices.Clone(s.Arrays), func(a array.Array) bool { return !test(a) })
+}
+
+// Load returns the named array with its numbers or text.
+func (s *Store) Load(name string) (array.Array, error) {
+	listed, ok := s.Find(name)
+	if !ok {
+		return listed, fmt.Errorf("%s has no one array named %s; %s", s.Name, cell.Quote(name), s.Summary())
+	}
+	if listed.Unreadable != "" {
+		return listed, fmt.Errorf("%s: %s is %s", s.Name, cell.Plain(listed.Name), listed.Unreadable)
+	}
+	if array.Count(listed.Shape) == 0 {
+		return listed, fmt.Errorf("%s: %s is empty", s.Name, cell.Plain(listed.Name))
+	}
+	arrays, err := read(s.files[listed.Name], listed.Name)
+	if err != nil {
+		return listed, err
+	}
+	for _, a := range arrays {
+		if a.Name == listed.Name && slices.Equal(a.Shape, listed.Shape) && a.Unreadable == "" && len(a.Values)+len(a.Text) == int(array.Count(a.Shape)) {
+			return a, nil
+		}
+	}
+	return listed, fmt.Errorf("%s changed while it was being read", s.Name)
+}
+
+// LoadNumbers is Load for an array that must not be text.
+func (s *Store) LoadNumbers(name string) (array.Array, error) {
+	a, err := s.Load(name)
+	if err == nil && a.IsText {
+		err = fmt.Errorf("%s: %s is text, not numbers; %s", s.Name, cell.Plain(a.Name), s.Summary())
+	}
+	return a, err
+}
+
+// Labels returns the nodes' names, if the store has an array of them.
+func (s *Store) Labels() ([]string, error) {
+	listed, ok := s.Find("nodes", "node_names", "names")
+	if !ok || len(listed.Axes()) != 1 || listed.Unreadable != "" {
+		return nil, nil
+	}
+	a, err := s.Load(listed.Name)
+	var labels []string
+	for _, label := range a.Text {
+		labels = append(labels, cell.NodeName(strings.TrimSpace(label)))
+	}
+	for _, number := range a.Values {
+		labels = append(labels, cell.Counter.Format(number))
+	}
+	return labels, err
+}
+
+// Describe gives an array's name and size, and why it cannot be read if it cannot.
+func Describe(a array.Array) string {
+	switch name := cell.Plain(a.Name); {
+	case a.Unreadable != "":
+		return fmt.Sprintf("%s (cannot be read: it is %s)", name, a.Unreadable)
+	case a.IsText:
+		return fmt.Sprintf("%s (text, %s)", name, a.Size())
+	default:
+		return fmt.Sprintf("%s (%s)", name, a.Size())
+	}
+}
+
+// Summary names the largest arrays, for the end of a message.
+func (s *Store) Summary() string {
+	const most = 10
+	largest := slices.Clone(s.Arrays)
+	slices.SortStableFunc(largest, func(a, b array.Array) int { return cmp.Compare(array.Count(b.Shape), array.Count(a.Shape)) })
+	var parts []string
+	for _, a := range largest[:min(most, len(largest))] {
+		parts = append(parts, Describe(a))
+	}
+	summary := "it holds " + cmp.Or(strings.Join(parts, ", "), "no arrays")
+	if len(largest) > most {
+		summary += fmt.Sprintf(" and %d more, which rdrls fit --list shows", len(largest)-most)
+	}
+	return summary
+}
