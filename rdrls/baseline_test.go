@@ -3,7 +3,9 @@ package rdrls_test
 import (
 	"fmt"
 	"math"
+	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -253,5 +255,22 @@ func TestBaselinesRecoverFromConstantInput(t *testing.T) {
 		f := filterAll(t, x.Network, algorithm, s)
 		wantClose(t, algorithm.Name()+": the error", largestGap(f.Weights(), slices.Repeat([][]float64{x.Target}, 7)), 0, 0.03)
 		wantWarning(t, f.Warnings(), "too simple to excite every tap")
+	}
+}
+
+func TestBaselinePageCoversTheTable(t *testing.T) {
+	page := string(must(os.ReadFile("../docs/algorithms.md")))
+	for _, algorithm := range allAlgorithms() {
+		if !strings.HasPrefix(fmt.Sprintf("%T", algorithm), "rdrls.") {
+			continue // another test registered it
+		}
+		if !strings.Contains(page, "| [`"+algorithm.Name()+"`](#") {
+			t.Errorf("docs/algorithms.md has no row for %s", algorithm.Name())
+		}
+		for _, p := range rdrls.Parameters(algorithm) {
+			if !strings.Contains(page, "`"+p.Name+"`") {
+				t.Errorf("docs/algorithms.md does not describe %s of %s", p.Name, algorithm.Name())
+			}
+		}
 	}
 }

@@ -110,6 +110,6 @@ func (l *errorLevel) close() bool {
 		l.smallest[j] = math.Inf(1)
 	}
 	l.theta, l.previous = l.previous, l.theta
-	r.mix.combineValues(l.theta, l.own, span{hi: r.nodes})
+	r.kernels.Blend(l.theta, l.own, r.links, 0, r.nodes)
 	return true
 }

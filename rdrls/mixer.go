@@ -91,8 +91,3 @@ func (m *mixer) learn(s span, w, psi rows) {
 func (m *mixer) silent(node int) bool {
 	return !slices.ContainsFunc(m.engine.u.row(node), func(x float64) bool { return x != 0 })
 }
-
-// combineValues combines one number per node. out and values must not overlap.
-func (m *mixer) combineValues(out, values []float64, s span) {
-	m.engine.kernels.Blend(out, values, &m.Links, s.lo, s.hi)
-}

@@ -152,7 +152,7 @@ func (a *alignment) close() {
 		a.reachSum[k], a.heard[k] = 0, 0
 		a.fade(k, alignmentCarry)
 	}
-	r.mix.combineValues(a.combined, a.own, span{hi: r.nodes})
+	r.kernels.Blend(a.combined, a.own, r.links, 0, r.nodes)
 }
 
 func (a *alignment) fade(node int, share float64) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -270,5 +271,14 @@ func BenchmarkTheory(b *testing.B) {
 				must(must(theory.LMS(x, rdrls.LMS{Mu: 0.001})).Transient(b.Context()))
 			}
 		})
+	}
+}
+
+func TestThePageShowsTheExample(t *testing.T) {
+	_, rest, _ := strings.Cut(string(must(os.ReadFile("../../docs/theory.md"))), "```go")
+	shown, _, _ := strings.Cut(rest, "```")
+	bare := func(code string) string { return strings.Join(strings.Fields(code), " ") }
+	if shown == "" || !strings.Contains(bare(string(must(os.ReadFile("example_test.go")))), bare(shown)) {
+		t.Error("the code in docs/theory.md differs from ExampleLMS")
 	}
 }
