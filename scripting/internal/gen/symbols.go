@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"go/format"
 	"go/types"
+	"slices"
 	"strings"
 
 	"github.com/rdrls/lab/scripting/internal/catalogue"
@@ -33,6 +34,13 @@ func (a *api) symbols(pkg *types.Package) ([]byte, error) {
 		}
 	}
 	f.printf("},\n}\n}\n")
+	for _, obj := range a.objects(pkg) {
+		for _, set := range literalInterfaces(obj) {
+			if !slices.ContainsFunc(proxies, func(other []types.Type) bool { return slices.Equal(set, other) }) {
+				proxies = append(proxies, set)
+			}
+		}
+	}
 	for _, interfaces := range proxies {
 		f.imports[catalogue.Module+"/scripting/internal/rt"] = "rt"
 		f.printf("proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[%s](), Wrap: func(b rt.Box) any { return %s{b} }})\n",
@@ -56,6 +64,23 @@ func implementable(t types.Type) bool {
 		}
 	}
 	return true
+}
+
+// literalInterfaces returns the parameters of a function that are written as interface{ A; B }.
+func literalInterfaces(obj types.Object) (sets [][]types.Type) {
+	fn, ok := obj.(*types.Func)
+	if !ok {
+		return nil
+	}
+	for param := range fn.Signature().Params().Variables() {
+		iface, ok := param.Type().(*types.Interface)
+		if ok && iface.NumEmbeddeds() > 1 && iface.NumExplicitMethods() == 0 && implementable(iface) {
+			if set := slices.Collect(iface.EmbeddedTypes()); typeName(set[0]).Pkg() == obj.Pkg() {
+				sets = append(sets, set)
+			}
+		}
+	}
+	return sets
 }
 
 // combinations returns an interface alone and with each subset of those probed beside it.

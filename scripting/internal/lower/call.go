@@ -143,7 +143,7 @@ func fits(fn reflect.Type, params, results []reflect.Type) bool {
 	same := func(a, b reflect.Type) bool { return a == b || a.Kind() == reflect.Func && a.AssignableTo(b) }
 	ok := fn.NumIn() == len(params) && fn.NumOut() == len(results)
 	for i := 0; ok && i < len(params); i++ {
-		ok = same(params[i], fn.In(i))
+		ok = same(params[i], fn.In(i)) || rt.IsInterfaceLiteral(fn.In(i))
 	}
 	for i := 0; ok && i < len(results); i++ {
 		ok = same(fn.Out(i), results[i])

@@ -54,7 +54,8 @@ func (u *Unit) lower(fn *ssa.Function) func() rt.Native {
 	site, results := u.site, u.repsOf(parts(fn.Signature.Results()))
 	header := f.header(results)
 	f.body()
-	text := fmt.Sprintf("package lowered\nimport \"rt\"\n%s {\n%s\n%s\n}\n", header, strings.Join(f.variables, "\n"), strings.Join(f.lines, "\n"))
+	// Yaegi makes each variable on entry, and again if it passes through the declaration.
+	text := fmt.Sprintf("package lowered\nimport \"rt\"\n%s {\ngoto L0\n%s\n%s\n}\n", header, strings.Join(f.variables, "\n"), strings.Join(f.lines, "\n"))
 	exports, machine, defers := f.exports, u.machine, fn.Recover != nil
 	return func() rt.Native {
 		body, err := compile(text, exports)
@@ -146,9 +147,7 @@ func (f *function) body() {
 		if f.nextBlock = nil; i+1 < len(blocks) {
 			f.nextBlock = blocks[i+1]
 		}
-		if i > 0 {
-			f.emit("L%d:", block.Index)
-		}
+		f.emit("L%d:", block.Index)
 		start := len(f.lines)
 		if loops[block] {
 			if turns == "" {

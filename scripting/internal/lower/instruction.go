@@ -18,7 +18,7 @@ func (f *function) instruction(instr ssa.Instruction, block *ssa.BasicBlock) {
 	case *ssa.Alloc:
 		f.alloc(in)
 	case *ssa.Store:
-		if !f.unusedDeferStack(in.Addr) {
+		if !f.unusedDeferStack(in.Addr) && (f.places[in.Addr].text == "" || f.places[in.Addr].text != f.operands[in.Val]) {
 			f.emit("%s = %s", f.place(in.Addr).whole(), f.operand(in.Val))
 		}
 	case *ssa.UnOp:
@@ -139,12 +139,24 @@ func (f *function) alloc(in *ssa.Alloc) {
 	case in.Heap:
 		f.operands[in] = f.variable(reflect.PointerTo(rep))
 		f.emit("%s = new(%s)", f.operands[in], f.typeName(rep))
+	case f.spilled(in) != nil:
+		f.places[in] = place{text: f.operands[f.spilled(in)]}
 	default:
 		f.places[in] = place{text: f.variable(rep)}
 		if in.Block().Index > 0 && !storedFirst(in) {
 			f.emit("%s = %s", f.places[in].text, f.zero(rep))
 		}
 	}
+}
+
+// spilled returns the parameter that a variable was made to hold, if that can serve as the variable.
+func (f *function) spilled(variable *ssa.Alloc) *ssa.Parameter {
+	if store, ok := f.following.(*ssa.Store); ok && store.Addr == variable && variable.Block().Index == 0 {
+		if param, ok := store.Val.(*ssa.Parameter); ok && len(*param.Referrers()) == 1 {
+			return param
+		}
+	}
+	return nil
 }
 
 // storedFirst reports whether a variable is assigned whole before anything else uses it.

@@ -167,6 +167,7 @@ func (u *Unit) makeRep(t types.Type, declared bool) reflect.Type {
 			return reflect.TypeFor[error]()
 		}
 		if rep, ok := symbols.Type(t.Obj().Pkg().Path(), t.Obj().Name()); ok {
+			u.adoptLiterals(t.Underlying(), rep)
 			return rep
 		}
 	case *types.Interface:
@@ -192,6 +193,22 @@ func (u *Unit) makeRep(t types.Type, declared bool) reflect.Type {
 	}
 	refuse("the type %s is not supported", t)
 	return nil
+}
+
+// adoptLiterals records the unnamed structs within a compiled struct. Those with embedded fields
+// are beyond reflect to make.
+func (u *Unit) adoptLiterals(t types.Type, rep reflect.Type) {
+	s, ok := t.(*types.Struct)
+	if !ok {
+		return
+	}
+	for field := range s.Fields() {
+		inner, isLiteral := field.Type().(*types.Struct)
+		if compiled, ok := rep.FieldByName(field.Name()); isLiteral && ok && u.reps[u.key(inner)] == nil {
+			u.reps[u.key(inner)] = compiled.Type
+			u.adoptLiterals(inner, compiled.Type)
+		}
+	}
 }
 
 // structRep exports every field, since reflect can set no others, and uses tags to have package json

@@ -86,14 +86,21 @@ func Direct(fn reflect.Value) Native {
 
 var contextType = reflect.TypeFor[context.Context]()
 
+// IsInterfaceLiteral reports whether t has methods but no name. Interpreted code stores it as any.
+func IsInterfaceLiteral(t reflect.Type) bool {
+	return t.Kind() == reflect.Interface && t.Name() == "" && t.NumMethod() > 0
+}
+
 // Compiled returns the function path.name as interpreted code must call it. The cleanup is for
 // Defer.
 func (m *Machine) Compiled(path, name string, fn reflect.Value) (call, cleanup Native) {
 	cleanup = m.host.substitute(path, name, fn)
-	var contexts []int
+	var contexts, literals []int
 	for i := range fn.Type().NumIn() {
 		if fn.Type().In(i) == contextType && path != "context" {
 			contexts = append(contexts, i)
+		} else if IsInterfaceLiteral(fn.Type().In(i)) {
+			literals = append(literals, i)
 		}
 	}
 	return func(args Values) Values {
@@ -103,6 +110,9 @@ func (m *Machine) Compiled(path, name string, fn reflect.Value) (call, cleanup N
 			if ctx, ok := args[i].Interface().(context.Context); ok {
 				args[i] = holding(contextType, e.bind(ctx))
 			}
+		}
+		for _, i := range literals {
+			args[i] = m.repack(args[i].Interface(), fn.Type().In(i))
 		}
 		e.compiled.Add(1)
 		defer e.compiled.Add(-1)

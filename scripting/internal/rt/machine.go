@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"go/token"
 	"math/bits"
 	"runtime"
 	"runtime/metrics"
@@ -18,8 +19,8 @@ const (
 	grace, overflowGrace = time.Second, 20 * time.Second
 	// tick is how often a run is examined for deadlock and slowness.
 	tick = 250 * time.Millisecond
-	// slowSteps is the number of calls and polls that amounts to a few seconds of interpreting.
-	slowSteps = 3_000_000
+	// A run is slow once it has had slowTicks ticks with at least busySteps steps each.
+	slowTicks, busySteps = 12, 2000
 	// lastStack is the last size to which Go will double a stack; at the next it ends the process.
 	lastStack = 128 << 20 << (bits.UintSize / 64 * 2)
 	// deepFrames is a depth at which a goroutine is taken to be the owner of such a stack.
@@ -60,6 +61,8 @@ type epoch struct {
 	ctx     context.Context
 	cancel  context.CancelCauseFunc
 	stopped atomic.Bool
+	// stoppedAt is where the stop first reached a goroutine.
+	stoppedAt atomic.Pointer[token.Position]
 	// live counts goroutines, blocked those waiting on each other, compiled those in compiled code,
 	// and timers the callbacks that may yet start.
 	live, blocked, compiled, timers atomic.Int64
@@ -150,8 +153,7 @@ func (m *Machine) Run(ctx context.Context, funcs ...*Func) Outcome {
 
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
-	start, warned := m.steps(), m.slow == nil
-	last, stuckTicks := start, 0
+	last, busyTicks, stuckTicks := m.steps(), 0, 0
 	for !e.stopped.Load() {
 		select {
 		case <-done:
@@ -163,9 +165,10 @@ func (m *Machine) Run(ctx context.Context, funcs ...*Func) Outcome {
 		case <-e.ctx.Done():
 		case <-ticker.C:
 			now := m.steps()
-			if !warned && now-start > slowSteps {
-				warned = true
-				m.slow()
+			if now-last >= busySteps {
+				if busyTicks++; busyTicks == slowTicks && m.slow != nil {
+					m.slow()
+				}
 			}
 			if stuckTicks++; now != last || !e.stuck() {
 				stuckTicks = 0
@@ -198,6 +201,9 @@ func (m *Machine) windDown(e *epoch) (cause error, abandoned bool) { //nolint:st
 	}
 	for e.live.Load() > 0 && time.Now().Before(deadline) {
 		time.Sleep(time.Millisecond)
+	}
+	if p, site := (*Panic)(nil), e.stoppedAt.Load(); errors.As(cause, &p) && p.Stack == nil && site != nil {
+		p.Stack = []token.Position{*site}
 	}
 	m.renew()
 	return cause, e.live.Load() > 0

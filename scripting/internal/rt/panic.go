@@ -103,6 +103,9 @@ func (m *Machine) At(site token.Position, call Native) Native {
 		if failure == nil {
 			return results
 		}
+		if a, ok := failure.(abort); ok && site.IsValid() {
+			a.epoch.stoppedAt.CompareAndSwap(nil, &site)
+		}
 		if p, ok := failure.(*Panic); ok && site.IsValid() {
 			if len(p.Stack) < maxStack {
 				p.Stack = append(p.Stack, site)

@@ -213,7 +213,7 @@ func (p *printer) method(v reflect.Value, t *Type) bool {
 	case panicked.fatal:
 		p.write(fmt.Sprintf("%%!%c(%s method: %v)", p.verb, name, panicked))
 	case v.Kind() == reflect.Pointer && v.IsNil():
-		p.write(fmt.Sprintf(strings.TrimSuffix(p.format, string(p.verb))+"s", "<nil>"))
+		p.write("<nil>")
 	default:
 		p.write(fmt.Sprintf("%%!%c(PANIC=%s method: %v)", p.verb, name, panicked.value))
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/rdrls/lab/scripting/internal/catalogue"
 	"github.com/rdrls/lab/scripting/internal/input"
 	"github.com/rdrls/lab/scripting/internal/library"
+	"golang.org/x/tools/go/types/typeutil"
 )
 
 // Completion is a name that may follow.
@@ -82,7 +83,7 @@ func (s *State) candidatesAt(c *checked, id *ast.Ident, parent ast.Node, add fun
 				offer(name.Imported().Scope().Lookup(member))
 			}
 		} else if t := c.info.TypeOf(parent.X); t != nil {
-			members(t, offer, map[types.Type]bool{})
+			members(t, offer)
 		}
 		return
 	case *ast.CompositeLit:
@@ -114,24 +115,28 @@ func (s *State) candidatesAt(c *checked, id *ast.Ident, parent ast.Node, add fun
 	}
 }
 
-// members offers the fields and methods of a variable of type t.
-func members(t types.Type, offer func(types.Object), seen map[types.Type]bool) {
-	if pointer, ok := t.Underlying().(*types.Pointer); ok {
-		t = pointer.Elem()
+// members offers the methods and fields of a variable of type t.
+func members(t types.Type, offer func(types.Object)) {
+	for _, selection := range typeutil.IntuitiveMethodSet(t, nil) {
+		offer(selection.Obj())
 	}
-	if seen[t] {
-		return
-	}
-	seen[t] = true
-	for _, receiver := range []types.Type{t, types.NewPointer(t)} {
-		for selection := range types.NewMethodSet(receiver).Methods() {
-			offer(selection.Obj())
+	seen := map[*types.Struct]bool{}
+	for queue := []types.Type{t}; len(queue) > 0; queue = queue[1:] {
+		inner := queue[0].Underlying()
+		if pointer, ok := inner.(*types.Pointer); ok {
+			inner = pointer.Elem().Underlying()
 		}
-	}
-	if s, ok := t.Underlying().(*types.Struct); ok {
+		s, ok := inner.(*types.Struct)
+		if !ok || seen[s] {
+			continue
+		}
+		seen[s] = true
 		for field := range s.Fields() {
-			if offer(field); field.Embedded() {
-				defer members(field.Type(), offer, seen) // After the fields that hide its own.
+			if found, _, _ := types.LookupFieldOrMethod(t, true, field.Pkg(), field.Name()); found == field {
+				offer(field)
+			}
+			if field.Embedded() {
+				queue = append(queue, field.Type())
 			}
 		}
 	}

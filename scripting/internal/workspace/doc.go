@@ -92,7 +92,7 @@ func (s *State) objectDoc(obj types.Object, holder types.Type) string {
 				(member.Exported() || member.Pkg().Path() == "main") {
 				text += line
 			}
-		}, map[types.Type]bool{})
+		})
 		return strings.TrimRight(text, "\n") + "\n"
 	case ok:
 		return text

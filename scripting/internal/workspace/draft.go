@@ -204,23 +204,24 @@ func (d *draft) statement(s *statement, assign bool) {
 
 // header returns the text that precedes the body.
 func (d *draft) header() string {
-	var text strings.Builder
-	text.WriteString("package main\n\n")
 	if len(d.imports) == 0 {
-		return text.String()
+		return "package main\n\n"
 	}
-	text.WriteString("import (\n")
+	var standard, others strings.Builder
 	for _, name := range slices.Sorted(maps.Keys(d.imports)) {
-		path := d.imports[name]
+		path, group := d.imports[name], &standard
+		if strings.Contains(path, ".") {
+			group = &others
+		}
 		switch {
 		case strings.HasPrefix(name, "_ "):
 			name = "_"
 		case strings.HasSuffix("/"+strings.TrimSuffix(path, "/v2"), "/"+name):
 			name = ""
 		}
-		fmt.Fprintf(&text, "\t%s %q\n", name, path)
+		fmt.Fprintf(group, "\t%s %q\n", name, path)
 	}
-	return text.String() + ")\n\n"
+	return "package main\n\nimport (\n" + standard.String() + "\n" + others.String() + ")\n\n"
 }
 
 func (d *draft) String() string { return d.header() + d.body.String() }

@@ -108,6 +108,7 @@ func (p *preparation) triage(c *checked) (problems []input.Problem) {
 		if o.decl != nil && o.decl.source != p.source || o.variable != nil && p.base.variables[o.variable.Name] == o.variable {
 			broken = append(broken, f)
 		} else {
+			f.Message = strings.Replace(f.Message, " in argument to _show", "", 1)
 			problems = append(problems, f.Problem)
 		}
 	}

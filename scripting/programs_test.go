@@ -1,0 +1,115 @@
+package scripting_test
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/rdrls/lab/scripting"
+	"github.com/rdrls/lab/scripting/internal/catalogue"
+)
+
+type sample struct{ name, source, want string }
+
+// samples returns the programs in testdata, each with what the compiled one prints.
+func samples(t *testing.T) (list []sample) {
+	t.Helper()
+	files, err := filepath.Glob("testdata/programs/*.go")
+	if err != nil || len(files) == 0 {
+		t.Fatalf("no programs: %v", err)
+	}
+	read := func(file string) string {
+		data, err := os.ReadFile(file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return strings.ReplaceAll(string(data), "\r\n", "\n")
+	}
+	for _, file := range files {
+		list = append(list, sample{filepath.Base(file), read(file), read(strings.TrimSuffix(file, ".go") + ".out")})
+	}
+	return list
+}
+
+func TestProgramsPrintWhatCompiledOnesDo(t *testing.T) {
+	for _, s := range samples(t) {
+		t.Run(s.name, func(t *testing.T) {
+			if got, err := interpret(t, s.name, s.source); err != nil || got != s.want {
+				t.Errorf("as a script: error %v, %s", err, firstDifference(got, s.want))
+			}
+			var out strings.Builder
+			_, err := scripting.NewSession(scripting.Options{Stdout: &out}).Load(t.Context(), s.name, s.source)
+			if err != nil || out.String() != s.want {
+				t.Errorf("in a session: error %v, %s", err, firstDifference(out.String(), s.want))
+			}
+		})
+	}
+}
+
+// The body of main, typed as bare statements, goes through the hoisting of variables.
+func TestProgramsRunAsBareStatements(t *testing.T) {
+	mainFunc := regexp.MustCompile(`(?ms)^func main\(\) \{\n(.*?)^\}\n`)
+	for _, s := range samples(t) {
+		if s.name == "control.go" { // Its variables rely on the initialisation order of a file.
+			continue
+		}
+		t.Run(s.name, func(t *testing.T) {
+			bare := mainFunc.ReplaceAllString(strings.Replace(s.source, "package main", "", 1), "$1")
+			if got, err := interpret(t, s.name, bare); err != nil || got != s.want {
+				t.Errorf("as a script: error %v, %s", err, firstDifference(got, s.want))
+			}
+			var out strings.Builder
+			_, err := scripting.NewSession(scripting.Options{Stdout: &out}).Eval(t.Context(), bare)
+			if err != nil || out.String() != s.want {
+				t.Errorf("in a session: error %v, %s", err, firstDifference(out.String(), s.want))
+			}
+		})
+	}
+}
+
+// The short programs' outputs cannot change; those that use the library or much of fmt could.
+func TestRecordedOutputsAreTheCompilers(t *testing.T) {
+	for _, s := range samples(t) {
+		if strings.HasPrefix(s.name, "lab-") || *recheck {
+			if want := goRun(t, s.source); s.want != want {
+				t.Errorf("%s: %s", s.name, firstDifference(s.want, want))
+			}
+		}
+	}
+}
+
+func TestEveryOfferedMemberCanBeUsed(t *testing.T) {
+	for _, p := range catalogue.Packages {
+		session := scripting.NewSession(scripting.Options{})
+		if _, err := session.Eval(t.Context(), fmt.Sprintf("import p %q", p.Path)); err != nil {
+			t.Fatal(err)
+		}
+		_, members := session.Complete("p.", 2)
+		if len(members) == 0 {
+			t.Errorf("%s has no members", p.Path)
+		}
+		var uses strings.Builder
+		for _, member := range members {
+			switch {
+			case p.Generic || member.Kind == "const":
+			case strings.Contains(member.Detail, "...interface{plotter."): // Refused: a list of unnamed interfaces.
+			case member.Kind != "type":
+				fmt.Fprintf(&uses, "use(p.%s)\n", member.Name)
+			default:
+				fmt.Fprintf(&uses, "{ var x p.%s; use(&x)\n", member.Name)
+				text := fmt.Sprintf("var x p.%s; x.", member.Name)
+				_, selections := session.Complete(text, len(text))
+				for _, selection := range selections {
+					fmt.Fprintf(&uses, "use(x.%s)\n", selection.Name)
+				}
+				uses.WriteString("}\n")
+			}
+		}
+		if _, err := session.Eval(t.Context(), "func use(any) {}\nfunc all() {\n"+uses.String()+"}"); err != nil {
+			t.Errorf("%s: %v", p.Path, err)
+		}
+	}
+}
