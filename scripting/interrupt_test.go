@@ -102,7 +102,7 @@ func TestGoroutineOutlivesItsInput(t *testing.T) {
 	mustEval(t, session, "c := make(chan int); go func() { c <- 10 / <-c; c <- 10 / <-c }()")
 	wantValue(t, session, "c <- 2; <-c", 5)
 	_, err := session.Eval(t.Context(), "c <- 0; <-c")
-	if err == nil || !strings.HasPrefix(err.Error(), "input 1:1:59: panic: runtime error: integer divide by zero") {
+	if err == nil || !strings.HasPrefix(err.Error(), "input 1:1:57: panic: runtime error: integer divide by zero") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -108,6 +108,14 @@ func init() {
 	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[plot_plotter_.XYZer](), Wrap: func(b rt.Box) any { return plot_plotter_XYZer{b} }})
 	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[plot_plotter_.XYer](), Wrap: func(b rt.Box) any { return plot_plotter_XYer{b} }})
 	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[plot_plotter_.YErrorer](), Wrap: func(b rt.Box) any { return plot_plotter_YErrorer{b} }})
+	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[interface {
+		plot_plotter_.XYer
+		plot_plotter_.XErrorer
+	}](), Wrap: func(b rt.Box) any { return plot_plotter_XYer_XErrorer{b} }})
+	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[interface {
+		plot_plotter_.XYer
+		plot_plotter_.YErrorer
+	}](), Wrap: func(b rt.Box) any { return plot_plotter_XYer_YErrorer{b} }})
 }
 
 type plot_plotter_FieldXY struct{ box }
@@ -229,6 +237,40 @@ func (p plot_plotter_XYer) XY(a0 int) (r0 float64, r1 float64) {
 type plot_plotter_YErrorer struct{ box }
 
 func (p plot_plotter_YErrorer) YError(a0 int) (r0 float64, r1 float64) {
+	rt.Forward(p.box, "YError", &a0, &r0, &r1)
+	return
+}
+
+type plot_plotter_XYer_XErrorer struct{ box }
+
+func (p plot_plotter_XYer_XErrorer) Len() (r0 int) {
+	rt.Forward(p.box, "Len", &r0)
+	return
+}
+
+func (p plot_plotter_XYer_XErrorer) XError(a0 int) (r0 float64, r1 float64) {
+	rt.Forward(p.box, "XError", &a0, &r0, &r1)
+	return
+}
+
+func (p plot_plotter_XYer_XErrorer) XY(a0 int) (r0 float64, r1 float64) {
+	rt.Forward(p.box, "XY", &a0, &r0, &r1)
+	return
+}
+
+type plot_plotter_XYer_YErrorer struct{ box }
+
+func (p plot_plotter_XYer_YErrorer) Len() (r0 int) {
+	rt.Forward(p.box, "Len", &r0)
+	return
+}
+
+func (p plot_plotter_XYer_YErrorer) XY(a0 int) (r0 float64, r1 float64) {
+	rt.Forward(p.box, "XY", &a0, &r0, &r1)
+	return
+}
+
+func (p plot_plotter_XYer_YErrorer) YError(a0 int) (r0 float64, r1 float64) {
 	rt.Forward(p.box, "YError", &a0, &r0, &r1)
 	return
 }
