@@ -3,6 +3,7 @@ package rdrls
 import (
 	"runtime"
 	"sync/atomic"
+	"time"
 
 	"github.com/rdrls/lab/rdrls/internal/kernel"
 )
@@ -94,10 +95,13 @@ func (t *team) work(s span) {
 	t.phase(s)
 }
 
-// spinUntil waits without sleeping, because a phase lasts about as long as waking a thread takes.
+// spinUntil waits without sleeping at first, because a phase lasts about as long as waking a thread takes.
 func spinUntil(ready func() bool) {
 	for spins := 1; !ready(); spins++ {
-		if spins%1024 == 0 {
+		switch {
+		case spins > 1<<19: // the others are doing something slow, or have lost their cores
+			time.Sleep(50 * time.Microsecond)
+		case spins%1024 == 0:
 			runtime.Gosched()
 		}
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -52,8 +53,9 @@ func (f *planFlags) plan(cmd *cobra.Command, args []string) (plan rdrls.Plan, er
 	}
 
 	var settings []string
-	// The paper's own Bernoulli-Gaussian noise differs from node to node, and is already in place.
-	if given("noise") && (f.noise != "bg" || len(args) > 0) {
+	if given("noise") && f.noise == "bg" {
+		plan.Experiment.Noise = paperNoise(plan.Experiment.Network.Nodes())
+	} else if given("noise") {
 		settings = append(settings, "noise="+f.noise)
 	}
 	for _, name := range []string{"seed", "trials", "iterations"} {
@@ -68,6 +70,12 @@ func (f *planFlags) plan(cmd *cobra.Command, args []string) (plan rdrls.Plan, er
 	}
 	plan.Experiment.Workers = f.workers
 	return applySettings(plan, append(settings, f.settings...))
+}
+
+// paperNoise repeats the paper's Bernoulli-Gaussian noise, which differs from node to node, over any network.
+func paperNoise(nodes int) rdrls.PerNodeNoise {
+	noise := paper.BernoulliGaussian().Noise.(rdrls.PerNodeNoise)
+	return slices.Repeat(noise, nodes/len(noise)+1)[:nodes]
 }
 
 func parseAlgorithms(names []string) ([]rdrls.Algorithm, error) {

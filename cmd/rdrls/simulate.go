@@ -85,6 +85,8 @@ func saveRun(out string, result *rdrls.Result) error {
 	return cmp.Or(
 		datasets.SavePlan(at("experiment.json"), result.Plan),
 		datasets.SaveResult(at("result.json"), result),
+		datasets.SaveResult(at("result.npz"), result),
+		datasets.SaveResult(at("result.mat"), result),
 		datasets.SaveResult(at("curves.csv"), result),
 		saveNodeMSD(at("nodes.csv"), result.Curves),
 		saveEveryFormat(plots.LearningCurves(result), at("curves")),
