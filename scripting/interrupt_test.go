@@ -3,6 +3,7 @@ package scripting_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 	"testing"
@@ -118,4 +119,18 @@ func TestSlowIsForInterpretedWorkOnly(t *testing.T) {
 	if _, err := session.Eval(ctx, "for {}"); !errors.Is(err, scripting.ErrInterrupted) {
 		t.Errorf("got %v", err)
 	}
+}
+
+// A front end prints results after Eval has returned, with nothing to recover a panic.
+func TestResultsAreSafeToPrint(t *testing.T) {
+	session := scripting.NewSession(scripting.Options{})
+	result := mustEval(t, session, `type E struct{ m map[int]int }; func (e E) Error() string { e.m[0]++; return "" }; error(E{})`)
+	if got := result.Values[0].Value.(error).Error(); !strings.Contains(got, "assignment to entry in nil map") {
+		t.Errorf("got %q", got)
+	}
+	result = mustEval(t, session, `type S int; func (S) String() string { for {} }; S(1)`)
+	if got := fmt.Sprint(result.Values[0].Value); !strings.Contains(got, "did not return") {
+		t.Errorf("got %q", got)
+	}
+	wantValue(t, session, "1 + 1", 2)
 }

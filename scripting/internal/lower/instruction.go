@@ -181,7 +181,8 @@ func (f *function) fieldAddr(in *ssa.FieldAddr) {
 }
 
 func (f *function) indexAddr(in *ssa.IndexAddr) {
-	container, length, tooLarge := "", int64(-1), f.isLarge(pointee(in))
+	var container string
+	length, tooLarge := int64(-1), f.isLarge(pointee(in))
 	if _, isSlice := in.X.Type().Underlying().(*types.Slice); isSlice {
 		container = f.primary(in.X)
 	} else {

@@ -49,11 +49,14 @@ func (s *scheduler) carry(from *ssa.BasicBlock, carried map[*ssa.BasicBlock][]ss
 	moved := map[ssa.Instruction]*ssa.BasicBlock{}
 	for i, instr := range slices.Backward(s.held) {
 		value, ok := instr.(ssa.Value)
-		if !ok || len(*value.Referrers()) != 1 {
+		if !ok {
 			continue
 		}
-		user := (*value.Referrers())[0]
-		to := moved[user]
+		users := *value.Referrers()
+		user, to := users[0], moved[users[0]]
+		if slices.ContainsFunc(users, func(other ssa.Instruction) bool { return moved[other] != to }) {
+			continue
+		}
 		if _, isPhi := user.(*ssa.Phi); to == nil && !isPhi && user.Block() != from && user.Block().Comment == "binop.done" {
 			to = user.Block()
 		}
@@ -124,7 +127,7 @@ func literalOf(address ssa.Value) *ssa.Alloc {
 
 // canWait reports whether the compiler leaves instr until the statement's calls have been made.
 func canWait(instr ssa.Instruction) bool {
-	if value, ok := instr.(ssa.Value); ok && len(*value.Referrers()) != 1 {
+	if value, ok := instr.(ssa.Value); ok && !usedInOneBlock(value) {
 		return false
 	}
 	switch instr := instr.(type) {
@@ -142,6 +145,9 @@ func canWait(instr ssa.Instruction) bool {
 	case *ssa.Store:
 		return literalOf(instr.Addr) != nil && fillsLiteral(instr)
 	case *ssa.MakeInterface:
+		if call, ok := (*instr.Referrers())[0].(ssa.CallInstruction); ok && call.Common().Value == instr {
+			return false // The compiler calls the concrete method, on a copy made first.
+		}
 		if load, ok := instr.X.(*ssa.UnOp); ok && load.Op == token.MUL {
 			switch load.X.(type) {
 			case *ssa.Alloc, *ssa.FreeVar, *ssa.Phi:
@@ -152,6 +158,12 @@ func canWait(instr ssa.Instruction) bool {
 		return passedByValue(instr.X.Type())
 	}
 	return false
+}
+
+// usedInOneBlock is false for a value that is evaluated for its panic alone, and for the tag of a switch.
+func usedInOneBlock(v ssa.Value) bool {
+	users := *v.Referrers()
+	return len(users) > 0 && !slices.ContainsFunc(users, func(user ssa.Instruction) bool { return user.Block() != users[0].Block() })
 }
 
 // fillsLiteral tells a store that builds a literal from an assignment such as (&T{}).x = 1.

@@ -203,7 +203,7 @@ func (g *generator) integer(t string, depth int) string {
 
 func (g *generator) float(t string, depth int) string {
 	x := func() string { return g.expression(tFloat, depth) }
-	text := ""
+	var text string
 	switch choice := g.IntN(20); {
 	case choice < 2:
 		return fmt.Sprintf("%s(%s)", t, g.expression(g.oneOf(g.oneOf(integers...), g.oneOf(floats...)), depth))

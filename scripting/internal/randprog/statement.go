@@ -17,7 +17,7 @@ func (g *generator) block(count, depth int, show bool) {
 			g.simple()
 		}
 	}
-	if show || g.chance(30) {
+	if show || g.chance(70) {
 		g.show(g.scope[outer:])
 	}
 	g.scope = g.scope[:outer]

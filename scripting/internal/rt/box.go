@@ -35,6 +35,9 @@ func (b *Box) EditStored(edit func(typeName string, v reflect.Value)) {
 
 // Forward calls a method of b for a proxy, given pointers to the arguments and then to the results.
 func Forward(b Box, name string, slots ...any) {
+	if b.typ == nil {
+		return // Package flag makes a zero proxy, to see how a zero value prints.
+	}
 	method := b.method(name)
 	params := method.Signature.Rep.NumIn()
 	args := append(make([]reflect.Value, 0, params+1), reflect.ValueOf(b.value))
@@ -221,9 +224,12 @@ func (m *Machine) Invoke(name string, signature *Type) Native {
 	}
 }
 
-// Equal compares two values of one type.
+// Equal compares two interfaces, or two values with the same underlying type.
 func Equal(args Values) Values {
 	x, y := args[0].Interface(), args[1].Interface()
+	if args[0].Kind() != reflect.Interface {
+		y = Reinterpret(args[1], args[0].Type()).Interface()
+	}
 	tx, x := unpack(x)
 	ty, y := unpack(y)
 	if tx != nil && tx == ty && !tx.Rep.Comparable() {

@@ -53,8 +53,8 @@ func (m *Machine) WithDefers(body Native, results []reflect.Type) Native {
 }
 
 // runDeferred returns the failure that is in progress after the call.
-func (m *Machine) runDeferred(d deferred, failure error) error {
-	switch f := failure.(type) { //nolint:errorlint // try does not wrap.
+func (m *Machine) runDeferred(d deferred, failure unwinder) unwinder {
+	switch f := failure.(type) {
 	case abort:
 		<-f.epoch.ctx.Done()
 		if d.cleanup != nil && errors.Is(context.Cause(f.epoch.ctx), ErrInterrupted) {
@@ -74,7 +74,7 @@ func (m *Machine) runDeferred(d deferred, failure error) error {
 // recoverable is a panic that the deferred call now running may recover.
 type recoverable struct{ panic *Panic }
 
-func (m *Machine) runPanicking(d deferred, p *Panic) error {
+func (m *Machine) runPanicking(d deferred, p *Panic) unwinder {
 	id, state := goroutineID(), &recoverable{p}
 	outer, nested := m.unwinding.Swap(id, state)
 	m.unwindingCount.Add(1)

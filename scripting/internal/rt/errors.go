@@ -2,6 +2,7 @@ package rt
 
 import (
 	"errors"
+	"fmt"
 	"reflect"
 )
 
@@ -23,6 +24,9 @@ func plain(b Box) any {
 }
 
 func (e errorBox) Error() (text string) {
+	if method := e.typ.method("Error", stringFunc); method == nil || !method.machine.running.Load() {
+		return fmt.Sprint(e.Box) // A front end is asking, and must not meet a panic or an endless loop.
+	}
 	Forward(e.Box, "Error", &text)
 	return text
 }

@@ -104,8 +104,7 @@ func (m *Machine) Resume() error {
 	if !e.stopped.Load() {
 		return nil
 	}
-	cause, _ := m.windDown(e)
-	return cause
+	return m.windDown(e).Err
 }
 
 // Context returns a context that has the values of parent and ends when the machine is next stopped.
@@ -178,8 +177,9 @@ func (m *Machine) Run(ctx context.Context, funcs ...*Func) Outcome {
 			}
 		}
 	}
-	cause, abandoned := m.windDown(e)
-	return Outcome{Err: cause, Abandoned: abandoned, Bystanders: earlier}
+	outcome := m.windDown(e)
+	outcome.Bystanders = earlier
+	return outcome
 }
 
 func (e *epoch) stuck() bool {
@@ -192,9 +192,9 @@ func (m *Machine) steps() int64 {
 }
 
 // windDown waits for a stopped epoch's goroutines and starts the next epoch.
-func (m *Machine) windDown(e *epoch) (cause error, abandoned bool) { //nolint:staticcheck // The cause is the result, not a failure.
+func (m *Machine) windDown(e *epoch) Outcome {
 	<-e.ctx.Done()
-	cause = context.Cause(e.ctx)
+	cause := context.Cause(e.ctx)
 	deadline := time.Now().Add(grace)
 	if p := (*Panic)(nil); errors.As(cause, &p) && p.Message == overflowMessage {
 		deadline = time.Now().Add(overflowGrace)
@@ -206,7 +206,7 @@ func (m *Machine) windDown(e *epoch) (cause error, abandoned bool) { //nolint:st
 		p.Stack = []token.Position{*site}
 	}
 	m.renew()
-	return cause, e.live.Load() > 0
+	return Outcome{Err: cause, Abandoned: e.live.Load() > 0}
 }
 
 // spawn starts a goroutine whose failure stops the machine instead of the process.

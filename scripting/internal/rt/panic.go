@@ -35,11 +35,19 @@ func (p *Panic) Error() string {
 	return text
 }
 
-// Unwrap returns the panic's value if that is an error.
+// Unwrap returns the panic's value if that is an error and the run has not ended.
 func (p *Panic) Unwrap() error {
-	err, _ := p.value.(error)
-	return err
+	if err, ok := p.value.(error); ok && p.Message == "" {
+		return err
+	}
+	return nil
 }
+
+// unwinder is why a stack is being unwound: a *Panic or an abort.
+type unwinder interface{ unwinds() }
+
+func (*Panic) unwinds() {}
+func (abort) unwinds()  {}
 
 func (p *Panic) describe() {
 	if p.Message == "" {
@@ -74,9 +82,9 @@ func (plainError) RuntimeError()     {}
 
 const errNilPointer = runtimeError("invalid memory address or nil pointer dereference")
 
-// try returns the failure of a call, a *Panic or an abort, once the stack has been unwound. Panicking
+// try returns the failure of a call once the stack has been unwound. Panicking
 // again from within the deferred function would make deep recursions take quadratic time to unwind.
-func try(call Native, args Values) (results Values, failure error) {
+func try(call Native, args Values) (results Values, failure unwinder) {
 	defer func() {
 		switch r := recover().(type) {
 		case nil:

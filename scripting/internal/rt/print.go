@@ -198,7 +198,7 @@ func (p *printer) method(v reflect.Value, t *Type) bool {
 		defer time.AfterFunc(printLimit, func() { e.stop(fault(t.Name + "." + name + " did not return")) }).Stop()
 	}
 	results, failure := try(method.Call, args)
-	panicked, _ := failure.(*Panic) //nolint:errorlint // try does not wrap.
+	panicked, _ := failure.(*Panic)
 	switch {
 	case failure == nil && p.goSyntax && len(results) == 1:
 		p.write(fmt.Sprintf(strings.Replace(p.format, "#", "", 1), results[0].String()))

@@ -18,6 +18,12 @@ func (m *Machine) addWaits(functions map[string]any) {
 		wg.Add(1)
 		m.spawn(func(Values) Values { f(); return nil }, nil, wg.Done)
 	}
+	functions["sync.Cond.Wait"] = func(c *sync.Cond) {
+		if mu, ok := c.L.(*sync.Mutex); ok {
+			unlock(mu.TryLock, mu.Unlock, func() {}, "unlock of unlocked mutex")
+		}
+		c.Wait()
+	}
 	functions["sync.Mutex.Lock"] = func(mu *sync.Mutex) { m.lock(mu.TryLock, mu.Lock, mu.Unlock) }
 	functions["sync.RWMutex.Lock"] = func(mu *sync.RWMutex) { m.lock(mu.TryLock, mu.Lock, mu.Unlock) }
 	functions["sync.RWMutex.RLock"] = func(mu *sync.RWMutex) { m.lock(mu.TryRLock, mu.RLock, mu.RUnlock) }
@@ -75,7 +81,7 @@ func (m *Machine) block(wait, undo func()) {
 	e.blocked.Add(1)
 	defer e.compiled.Add(1)
 	defer e.blocked.Add(-1)
-	done := make(chan error)
+	done := make(chan unwinder)
 	go func() {
 		_, failure := try(func(Values) Values { wait(); return nil }, nil)
 		select {

@@ -50,9 +50,10 @@ func ScriptProgram(source *input.Source) (string, []input.Problem) {
 	p.unused = func(*Variable) bool { return true }
 	d := p.draft(false)
 	for i, imported := range in.Imports {
-		if imported.Name == "_" {
+		switch imported.Name {
+		case "_":
 			d.imports["_ "+strconv.Itoa(i)] = imported.Path
-		} else if imported.Name == "." {
+		case ".":
 			return "", []input.Problem{{Pos: imported.Pos, Message: dotImport, Refused: true}}
 		}
 	}
@@ -99,11 +100,11 @@ func (c *checked) needed(s *State) map[*Variable]bool {
 
 // PrepareScript checks and lowers a whole script, and returns the functions to call in turn.
 func PrepareScript(linker *lower.Linker, source *input.Source) ([]*rt.Func, []input.Problem) {
-	text, problems := ScriptProgram(source)
-	if problems != nil {
+	if problems := refuseImports(source); problems != nil {
 		return nil, problems
 	}
-	if problems = refuseImports(source); problems != nil {
+	text, problems := ScriptProgram(source)
+	if problems != nil {
 		return nil, problems
 	}
 	c := checkText("", text, nil)

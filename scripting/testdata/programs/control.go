@@ -92,6 +92,9 @@ outer:
 	}
 	next := func() int { i++; return i }
 	fmt.Println(fib(10), i, next(), i+next(), []int{i, next()})
+	grow := func() int { s = append(s[:2:2], 0); return 1 }
+	s[grow()]--
+	fmt.Println(s)
 	nested := map[string][]struct{ x, y int }{}
 	nested["k"] = append(nested["k"], struct{ x, y int }{1, 2})
 	nested["k"][0].y++
