@@ -74,7 +74,7 @@ func (f *folder) identify(m manifest) (unwritten []byte, err error) {
 		return nil, err
 	}
 	var stored manifest
-	reason := ""
+	var reason string
 	if _ = json.Unmarshal(text, &stored); stored.Format != manifestFormat { // damage leaves the format unset
 		reason = f.occupant()
 	} else if stored.Version != manifestVersion {

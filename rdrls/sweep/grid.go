@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -195,9 +194,6 @@ func (g *grid) assignByName(j int) error {
 	if g.MakeAlgorithm != nil || g.MakeExperiment != nil {
 		return fmt.Errorf("no Make function reads %s, and %w", axis.Name, err)
 	}
-	if slices.ContainsFunc(all.Algorithms, isInterpreted) {
-		return fmt.Errorf("%w; the fields of a type declared in the interpreter cannot be set by name, so use Sweep.MakeAlgorithm", err)
-	}
 	return err
 }
 
@@ -208,12 +204,6 @@ func knows(plan rdrls.Plan, name string) bool {
 }
 
 func isScenario(name string) bool { return knows(rdrls.Plan{}, name) }
-
-// isInterpreted recognises the wrapper in which Yaegi hands over its values.
-func isInterpreted(algorithm rdrls.Algorithm) bool {
-	t := reflect.TypeOf(algorithm)
-	return t.Kind() == reflect.Struct && t.NumField() > 0 && t.Field(0).Name == "IValue"
-}
 
 func (g *grid) setting(point []int) *Setting {
 	return &Setting{axes: g.Axes, point: point, read: make([]bool, len(g.Axes))}

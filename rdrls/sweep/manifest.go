@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -56,7 +55,7 @@ func (s Sweep) manifest(ctx context.Context, l *layout) (manifest, error) {
 		}
 		// The user's code and data can change at any time and show at any sample, so they get a whole trial.
 		probe := g.plan
-		if m.Plan == nil || s.MakeAlgorithm != nil || bytes.Contains(m.Plan, []byte(`"custom"`)) || !allBuiltIn(probe.Algorithms) {
+		if m.Plan == nil || s.MakeAlgorithm != nil || bytes.Contains(m.Plan, []byte(`"custom"`)) || !work.AllBuiltIn(probe.Algorithms) {
 			record.Digest = digest(probe)
 		} else {
 			probe = work.Short(probe)
@@ -65,15 +64,6 @@ func (s Sweep) manifest(ctx context.Context, l *layout) (manifest, error) {
 		return err
 	})
 	return m, err
-}
-
-func allBuiltIn(algorithms []rdrls.Algorithm) bool {
-	return !slices.ContainsFunc(algorithms, func(a rdrls.Algorithm) bool {
-		if variant, ok := a.(rdrls.Variant); ok {
-			return !allBuiltIn([]rdrls.Algorithm{variant.Algorithm})
-		}
-		return reflect.TypeOf(a).PkgPath() != reflect.TypeFor[rdrls.Plan]().PkgPath()
-	})
 }
 
 func digest(plan rdrls.Plan) string {

@@ -18,8 +18,8 @@ import (
 
 // Sweep is a grid of experiments. An axis acts on the experiment, or on each
 // algorithm that has a parameter of its name, as in [rdrls.Plan.With]. That
-// includes the exported float64 and int fields of your own compiled types, in
-// lower case. For anything else, such as a type declared at the prompt, use a Make function.
+// includes the exported float64 and int fields of your own types, in lower case.
+// For anything else, such as one parameter tied to another, use a Make function.
 type Sweep struct {
 	// Experiment is the scenario. Its Workers and Progress serve the whole sweep.
 	Experiment rdrls.Experiment

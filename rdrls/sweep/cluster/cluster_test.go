@@ -26,7 +26,7 @@ func TestWorkersServeOneSweepAfterAnother(t *testing.T) {
 		time.Sleep(time.Millisecond)
 	}
 	wantSameAsInProcess(t, c, smallSweep(rdrls.LMS{}))
-	wantSameAsInProcess(t, c, smallSweep(register("plain", func(int) float64 { return 1 })))
+	wantSameAsInProcess(t, c, smallSweep(register("plain", func(bool) float64 { return 1 })))
 	s := smallSweep(rdrls.LMS{})
 	s.Algorithms = nil
 	for _, entry := range rdrls.Algorithms() {
@@ -70,13 +70,13 @@ func TestLargePlansAndLongRunsFitInMessages(t *testing.T) {
 func TestALongJobIsNotHandedOutAgain(t *testing.T) {
 	t.Parallel()
 	var runs atomic.Int64
-	s := smallSweep(register("slow", func(sample int) float64 {
-		if sample == 500 && runs.Add(1) == 1 {
+	s := smallSweep(register("slow", func(first bool) float64 {
+		if !first && runs.Add(1) == 1 {
 			time.Sleep(ackWait + 2*time.Second)
 		}
 		return 1
 	}))
-	s.Experiment.Trials, s.Axes[0] = 1, sweep.Vary("mu", 0.1)
+	s.Experiment.Trials, s.Axes[0] = 2, sweep.Vary("mu", 0.1)
 	c := listen(t)
 	startWorker(t, c.joining())
 	if _, err := c.Run(limited(t), s); err != nil || runs.Load() != 1 {
@@ -89,20 +89,20 @@ func TestFailingJobs(t *testing.T) {
 	var failures atomic.Int64
 	failing := func(name string, times int64) sweep.Sweep {
 		failures.Store(0)
-		s := smallSweep(register(name, func(sample int) float64 {
-			if sample == 500 && failures.Add(1) <= times {
+		s := smallSweep(register(name, func(first bool) float64 {
+			if !first && failures.Add(1) <= times {
 				panic("out of cheese")
 			}
 			return 1
 		}))
-		s.Experiment.Trials = 1
+		s.Experiment.Trials = 2
 		return s
 	}
 	c := listen(t)
 	wait := startWorker(t, c.joining())
 	wantSameAsInProcess(t, c, failing("flaky", mostErrors-1))
 	_, err := c.Run(limited(t), failing("broken", 1000))
-	wantError(t, err, "a job cannot be done: trials 1 to 1 of broken mu=0.02, broken mu=0.1, broken mu=50: failed 3 times")
+	wantError(t, err, "a job cannot be done: trials 2 to 2 of broken mu=0.02, broken mu=0.1, broken mu=50: failed 3 times")
 	wantError(t, err, "sample 500: broken mu=0.02 panicked: out of cheese")
 	if c.Close(); wait() != nil {
 		t.Errorf("the worker returned %v", wait())
@@ -142,9 +142,9 @@ func TestAJobThatOutlivesItsWorkersEndsTheSweep(t *testing.T) {
 func TestAWorkerWithOtherCodeIsRefused(t *testing.T) {
 	t.Parallel()
 	var edited atomic.Bool
-	s := smallSweep(register("edited", func(int) float64 {
+	s := smallSweep(register("edited", func(bool) float64 {
 		if edited.Load() {
-			return 1.001
+			return 1.5 // at the last sample alone
 		}
 		return 1
 	}))
@@ -169,7 +169,7 @@ func TestAWorkerWithOtherCodeIsRefused(t *testing.T) {
 
 func TestCodeCannotBeSent(t *testing.T) {
 	t.Parallel()
-	hooks.Store("unregistered", func(int) float64 { return 1 })
+	hooks.Store("unregistered", func(bool) float64 { return 1 })
 	_, err := listen(t).Run(limited(t), smallSweep(hooked{name: "unregistered"}))
 	wantError(t, err, "workers are sent data, not code")
 }
@@ -192,7 +192,7 @@ func TestAnotherVersionIsRefused(t *testing.T) {
 
 func TestExistingServer(t *testing.T) {
 	t.Parallel()
-	existing := existingServer(t, server.Options{JetStream: true})
+	existing := existingServer(t, &server.Options{JetStream: true})
 	config := Config{Address: existing.Addr().String(), Token: token}
 	js := must(jetstream.New(client(t, config.Address)))
 
@@ -234,7 +234,7 @@ func TestExistingServer(t *testing.T) {
 func TestUnsuitableServers(t *testing.T) {
 	t.Parallel()
 	for want, options := range map[string]*server.Options{"offers no JetStream": {}, "set its max_payload": {JetStream: true, MaxPayload: 4096}} {
-		_, err := Connect(Config{Address: existingServer(t, *options).Addr().String(), Token: token})
+		_, err := Connect(Config{Address: existingServer(t, options).Addr().String(), Token: token})
 		wantError(t, err, want)
 	}
 }

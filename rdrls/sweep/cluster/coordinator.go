@@ -19,7 +19,7 @@ import (
 )
 
 // Coordinator hands sweeps to workers, one sweep at a time. It computes no trials
-// itself, apart from the short runs that check the folder and the workers.
+// itself, apart from those that check the folder and the workers.
 type Coordinator struct {
 	config Config
 	queue  queue

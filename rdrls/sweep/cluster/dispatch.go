@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -45,8 +46,11 @@ func (c *Coordinator) dispatch(ctx context.Context, batch work.Batch) error {
 			needed = append(needed, job.Plan)
 		}
 	}
+	tests := covering(batch.Plans, needed)
 	err := work.Each(ctx, len(needed), batch.Cores, func(ctx context.Context, i int) (err error) {
-		d.packed[needed[i]], err = pack(ctx, batch.Plans[needed[i]])
+		// A worker built before an edit to the user's algorithm may part from us at any sample.
+		plan := batch.Plans[needed[i]]
+		d.packed[needed[i]], err = pack(ctx, parcel{Plan: plan, Whole: slices.Contains(tests, needed[i]) && !work.AllBuiltIn(plan.Algorithms)})
 		return err
 	})
 	if err != nil {
@@ -65,7 +69,7 @@ func (c *Coordinator) dispatch(ctx context.Context, batch work.Batch) error {
 	if err != nil {
 		return fmt.Errorf("making the work queue on %s: %w", c.config.Address, err)
 	}
-	c.announce(status{Run: d.run.id, Tests: covering(batch.Plans, needed)})
+	c.announce(status{Run: d.run.id, Tests: tests})
 
 	var feeder sync.WaitGroup
 	defer feeder.Wait()
@@ -81,10 +85,7 @@ func covering(plans []rdrls.Plan, among []int) (picked []int) {
 	for _, p := range among {
 		before := len(seen)
 		for _, algorithm := range plans[p].Algorithms {
-			for variant, ok := algorithm.(rdrls.Variant); ok; variant, ok = algorithm.(rdrls.Variant) {
-				algorithm = variant.Algorithm
-			}
-			seen[algorithm.Name()] = true
+			seen[work.Inner(algorithm).Name()] = true
 		}
 		if len(seen) > before {
 			picked = append(picked, p)

@@ -91,17 +91,18 @@ func client(t *testing.T, address string) *nats.Conn {
 }
 
 // existingServer has NATS's own defaults, apart from its address and secret.
-func existingServer(t *testing.T, options server.Options) *server.Server {
+func existingServer(t *testing.T, options *server.Options) *server.Server {
 	options.Host, options.Port, options.NoSigs, options.StoreDir = "127.0.0.1", server.RANDOM_PORT, true, t.TempDir()
 	options.CustomClientAuthentication = secret(token)
-	s := must(server.NewServer(&options))
+	s := must(server.NewServer(options))
 	s.Start()
 	t.Cleanup(s.Shutdown)
 	return s
 }
 
-// hooks holds, by name, what a hooked algorithm calls with each sample of node 0. It returns a factor for the step.
-var hooks sync.Map
+// hooks holds, by name, what a hooked algorithm calls at the last sample of a trial.
+// It is told whether the trial is the first, which fingerprints run too, and returns a factor for the step.
+var hooks, firstInputs sync.Map
 
 type hooked struct {
 	Mu   float64
@@ -110,20 +111,20 @@ type hooked struct {
 
 func (a hooked) Name() string { return a.name }
 
-func (a hooked) Start(rdrls.Setup) (rdrls.Update, error) {
+func (a hooked) Start(setup rdrls.Setup) (rdrls.Update, error) {
 	hook, _ := hooks.Load(a.name)
-	sample, factor := 0, 1.0
-	return rdrls.Adapt(func(node int, w, u []float64, e float64) {
-		if node == 0 {
-			sample++
-			factor = hook.(func(int) float64)(sample)
+	steps := 0
+	return rdrls.Adapt(func(_ int, w, u []float64, e float64) {
+		if steps++; steps == 500*setup.Nodes {
+			first, _ := firstInputs.LoadOrStore(a.name, u[0])
+			e *= hook.(func(bool) float64)(first == u[0])
 		}
-		floats.AddScaled(w, a.Mu*e*factor, u)
+		floats.AddScaled(w, a.Mu*e, u)
 	}), nil
 }
 
-// register makes a user's algorithm. Fingerprints stop short of sample 500, so only jobs reach it.
-func register(name string, hook func(sample int) float64) rdrls.Algorithm {
+// register makes a user's algorithm.
+func register(name string, hook func(first bool) float64) rdrls.Algorithm {
 	algorithm := hooked{Mu: 0.1, name: name}
 	if _, again := hooks.Swap(name, hook); !again {
 		must(0, rdrls.Register(algorithm, "for a test"))

@@ -103,18 +103,26 @@ type partRequest struct{ Plan, Offset int }
 
 // parcel is a plan as it travels, with what it computed at the coordinator.
 type parcel struct {
-	Plan        rdrls.Plan
+	Plan rdrls.Plan
+	// Whole says that the fingerprint is of a whole trial.
+	Whole       bool
 	Fingerprint work.Fingerprint
 }
 
-func pack(ctx context.Context, plan rdrls.Plan) ([]byte, error) {
-	fingerprint, err := work.FingerprintOf(ctx, work.Short(plan))
-	if err != nil {
+func (p parcel) measure(ctx context.Context) (work.Fingerprint, error) {
+	if p.Whole {
+		return work.FingerprintOf(ctx, p.Plan)
+	}
+	return work.FingerprintOf(ctx, work.Short(p.Plan))
+}
+
+func pack(ctx context.Context, p parcel) (_ []byte, err error) {
+	if p.Fingerprint, err = p.measure(ctx); err != nil {
 		return nil, err
 	}
 	var packed bytes.Buffer
 	zipper := gzip.NewWriter(&packed)
-	err = json.NewEncoder(zipper).Encode(parcel{plan, fingerprint})
+	err = json.NewEncoder(zipper).Encode(p)
 	_ = zipper.Close() // a Buffer never fails
 	if err == nil {
 		_, err = unpack(ctx, packed.Bytes()) // what we cannot rebuild here, no worker can
@@ -135,7 +143,7 @@ func unpack(ctx context.Context, packed []byte) (rdrls.Plan, error) {
 	if err != nil {
 		return p.Plan, err
 	}
-	own, err := work.FingerprintOf(ctx, work.Short(p.Plan))
+	own, err := p.measure(ctx)
 	if err != nil {
 		return p.Plan, err
 	}
