@@ -1,10 +1,15 @@
 package datasets_test
 
 import (
+	"flag"
+	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+
+	"github.com/rdrls/lab/datasets"
 )
 
 func must[T any](value T, err error) T {
@@ -43,4 +48,44 @@ func write(t testing.TB, name, contents string) string {
 	path := filepath.Join(t.TempDir(), name)
 	check(t, os.WriteFile(path, []byte(contents), 0o600))
 	return path
+}
+
+// openText reads files given as name, contents, name, contents, …
+func openText(t testing.TB, options datasets.Options, files ...string) (*datasets.Recording, error) {
+	t.Helper()
+	folder := t.TempDir()
+	var paths []string
+	for pair := range slices.Chunk(files, 2) {
+		paths = append(paths, filepath.Join(folder, pair[0]))
+		check(t, os.WriteFile(paths[len(paths)-1], []byte(pair[1]), 0o600))
+	}
+	return datasets.Open(t.Context(), options, paths...)
+}
+
+// dump shows everything that a filter would be given.
+func dump(t testing.TB, r *datasets.Recording) string {
+	t.Helper()
+	var text strings.Builder
+	fmt.Fprint(&text, r.Nodes())
+	check(t, r.Each(t.Context(), func(now datasets.Instant) error {
+		_, err := fmt.Fprint(&text, " | ", now.D, now.U)
+		return err
+	}))
+	return text.String()
+}
+
+func wantWarning(t testing.TB, warnings []string, part string) {
+	t.Helper()
+	if all := strings.Join(warnings, "\n"); !strings.Contains(all, part) || part == "" && all != "" {
+		t.Errorf("got the warnings %q\nwant %q", warnings, part)
+	}
+}
+
+// seedRapid makes a property test repeat, unless -rapid.seed asks for another run.
+func seedRapid(t *testing.T) {
+	t.Helper()
+	if flag.Lookup("rapid.seed").Value.String() == "0" {
+		check(t, flag.Set("rapid.seed", "1"))
+	}
+	check(t, flag.Set("rapid.nofailfile", "true"))
 }

@@ -17,7 +17,9 @@ type tally struct {
 	fit              Fit
 	recording        *Recording
 	errors, baseline []errorSum
-	mostBlocks       int
+	// zero holds the errors of always predicting zero.
+	zero       []errorSum
+	mostBlocks int
 }
 
 type errorSum struct{ count, squares, sizes float64 }
@@ -39,7 +41,8 @@ func newTally(r *Recording, algorithm rdrls.Algorithm, warmUp int) *tally {
 	nodes := len(r.samples.Nodes)
 	t := &tally{
 		fit: Fit{Algorithm: algorithm, WarmUp: max(warmUp, 0), Block: 1}, recording: r,
-		errors: make([]errorSum, nodes), baseline: make([]errorSum, nodes), mostBlocks: max(keptErrors/nodes&^1, 64),
+		errors: make([]errorSum, nodes), baseline: make([]errorSum, nodes), zero: make([]errorSum, nodes),
+		mostBlocks: max(keptErrors/nodes&^1, 64),
 	}
 	for _, name := range r.samples.Nodes {
 		t.fit.Nodes = append(t.fit.Nodes, NodeFit{Name: name})
@@ -69,7 +72,9 @@ func (t *tally) add(now Instant, read []float64, out rdrls.Output) {
 			n.Clipped, n.Clips[last] = n.Clipped+1, n.Clips[last]+1
 		}
 		if !out.Missing[k] && f.Instants > f.WarmUp {
-			if t.errors[k].add(oneError(out.Errors[k])); t.recording.ar > 0 {
+			t.errors[k].add(oneError(out.Errors[k]))
+			t.zero[k].add(oneError(now.D[k]))
+			if t.recording.ar > 0 {
 				t.baseline[k].add(oneError(now.D[k] - now.U[k][0]))
 			}
 		}
@@ -133,8 +138,11 @@ func (t *tally) whyUnused() string {
 func (t *tally) warnings() (all []string) {
 	f := &t.fit
 	missing, waiting := 0, 0
-	var idle []string
-	for _, n := range f.Nodes {
+	var idle, astray []string
+	for k, n := range f.Nodes {
+		if zero := t.zero[k].mean(); n.Error.MAE > 3*zero.MAE && zero.MAE > 0 {
+			astray = append(astray, n.Name)
+		}
 		missing, waiting = missing+n.Missing, waiting+max(0, n.Waiting-t.recording.ar)
 		if n.Used == 0 {
 			idle = append(idle, n.Name)
@@ -149,6 +157,9 @@ func (t *tally) warnings() (all []string) {
 	}
 	if len(idle) > 0 {
 		all = append(all, "these nodes had no usable sample, so their weights come from their neighbours: "+cell.List(idle))
+	}
+	if len(astray) > 0 {
+		all = append(all, "the errors are over three times those of predicting zero at "+cell.List(astray)+"; the algorithm may be unstable, or the nodes may differ in scale or follow no common model")
 	}
 	if math.IsNaN(f.Error.RMS) {
 		all = append(all, fmt.Sprintf("no sample was used after the warm-up of %d instants, so there are no mean errors; shorten --warm-up", f.WarmUp))

@@ -56,7 +56,7 @@ func networkErrors(fit *datasets.Fit) plots.Drawing {
 	return plots.Sized(plots.Panels(1, errors, clips), plots.TwoColumns, 130)
 }
 
-// nodeErrors draws the first nodes' errors after the warm-up, and marks the large ones that were clipped.
+// nodeErrors draws the first nodes' errors after the warm-up, and marks those over three times the mean that were clipped.
 func nodeErrors(fit *datasets.Fit) plots.Drawing {
 	var panels []plots.Drawing
 	for k, n := range fit.Nodes[:min(len(fit.Nodes), drawnNodes)] {
@@ -72,7 +72,7 @@ func nodeErrors(fit *datasets.Fit) plots.Drawing {
 
 // errorSeries keeps each bin's least and greatest error, so that no impulse is lost.
 func errorSeries(fit *datasets.Fit, n datasets.NodeFit) []plots.Series {
-	line, marks := plots.Series{}, plots.Series{Name: "clipped, over 3 × mean |error|", MarkersOnly: true}
+	line, marks := plots.Series{Name: "error"}, plots.Series{Name: "large and clipped", MarkersOnly: true}
 	runs, _ := bins(fit)
 	for _, run := range runs {
 		low, high := run[0], run[0]
@@ -96,6 +96,7 @@ func errorSeries(fit *datasets.Fit, n datasets.NodeFit) []plots.Series {
 		}
 	}
 	if marks.Y == nil {
+		line.Name = ""
 		return []plots.Series{line}
 	}
 	return []plots.Series{line, marks}

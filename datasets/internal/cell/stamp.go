@@ -36,7 +36,7 @@ func (c Clock) Format(stamp float64) string {
 // FormatSpan writes the time between two stamps of this kind.
 func (c Clock) FormatSpan(span float64) string {
 	if c == Counter || span > 1e9 {
-		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(span, 'g', 6, 64), 64)
+		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(span, 'g', 7, 64), 64)
 		return strconv.FormatFloat(rounded, 'f', -1, 64)
 	}
 	text := time.Duration(span * 1e9).Round(time.Microsecond).String()

@@ -43,6 +43,9 @@ func (r *reading) readRows(rows []table.Row, separator byte) error {
 	}
 	rows = content(rows)
 	if r.options.Format != "edges" {
+		if isMatrix, err := r.readNamedMatrix(rows, separator); isMatrix || err != nil {
+			return err
+		}
 		if isMatrix, err := r.readMatrix(rows, separator); isMatrix || err != nil {
 			return err
 		}

@@ -6,13 +6,71 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/rdrls/lab/datasets/internal/array"
 	"github.com/rdrls/lab/datasets/internal/cell"
-	"github.com/rdrls/lab/datasets/internal/input"
-	"github.com/rdrls/lab/datasets/internal/store"
 	"github.com/rdrls/lab/datasets/internal/table"
 )
+
+// readNamedMatrix reads a matrix with the nodes' names both in its header and in one column, if it is one.
+func (r *reading) readNamedMatrix(rows []table.Row, separator byte) (isMatrix bool, err error) {
+	width := usualWidth(rows)
+	for _, row := range rows[:min(len(rows), headerRows)] {
+		width = max(width, len(row.Cells)) // rows lose their empty cells at the end
+	}
+	top := slices.IndexFunc(rows, func(row table.Row) bool { return len(row.Cells) == width })
+	header, body := rows[top].Cells, rows[top+1:]
+	if len(body) < 2 || len(body) > 2*width {
+		return false, nil
+	}
+	heads := map[string]int{}
+	for at, name := range header {
+		if name != "" && !cell.IsNumber(name) {
+			heads[strings.ToLower(cell.NodeName(name))] = at
+		}
+	}
+	columnOf := func(name string) (at int, ok bool) {
+		at, ok = heads[strings.ToLower(name)]
+		return at, ok
+	}
+	label := -1
+	for at := range width {
+		matches := 0
+		for _, name := range column(body, at) {
+			if c, ok := columnOf(name); ok && c < len(body[1].Cells) && cell.IsNumber(body[1].Cells[c]) {
+				matches++
+			}
+		}
+		if 2*matches >= len(body) {
+			label = at
+		}
+	}
+	names := column(body, max(label, 0))
+	if label < 0 || len(names) < len(body) {
+		return false, nil
+	}
+	numbers, _ := r.numbersOf(body, separator) // only the signs matter
+	values := make([]float64, len(body)*len(body))
+	for j, name := range names {
+		at, ok := columnOf(name)
+		if !ok {
+			return true, fmt.Errorf("%s, line %d: the matrix has a row for %s but no column; give the rows and columns the same names", r.file, body[j].Line, cell.Quote(name))
+		}
+		for i, row := range body {
+			if at < len(row.Cells) && row.Cells[at] != "" { // an empty cell is no link
+				if values[i*len(body)+j], err = r.number(numbers, row, at); err != nil {
+					return true, err
+				}
+			}
+		}
+	}
+	if len(heads) > len(body)+1 {
+		r.warn(" has columns with no row of the same name, which were ignored")
+	}
+	r.names = names
+	return true, r.useMatrix(values, len(body))
+}
 
 // readMatrix reads a table as an adjacency matrix, with or without names above and beside it, if it is one.
 func (r *reading) readMatrix(rows []table.Row, separator byte) (isMatrix bool, err error) {
@@ -27,7 +85,7 @@ func (r *reading) readMatrix(rows []table.Row, separator byte) (isMatrix bool, e
 	var fault error
 	for _, skip := range [][2]int{{0, 0}, {1, 1}, {1, 0}, {0, 1}} {
 		size := width - skip[1]
-		if len(rows)-skip[0] != size || size == 0 {
+		if len(rows)-skip[0] != size || size < 2 && skip != [2]int{0, 0} {
 			continue
 		}
 		names, order, ok := matrixLabels(rows, skip[0] == 1, skip[1] == 1)
@@ -35,7 +93,8 @@ func (r *reading) readMatrix(rows []table.Row, separator byte) (isMatrix bool, e
 			continue
 		}
 		values, err := r.matrixValues(rows[skip[0]:], numbers, skip[1], order)
-		if fault = cmp.Or(err, fault); err != nil || !forced && size <= 3 && skip != [2]int{1, 1} && !isPlainlyMatrix(values, size) {
+		hasCorner := skip == [2]int{1, 1} && !cell.IsNumber(rows[0].Cells[0])
+		if fault = cmp.Or(err, fault); err != nil || !forced && size <= 3 && !hasCorner && !isPlainlyMatrix(values, size) {
 			if err == nil && size == 3 && skip == [2]int{0, 0} && slices.Equal(values, array.ReverseAxes(values, []int{3, 3})) {
 				return false, fmt.Errorf("%s could be a matrix or three links with weights; add --network-format matrix or --network-format edges", r.file)
 			}
@@ -145,81 +204,4 @@ func (r *reading) useMatrix(values []float64, size int) error {
 		r.warn(weightsIgnored)
 	}
 	return nil
-}
-
-// readArray reads the array that the path names, or else the only one that could be the network.
-func (r *reading) readArray(file *input.File) error {
-	s, err := store.Open(file)
-	if err != nil {
-		return err
-	}
-	name := cmp.Or(file.Pick, r.chooseArray(s))
-	if name == "" {
-		return fmt.Errorf("%s has no one array that is plainly the network; name it after the path, as in %[1]s:A; %s", r.file, s.Summary())
-	}
-	a, err := s.LoadNumbers(name)
-	if err != nil {
-		return err
-	}
-	if len(a.Shape) != 2 {
-		return fmt.Errorf("%s: %s is %s; a network is a matrix of adjacency, edges or positions", r.file, a.Name, a.Size())
-	}
-	labels, err := s.Labels()
-	if err != nil {
-		return err
-	}
-	height, width := a.Shape[0], a.Shape[1]
-	if file.Kind != input.NPY {
-		r.file += ":" + cell.Plain(a.Name)
-	}
-	if height == width && height > 3 && !r.options.wantsPositions() && r.options.Format != "edges" {
-		err = r.useMatrix(a.Values, height)
-	} else {
-		err = r.readNarrowArray(a)
-	}
-	if r.names == nil && len(labels) == r.count {
-		r.names = labels
-	}
-	return err
-}
-
-// readNarrowArray reads edges, positions or a tiny matrix as it would from text.
-func (r *reading) readNarrowArray(a array.Array) error {
-	height, width := a.Shape[0], a.Shape[1]
-	if height <= 3 && width > 3 {
-		a.Values, height, width = array.ReverseAxes(a.Values, []int{width, height}), width, height
-	}
-	if width > 3 && r.options.Format != "edges" || len(a.Values) > 25e6 {
-		return fmt.Errorf("%s is %s; an adjacency matrix is square, and edges or positions have two or three columns and at most 25 million values", r.file, a.Size())
-	}
-	rows := make([]table.Row, height)
-	for at, value := range a.Values {
-		row := &rows[at/width]
-		row.Line, row.Cells = at/width+1, append(row.Cells, cell.Counter.Format(value))
-	}
-	return r.readRows(rows, ',')
-}
-
-func (r *reading) chooseArray(s *store.Store) string {
-	if len(s.Arrays) == 1 {
-		return s.Arrays[0].Name
-	}
-	usual := []string{"A", "adj", "adjacency", "edges"}
-	if r.options.wantsPositions() {
-		usual = []string{"positions", "pos", "coords", "coordinates", "xy"}
-	}
-	if found, ok := s.Find(usual...); ok && len(found.Axes()) > 0 {
-		return found.Name
-	}
-	fitting := s.Select(func(a array.Array) bool {
-		if !a.IsNumeric() || len(a.Shape) != 2 || a.Shape[0] < 2 || r.data.Nodes != nil && a.Shape[0] != len(r.data.Nodes) {
-			return false
-		}
-		return !r.options.wantsPositions() && a.Shape[1] == a.Shape[0] || r.options.wantsPositions() && (a.Shape[1] == 2 || a.Shape[1] == 3)
-	})
-	if len(fitting) != 1 {
-		return ""
-	}
-	r.warn(": the array %s was taken as the network, being the only one of the right shape", cell.Plain(fitting[0].Name))
-	return fitting[0].Name
 }

@@ -67,9 +67,7 @@ func findColumns(t *table.Table, o Options, numbers cell.Numbers, fileNode strin
 	if err := c.findNode(); err != nil {
 		return nil, err
 	}
-	if err := c.findTime(); err != nil {
-		return nil, err
-	}
+	c.findTime()
 	c.findIndex()
 	if c.node >= 0 {
 		fileNode = ""

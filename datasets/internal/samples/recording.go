@@ -134,9 +134,7 @@ func (r *Recording) finish(ctx context.Context, o Options, hold bool) (err error
 	if err != nil {
 		return err
 	}
-	if s.sentinel.source != nil {
-		r.warn(fmt.Sprintf("%s has the value %[2]v, which was taken as a reading; if it marks a missing one, add --missing=%[2]v", s.sentinel.place(), s.sentinel.values[0]))
-	}
+	s.warnOfSlips()
 	r.Stamps, r.Records, r.Clock = s.stamps, s.records, s.first.clock
 	r.Nodes = slices.SortedFunc(slices.Values(r.Appearance), cell.Compare)
 	rank, folded := make([]int, len(r.Nodes)), map[string]string{}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/rdrls/lab/datasets/internal/cell"
 	"github.com/rdrls/lab/datasets/internal/input"
@@ -148,6 +149,11 @@ func (c *textCursor) readNodes() error {
 
 func (c *textCursor) finish() {
 	c.recording.warn(c.rows.Warnings...)
+	if names := c.recording.Appearance; c.rows.IsLegacy() {
+		if at := slices.IndexFunc(names, func(name string) bool { return len(name) > utf8.RuneCountInString(name) }); at >= 0 {
+			c.recording.warnOnce("legacy", "%s is not UTF-8, and was read as Windows-1252; if names such as %s look wrong, save it as UTF-8", c.table.File.Name, cell.Quote(names[at]))
+		}
+	}
 	if c.time.isEmpty() && c.rows.FirstBlank > 0 {
 		c.recording.warnOnce("blank", "%s, line %d is blank and was passed over, as were any like it; with no time column, write NA for a missing sample", c.table.File.Name, c.rows.FirstBlank)
 	}

@@ -35,6 +35,8 @@ type survey struct {
 type sighting struct {
 	source      *source
 	line, stamp int
+	// count is the number of the node's records so far.
+	count int
 }
 
 // sameTime allows for the rounding of sums such as 0.1 + 0.2.
@@ -66,7 +68,7 @@ func (s *survey) visit(r *record) error {
 	case before.stamp == s.stamps-1 && before.source != nil:
 		s.followed++
 	}
-	s.latest[r.node] = sighting{r.source, r.line, s.stamps}
+	s.latest[r.node] = sighting{r.source, r.line, s.stamps, s.latest[r.node].count + 1}
 	for _, v := range r.values {
 		if math.Abs(v) >= 999 && s.sentinel.source == nil && slices.Contains([]float64{-999, -999.9, -9999, -99999, -32768, 9999, 99999}, v) {
 			s.sentinel = *r
@@ -87,6 +89,18 @@ func (s *survey) duplicate(r *record, before sighting) error {
 	}
 	return fmt.Errorf("%s: the node %s has a duplicate sample at time %s, after the one on %s; %s",
 		r.place(), cell.Quote(s.recording.Appearance[r.node]), r.clock.Format(r.time), other, fix)
+}
+
+func (s *survey) warnOfSlips() {
+	r := s.recording
+	if s.sentinel.source != nil {
+		r.warn(fmt.Sprintf("%s has the value %[2]v, which was taken as a reading; if it marks a missing one, add --missing=%[2]v", s.sentinel.place(), s.sentinel.values[0]))
+	}
+	for id, last := range s.latest {
+		if last.count*20 <= s.stamps && last.count <= 3 {
+			r.warnOnce("rare", "%s, %s %d: the node %s has only %s; check that its name is not misspelt", last.source.name, last.source.unit, last.line, cell.Quote(r.Appearance[id]), cell.Count(last.count, "sample"))
+		}
+	}
 }
 
 // timeline turns stamps into instants.

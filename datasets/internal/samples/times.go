@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	timeKeys = []string{"time", "timestamp", "datetime", "date", "times", "timems", "timeutc", "timesec", "t", "ts", "epoch", "seconds", "sample", "instant", "iteration", "step"}
+	timeKeys = []string{"time", "timestamp", "datetime", "date", "times", "timems", "timeutc", "timesec", "t", "ts", "epoch", "seconds", "sample", "instant", "iteration", "step", "day", "hour", "minute", "second"}
 	partKeys = []string{"year", "month", "day", "hour", "minute", "second"}
 )
 
@@ -66,7 +66,7 @@ func (c *columns) isClock(at int) bool {
 	return ok && clock == cell.TimeOfDay
 }
 
-func (c *columns) findTime() error {
+func (c *columns) findTime() {
 	t := &c.time
 	if len(c.options.TimeColumns) == 0 {
 		c.guessTime()
@@ -80,7 +80,6 @@ func (c *columns) findTime() error {
 			return !ok && !c.numbers.IsMissing(s)
 		})
 	}
-	return nil
 }
 
 func (c *columns) guessTime() {

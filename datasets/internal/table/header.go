@@ -151,9 +151,15 @@ func (s start) findHeader() (header, data int) {
 func (t *Table) readHeader(lines []line, format Format) error {
 	s := t.study(lines, format)
 	if len(s.numeric) == 0 {
-		return fmt.Errorf("%s has no rows of numbers; if it does, name what sets the cells apart with --separator", t.File.Name)
+		return fmt.Errorf("%s has no samples, since no row holds numbers; if some do, name what sets the cells apart with --separator", t.File.Name)
 	}
 	header, data := s.findHeader()
+	if header < 0 && format.Header == "" && data > 0 && t.Separator == '\t' {
+		// A header may have been typed with spaces above rows with tabs.
+		if row := &s.rows[data-1]; len(row.Cells) == 1 && !row.Comment && len(strings.Fields(row.Cells[0])) == t.usual {
+			header, row.Cells = data-1, strings.Fields(row.Cells[0])
+		}
+	}
 	if header < 0 && format.Header == "" && data+1 < len(s.rows) {
 		first, next := trimmed(s.rows[data].Cells), s.rows[data+1].Cells
 		if len(first) > 0 && first[0] == "" {
@@ -210,9 +216,6 @@ func filledWidth(body [][]string, limit int) (width int) {
 func (t *Table) name(header Row, body [][]string) error {
 	t.HasHeader, t.header = true, trimmed(header.Cells)
 	names := header.Cells
-	if len(names) == 1 && t.usual > 1 {
-		names = split(nil, names[0], spaces) // typed with spaces above rows with tabs
-	}
 	if t.Separator == spaces {
 		names = joinUnits(names)
 	}

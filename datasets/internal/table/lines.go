@@ -29,6 +29,8 @@ type lineReader struct {
 	scanner *bufio.Scanner
 	read    int
 	err     error
+	// legacy is set once a line has not been UTF-8.
+	legacy bool
 }
 
 func openLines(file *input.File) (*lineReader, error) {
@@ -92,8 +94,10 @@ func (r *lineReader) physical() (string, bool) {
 		r.err = fmt.Errorf("%s, line %d holds zero bytes, so it is damaged or is not text; rdrls reads text tables, .npy, .npz and MAT v5", r.name, r.read)
 		return "", false
 	}
+	repaired := text.Repair(data)
+	r.legacy = r.legacy || len(repaired) != len(data)
 	// Joined files leave byte-order marks inside, and DOS ends a file with Ctrl-Z.
-	return strings.TrimSuffix(strings.TrimPrefix(string(text.Repair(data)), "\ufeff"), "\x1a"), true
+	return strings.TrimSuffix(strings.TrimPrefix(string(repaired), "\ufeff"), "\x1a"), true
 }
 
 func endsInQuotes(s string) bool {

@@ -104,8 +104,13 @@ func findSeparator(lines []line) (best byte, doubt bool) {
 		for _, row := range rows {
 			values += countIf(row, isValue)
 		}
-		if values > most {
-			best, most = separator, values
+		// Tables of names have no values, so the number of lines that are split settles a tie.
+		score := values * (len(lines) + 1)
+		for _, l := range lines {
+			score += min(1, strings.Count(l.text, string(separator)))
+		}
+		if score > most {
+			best, most = separator, score
 		}
 	}
 	spaced := splitAll(body, spaces)

@@ -218,6 +218,9 @@ func (r *Rows) Fault(column int, err error) error {
 	return fmt.Errorf("%s, line %d, column %d%s: %w", r.table.File.Name, r.Line, column+1, name, err)
 }
 
+// IsLegacy reports whether any line so far was read as Windows-1252.
+func (r *Rows) IsLegacy() bool { return r.lines.legacy }
+
 // Err returns what stopped Next, unless it was the end of the file.
 func (r *Rows) Err() error { return r.lines.err }
 
