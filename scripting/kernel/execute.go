@@ -87,7 +87,7 @@ func (s *server) runRequest(ctx context.Context, m wire.Message, request wire.Ex
 		s.history = append(s.history, historyEntry{line: s.count, input: request.Code, output: shown})
 	}
 	if err != nil {
-		f := explain(err, display.Source{Name: name, Text: request.Code})
+		f := s.explain(err, request.Code)
 		s.output.send("error", f)
 		return executeReply{Status: "error", Count: s.count, Failure: &f}
 	}
@@ -99,8 +99,9 @@ func (s *server) runRequest(ctx context.Context, m wire.Message, request wire.Ex
 
 // runCell runs a cell and publishes its result, whose text it returns.
 func (s *server) runCell(ctx context.Context, name, cell string) (string, error) {
+	s.sources[name] = cell
 	code, magics := splitMagics(cell)
-	if err := s.runMagics(name, magics); err != nil {
+	if err := s.runMagics(ctx, name, magics); err != nil {
 		return "", err
 	}
 	result, err := s.session.Load(ctx, name, code)
@@ -140,22 +141,22 @@ func (s *server) evaluate(ctx context.Context, code string) expression {
 		err = errors.New(strings.TrimSpace(report.Complaints))
 	}
 	if err != nil {
-		return expression{Status: "error", Failure: new(explain(err, display.Source{Text: code}))}
+		return expression{Status: "error", Failure: new(s.explain(err, code))}
 	}
 	return expression{Status: "ok", Display: represent(report)}
 }
 
-func explain(err error, source display.Source) wire.Failure {
+func (s *server) explain(err error, cell string) wire.Failure {
 	var (
 		invalid *scripting.CompileError
 		fault   *scripting.PanicError
 		exit    *scripting.ExitError
 	)
-	name, text := "Error", display.Failure(err, source)
+	name, text := "Error", s.sources.Failure(err)
 	switch {
 	case errors.As(err, &invalid):
 		name = "CompileError"
-		if strings.Contains("\n"+source.Text, "\n!") {
+		if strings.Contains("\n"+cell, "\n!") {
 			text += "\nnote: only the gonb-rdrls kernel runs a line that starts with ! in a shell"
 		}
 	case errors.As(err, &fault):

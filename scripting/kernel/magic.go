@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"context"
 	"fmt"
 	"go/scanner"
 	"go/token"
@@ -48,9 +49,9 @@ func splitMagics(cell string) (code string, magics []magic) {
 }
 
 // runMagics carries out all the magics or, if one is unknown, none.
-func (s *server) runMagics(name string, magics []magic) error {
+func (s *server) runMagics(ctx context.Context, name string, magics []magic) error {
 	stdout := s.output.stream("stdout")
-	list := func() { fmt.Fprint(stdout, display.Variables(s.session.Vars())) }
+	list := func() { fmt.Fprint(stdout, display.Variables(ctx, s.session.Vars())) }
 	known := map[string]func(){
 		"%%": func() {}, "%main": func() {}, "%ls": list, "%list": list, "%reset": s.session.Reset,
 		"%help": func() { fmt.Fprint(stdout, help) },

@@ -17,6 +17,7 @@ import (
 	"github.com/rdrls/lab/internal/ambient"
 	"github.com/rdrls/lab/internal/jupyter/wire"
 	"github.com/rdrls/lab/scripting"
+	"github.com/rdrls/lab/scripting/internal/display"
 )
 
 // server is a running kernel.
@@ -34,6 +35,7 @@ type server struct {
 	queue     chan wire.Message
 	count     int
 	history   []historyEntry
+	sources   display.Sources
 	unwatched bool
 
 	mu        sync.Mutex
@@ -55,7 +57,7 @@ func Serve(ctx context.Context, connectionFile string) error {
 	logger := log.New(os.Stderr, "rdrls kernel: ", 0)
 	router := func() zmq4.Socket { return zmq4.NewRouter(sockets, zmq4.WithLogger(logger)) }
 	s := &server{
-		wire: wire.NewSession(connection.Key), log: logger, stop: stop, queue: make(chan wire.Message, 1<<14),
+		wire: wire.NewSession(connection.Key), log: logger, stop: stop, queue: make(chan wire.Message, 1<<14), sources: display.Sources{},
 		shell: router(), control: router(), stdin: router(), iopub: zmq4.NewPub(sockets, zmq4.WithLogger(logger)),
 	}
 	heartbeat := router()

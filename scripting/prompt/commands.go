@@ -100,8 +100,8 @@ func (r *repl) doc(_ context.Context, name string) error {
 	return err
 }
 
-func (r *repl) vars(context.Context, string) error {
-	fmt.Fprint(r.screen.stdout, display.Variables(r.session.Vars()))
+func (r *repl) vars(ctx context.Context, _ string) error {
+	fmt.Fprint(r.screen.stdout, display.Variables(ctx, r.session.Vars()))
 	return nil
 }
 
@@ -110,8 +110,7 @@ func (r *repl) load(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	result, err := r.session.Load(ctx, path, text)
-	r.report(ctx, result, err, display.Source{Name: path, Text: text})
+	r.evaluate(ctx, path, text)
 	return nil
 }
 

@@ -22,7 +22,7 @@ import (
 func (c Console) Compile(script scripting.Script) int {
 	program, err := script.Program()
 	if err != nil {
-		fmt.Fprintln(c.Stderr, display.Failure(err, display.Source{Name: script.Name, Text: script.Source}))
+		fmt.Fprintln(c.Stderr, display.Sources{script.Name: script.Source}.Failure(err))
 		return statusFailed
 	}
 	tools, err := toolchain.Open()
@@ -45,7 +45,7 @@ func (c Console) Compile(script scripting.Script) int {
 	executable, err := tools.Build(ctx, dir, program)
 	patience.Stop()
 	if refusal := (*toolchain.GoError)(nil); errors.As(err, &refusal) {
-		fmt.Fprintln(c.Stderr, refusal.Output)
+		fmt.Fprintln(c.Stderr, strings.TrimPrefix(refusal.Output, "# command-line-arguments\n"))
 		return statusFailed
 	} else if err != nil {
 		return c.fail(err)

@@ -41,7 +41,7 @@ func (c Console) Run(script scripting.Script) int {
 	options.Stdin = c.Stdin
 	err := scripting.Run(ctx, script, options)
 	if exit := (*scripting.ExitError)(nil); err != nil && !errors.As(err, &exit) {
-		screen.complain(display.Failure(err, display.Source{Name: script.Name, Text: script.Source}))
+		screen.complain(display.Sources{script.Name: script.Source}.Failure(err))
 	}
 	return status(err)
 }
@@ -51,7 +51,7 @@ func (c Console) Eval(inputs ...string) int {
 	r := newREPL(c, c.Stdin, "repl --compile runs the same code at full speed")
 	defer r.screen.close()
 	for _, input := range inputs {
-		if r.handle(display.Source{Text: input}); r.ended || r.status != 0 {
+		if r.handle(r.nextName(), input); r.ended || r.status != 0 {
 			break
 		}
 	}
@@ -70,8 +70,9 @@ func (c Console) Loop() int {
 	}
 	keyboard := &keyboard{}
 	r := newREPL(c, keyboard, advice)
+	r.keyboard = keyboard
 	defer r.screen.close()
-	return r.readTerminal(keyboard)
+	return r.readTerminal()
 }
 
 func status(err error) int {

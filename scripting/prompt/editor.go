@@ -24,7 +24,7 @@ func (r *repl) newEditor() *editor {
 	shell := readline.NewShell(inputrc.WithApp("rdrls"))
 	e := &editor{shell: shell, session: r.session}
 	shell.Prompt.Primary(func() string { return firstPrompt })
-	shell.Prompt.Secondary(func() string { return nextPrompt })
+	shell.Prompt.Secondary(func() string { return "│   " }) // as the library marks the lines above it
 	shell.AcceptMultiline = func(line []rune) bool { return isComplete(string(line)) }
 	shell.Completer = e.menu
 	shell.Keymap.Register(map[string]func(){"complete-go": e.tab})
@@ -36,7 +36,6 @@ func (r *repl) newEditor() *editor {
 	} {
 		_ = shell.Config.Set(option, on)
 	}
-	_ = shell.Config.Set("multiline-column-custom", nextPrompt)
 	for _, keymap := range []string{"emacs", "vi-insert"} {
 		for keys, action := range map[string]string{
 			"\t": "complete-go", "\x1b[A": "up-line-or-history", "\x1bOA": "up-line-or-history",

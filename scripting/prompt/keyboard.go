@@ -1,31 +1,22 @@
 package prompt
 
 import (
+	"context"
 	"io"
 	"os"
 	"sync/atomic"
 )
 
-// keyboard is the terminal as running code reads it. A read that outlives its input ends, rather
-// than take the keys meant for the prompt.
+// keyboard is the terminal as running code reads it. A read ends with its input, rather than take
+// the keys meant for the prompt.
 type keyboard struct {
-	// loan is odd while an input runs, and different for each input.
-	loan atomic.Uint64
-}
-
-func (k *keyboard) lend(run func()) {
-	k.loan.Add(1)
-	defer k.loan.Add(1)
-	run()
+	// borrower is the context of the latest input.
+	borrower atomic.Pointer[context.Context]
 }
 
 func (k *keyboard) Read(p []byte) (int, error) {
-	for loan := k.loan.Load(); loan%2 == 1; {
-		ready := keysWaiting()
-		if k.loan.Load() != loan {
-			break
-		}
-		if ready {
+	for input := *k.borrower.Load(); input.Err() == nil; {
+		if keysWaiting() && input.Err() == nil {
 			return os.Stdin.Read(p)
 		}
 	}

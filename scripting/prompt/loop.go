@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"regexp"
 	"strings"
 
 	"github.com/rdrls/lab/internal/usertext"
@@ -27,10 +28,11 @@ type repl struct {
 	console Console
 	screen  *screen
 	session *scripting.Session
-	// interactive is set when a person is typing, whose session nothing but they may end.
-	interactive bool
+	// keyboard is set when a person is typing, whose session nothing but they may end.
+	keyboard *keyboard
 	// saved holds the files that :save wrote, and so may write again.
-	saved map[string]bool
+	saved   map[string]bool
+	sources display.Sources
 
 	status int
 	ended  bool
@@ -40,7 +42,7 @@ func newREPL(c Console, stdin io.Reader, adviceIfSlow string) *repl {
 	screen := newScreen(c.Stdout, c.Stderr)
 	options := screen.options(adviceIfSlow)
 	options.Stdin = stdin
-	return &repl{console: c, screen: screen, session: scripting.NewSession(options), saved: map[string]bool{}}
+	return &repl{console: c, screen: screen, session: scripting.NewSession(options), saved: map[string]bool{}, sources: display.Sources{}}
 }
 
 func isComplete(input string) bool { return isCommand(input) || scripting.IsComplete(input) }
@@ -48,25 +50,26 @@ func isComplete(input string) bool { return isCommand(input) || scripting.IsComp
 // readStream evaluates the inputs on a pipe or in a file.
 func (r *repl) readStream() int {
 	stream := usertext.NewReader(r.console.Stdin)
-	source := display.Source{Stream: "stdin"}
+	var input string
+	linesBefore := 0
 	for started := false; !r.ended; {
 		line, err := stream.ReadString('\n')
 		if err != nil && !errors.Is(err, io.EOF) {
 			return r.console.fail(fmt.Errorf("reading standard input: %w", err))
 		}
-		source.Text += line
-		if err == nil && !isComplete(strings.TrimRight(source.Text, "\r\n")) {
+		input += line
+		if err == nil && !isComplete(strings.TrimRight(input, "\r\n")) {
 			continue
 		}
-		first := firstToken(source.Text)
+		first := firstToken(input)
 		if first == token.PACKAGE && !started {
-			return r.runProgram(strings.Repeat("\n", source.LinesBefore)+source.Text, stream)
+			return r.runProgram(strings.Repeat("\n", linesBefore)+input, stream)
 		}
-		if first != token.EOF && (source.LinesBefore > 0 || !strings.HasPrefix(line, "#!")) {
+		if first != token.EOF && (linesBefore > 0 || !strings.HasPrefix(line, "#!")) {
 			started = true
-			r.handle(source)
+			r.handle(fmt.Sprintf("stdin+%d", linesBefore), input)
 		}
-		source.LinesBefore, source.Text = source.LinesBefore+strings.Count(source.Text, "\n"), ""
+		linesBefore, input = linesBefore+strings.Count(input, "\n"), ""
 		r.ended = r.ended || err != nil
 	}
 	return r.status
@@ -92,8 +95,7 @@ func firstToken(text string) token.Token {
 }
 
 // readTerminal evaluates what a person types.
-func (r *repl) readTerminal(keyboard *keyboard) int {
-	r.interactive = true
+func (r *repl) readTerminal() int {
 	// Between inputs a stray Ctrl-C must not end the session.
 	ignored := make(chan os.Signal, 1)
 	signal.Notify(ignored, os.Interrupt)
@@ -112,7 +114,7 @@ func (r *repl) readTerminal(keyboard *keyboard) int {
 		case err != nil:
 			return r.console.fail(fmt.Errorf("reading the terminal: %w", err))
 		case strings.TrimSpace(input) != "":
-			keyboard.lend(func() { r.handle(display.Source{Text: input}) })
+			r.handle(r.nextName(), input)
 			r.screen.endLine()
 		}
 	}
@@ -139,18 +141,20 @@ func (r *repl) plainReader() func() (string, error) {
 }
 
 // handle carries out one input, which Ctrl-C interrupts.
-func (r *repl) handle(source display.Source) {
+func (r *repl) handle(name, input string) {
 	ctx, stop := r.interruptible()
 	defer stop()
-	if isCommand(source.Text) {
-		if err := r.command(ctx, source.Text); err != nil {
+	if r.keyboard != nil {
+		r.keyboard.borrower.Store(&ctx)
+	}
+	if isCommand(input) {
+		if err := r.command(ctx, input); err != nil {
 			r.screen.complain(err.Error())
 			r.status = statusFailed
 		}
 		return
 	}
-	result, err := r.session.Eval(ctx, source.Text)
-	r.report(ctx, result, err, source)
+	r.evaluate(ctx, name, input)
 }
 
 func (r *repl) interruptible() (context.Context, func()) {
@@ -173,23 +177,43 @@ func (r *repl) interruptible() (context.Context, func()) {
 	}
 }
 
-func (r *repl) report(ctx context.Context, result scripting.Result, err error, source display.Source) {
+func (r *repl) nextName() string { return fmt.Sprint("input ", len(r.sources)+1) }
+
+// An input cut from a stream is named for the lines before it.
+var streamPosition = regexp.MustCompile(`stdin\+(\d+):(\d+)`)
+
+// place rewrites the positions in a message as the user knows them: by the line of the stream, and
+// with no name for what has just been typed.
+func place(message, current string) string {
+	if strings.HasPrefix(current, "input ") {
+		message = strings.ReplaceAll(message, current+":", "")
+	}
+	return streamPosition.ReplaceAllStringFunc(message, func(position string) string {
+		var before, line int
+		_, _ = fmt.Sscanf(position, "stdin+%d:%d", &before, &line) // it matched
+		return fmt.Sprint("stdin:", before+line)
+	})
+}
+
+func (r *repl) evaluate(ctx context.Context, name, text string) {
+	r.sources[name] = text
+	result, err := r.session.Load(ctx, name, text)
 	report := display.Describe(ctx, result)
 	if len(report.Values) > 0 {
 		r.screen.endLine()
 		fmt.Fprintln(r.screen.stdout, report.Text)
 	}
 	if report.Complaints != "" {
-		r.screen.complain(strings.TrimSuffix(report.Complaints, "\n"))
+		r.screen.complain(place(strings.TrimSuffix(report.Complaints, "\n"), name))
 	}
 	var exit *scripting.ExitError
 	switch {
-	case errors.As(err, &exit) && r.interactive:
+	case errors.As(err, &exit) && r.keyboard != nil:
 		r.screen.complain(exit.Error() + "; the session goes on, and :quit ends it")
 	case exit != nil:
 		r.status, r.ended = exit.Code, true
 	case err != nil:
-		r.screen.complain(display.Failure(err, source))
+		r.screen.complain(place(r.sources.Failure(err), name))
 		r.status = status(err)
 	case report.Unhandled:
 		r.status = statusFailed

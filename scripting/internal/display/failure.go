@@ -8,17 +8,11 @@ import (
 	"github.com/rdrls/lab/scripting"
 )
 
-// Source is the text that was evaluated.
-type Source struct {
-	// Name is the Filename of positions in Text.
-	Name, Text string
-	// Stream, if set, names the stream that Text was cut from, and LinesBefore says where.
-	Stream      string
-	LinesBefore int
-}
+// Sources holds the texts that were evaluated, by the names that their positions carry.
+type Sources map[string]string
 
 // Failure words an error of Session.Eval, quoting the line at fault with a mark under the column.
-func Failure(err error, source Source) string {
+func (s Sources) Failure(err error) string {
 	var (
 		invalid *scripting.CompileError
 		fault   *scripting.PanicError
@@ -27,32 +21,20 @@ func Failure(err error, source Source) string {
 	case errors.As(err, &invalid):
 		lines := make([]string, len(invalid.Problems))
 		for i, problem := range invalid.Problems {
-			excerpt := source.excerpt(problem.Pos)
-			problem.Pos = source.place(problem.Pos)
-			lines[i] = problem.String() + excerpt
+			lines[i] = problem.String() + s.excerpt(problem.Pos)
 		}
 		return strings.Join(lines, "\n")
-	case errors.As(err, &fault):
-		placed := scripting.PanicError{Message: fault.Message}
-		for _, call := range fault.Stack {
-			placed.Stack = append(placed.Stack, source.place(call))
-		}
-		return placed.Error()
+	case errors.As(err, &fault) && len(fault.Stack) > 0:
+		head := (&scripting.PanicError{Message: fault.Message, Stack: fault.Stack[:1]}).Error()
+		return head + s.excerpt(fault.Stack[0]) + strings.TrimPrefix(fault.Error(), head)
 	}
 	return err.Error()
 }
 
-func (s Source) place(pos token.Position) token.Position {
-	if s.Stream != "" && pos.IsValid() && pos.Filename == s.Name {
-		pos.Filename, pos.Line = s.Stream, pos.Line+s.LinesBefore
-	}
-	return pos
-}
-
-func (s Source) excerpt(pos token.Position) string {
+func (s Sources) excerpt(pos token.Position) string {
 	const longest = 200
-	lines := strings.Split(s.Text, "\n")
-	if pos.Filename != s.Name || pos.Line < 1 || pos.Line > len(lines) {
+	lines := strings.Split(s[pos.Filename], "\n")
+	if pos.Line < 1 || pos.Line > len(lines) {
 		return ""
 	}
 	line := strings.TrimRight(lines[pos.Line-1], "\r")

@@ -27,23 +27,27 @@ type Report struct {
 	Unhandled bool
 }
 
-// Describe words a result. That calls the user's own String and Error methods, so it gives up when ctx ends.
+// Describe words a result.
 func Describe(ctx context.Context, result scripting.Result) Report {
-	if len(result.Values)+len(result.Errors) == 0 {
-		return describe(result)
-	}
-	done := make(chan Report, 1)
-	go func() { done <- describe(result) }()
+	return unlessStuck(ctx, func() Report { return describe(result) }, Report{Complaints: tooSlow})
+}
+
+const tooSlow = "note: printing was interrupted\n"
+
+// unlessStuck gives up on work, which calls the user's own String and Error methods, soon after ctx ends.
+func unlessStuck[T any](ctx context.Context, work func() T, otherwise T) T {
+	done := make(chan T, 1)
+	go func() { done <- work() }()
 	select {
-	case report := <-done:
-		return report
+	case result := <-done:
+		return result
 	case <-ctx.Done():
 	}
 	select {
-	case report := <-done:
-		return report
+	case result := <-done:
+		return result
 	case <-time.After(time.Second):
-		return describe(scripting.Result{Notices: append(result.Notices, "the value took too long to print")})
+		return otherwise
 	}
 }
 
@@ -110,7 +114,11 @@ func HTML(v scripting.Value) string {
 }
 
 // Variables lists a session's variables, one a line.
-func Variables(variables []scripting.Variable) string {
+func Variables(ctx context.Context, variables []scripting.Variable) string {
+	return unlessStuck(ctx, func() string { return tabulate(variables) }, tooSlow)
+}
+
+func tabulate(variables []scripting.Variable) string {
 	if len(variables) == 0 {
 		return "no variables\n"
 	}

@@ -51,7 +51,19 @@ func Text(v scripting.Value) (text string) {
 			return v.Type
 		}
 	}
-	return abridge((&walker{budget: maxParts}).format(value, 0), maxText)
+	text = (&walker{budget: maxParts}).format(value, 0)
+	if value.Type().String() != v.Type {
+		text = withType(value, text)
+	}
+	return abridge(text, maxText)
+}
+
+// withType names the type of a struct held in an interface: which noise or rule it is matters more than its fields.
+func withType(v reflect.Value, text string) string {
+	if !strings.HasPrefix(text, "{") || v.Type().Name() == "" || strings.Contains(v.Type().PkgPath(), "/internal/") {
+		return text
+	}
+	return v.Type().String() + text
 }
 
 // Summary returns a value in one short line.
@@ -90,7 +102,7 @@ func abridge(text string, limit int) string {
 		return text
 	}
 	runes := []rune(text)
-	head, tail := string(runes[:limit/4]), string(runes[len(runes)-limit/8:])
+	head, tail := string(runes[:limit/12]), string(runes[len(runes)-limit/24:])
 	if i := strings.LastIndexAny(head, " \n"); i > len(head)/2 {
 		head = head[:i]
 	}
@@ -117,7 +129,7 @@ func (w *walker) format(v reflect.Value, depth int) string {
 	w.budget--
 	switch v.Kind() {
 	case reflect.Interface:
-		return w.format(v.Elem(), depth)
+		return withType(v.Elem(), w.format(v.Elem(), depth))
 	case reflect.Func:
 		if v.IsNil() {
 			return "<nil>"

@@ -1,0 +1,124 @@
+package notebooks
+
+import (
+	"bufio"
+	"flag"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/go-rod/rod"
+	"github.com/go-rod/rod/lib/input"
+	"github.com/go-rod/rod/lib/launcher"
+
+	"github.com/rdrls/lab/internal/jupyter/jupytertest"
+	"github.com/rdrls/lab/internal/testtool"
+)
+
+var screenshots = flag.String("screenshots", "", "a folder for the browser test's pictures")
+
+// startJupyter runs "rdrls notebook" on a folder, with the classic Notebook as the only Jupyter, and returns its address.
+func startJupyter(t *testing.T, lab *jupytertest.Lab, dir string) (address, token string) {
+	bin := t.TempDir()
+	script := fmt.Sprintf("#!/bin/sh\n[ \"$1\" = notebook ] && exec '%s' -m \"$@\"\n", testtool.Python(t, "notebook"))
+	if err := os.WriteFile(filepath.Join(bin, "jupyter"), []byte(script), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(filepath.Join(bin, "jupyter-lab"), []byte("#!/bin/sh\nexit 1\n"), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	free, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	port := strconv.Itoa(free.Addr().(*net.TCPAddr).Port)
+	_ = free.Close()
+
+	cmd := lab.Command(t, lab.Executable, "notebook", dir, "--no-browser", "--port", port)
+	if os.Geteuid() == 0 {
+		cmd.Args = append(cmd.Args, "--allow-root")
+	}
+	cmd.Env = append(cmd.Env, "PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"))
+	log, err := cmd.StderrPipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		_ = cmd.Process.Signal(syscall.SIGTERM)
+		_ = cmd.Wait()
+	})
+	loopback := regexp.MustCompile(`(http://(?:localhost|127\.0\.0\.1):\d+)/\?token=(\w+)`)
+	for lines := bufio.NewScanner(log); lines.Scan(); {
+		if t.Log(lines.Text()); loopback.MatchString(lines.Text()) {
+			go func() { _, _ = io.Copy(io.Discard, log) }()
+			found := loopback.FindStringSubmatch(lines.Text())
+			return found[1], found[2]
+		}
+	}
+	t.Fatal("Jupyter gave no loopback address with a token")
+	return "", ""
+}
+
+// testInBrowser opens the tour on each kernel, clears it, runs its first cells and finds their figure.
+func testInBrowser(t *testing.T, lab *jupytertest.Lab) {
+	chromium := testtool.Program(t, "chromium")
+	dir := t.TempDir()
+	tour, _ := read(t, "tour.ipynb")
+	tour.SetKernel("rdrls", "rdrls")
+	interpreted, err := tour.Bytes()
+	if err != nil {
+		t.Fatal(err)
+	}
+	write(t, filepath.Join(dir, "interpreted.ipynb"), string(interpreted))
+	address, token := startJupyter(t, lab, dir)
+
+	start := launcher.New().Bin(chromium).Leakless(false).UserDataDir(t.TempDir()).NoSandbox(os.Geteuid() == 0).
+		Set("disable-gpu").Set("disable-quic").Set("no-first-run").Set("disable-background-networking").
+		Set("disable-component-update").Set("disable-sync").
+		Set("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1")
+	control, err := start.Launch()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer start.Cleanup()
+	defer start.Kill()
+
+	if err := rod.Try(func() {
+		browser := rod.New().ControlURL(control).MustConnect().Timeout(3 * time.Minute)
+		for _, name := range []string{"tour", "interpreted"} {
+			page := browser.MustPage(address + "/notebooks/" + name + ".ipynb?token=" + token)
+			page.MustWait(`() => window.Jupyter?.notebook?.kernel?.info_reply?.status === "ok" && Jupyter.notebook._fully_loaded`)
+			page.MustEval(`() => { Jupyter.notebook.clear_all_output(); Jupyter.notebook.select(0); Jupyter.notebook.focus_cell() }`)
+			page.MustWait(`() => !document.querySelector(".output_png img")`)
+			for range 4 {
+				page.KeyActions().Press(input.ShiftLeft).Type(input.Enter).MustDo()
+			}
+			page.MustWait(`() => document.querySelector(".output_png img")?.naturalWidth > 300`)
+			page.MustElementR(".output_stdout", "16 nodes").MustScrollIntoView()
+			if *screenshots != "" {
+				page.MustScreenshot(filepath.Join(*screenshots, name+".png"))
+			}
+		}
+	}); err != nil {
+		t.Fatal(err)
+	}
+
+	response, err := http.Get(address + "/api/contents")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _ = response.Body.Close(); response.StatusCode != http.StatusForbidden {
+		t.Errorf("without the token Jupyter answered %s", response.Status)
+	}
+}

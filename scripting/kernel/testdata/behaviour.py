@@ -1,0 +1,222 @@
+"""The kernel as a front end meets it, through jupyter_client. Every message is checked against its schema."""
+import base64
+import signal
+import socket
+import time
+import unittest
+from queue import Empty
+
+import zmq
+from jupyter_client import BlockingKernelClient
+from jupyter_client.manager import start_new_kernel
+from jupyter_client.session import Session
+from jupyter_kernel_test.msgspec_v5 import validate_message
+
+TIMEOUT = 60
+
+
+def text(messages, name="stdout"):
+    return "".join(m["content"]["text"] for m in messages if m["content"].get("name") == name)
+
+
+def of_type(messages, kind):
+    return [m["content"] for m in messages if m["msg_type"] == kind]
+
+
+class Behaviour(unittest.TestCase):
+    def setUp(self):
+        self.manager, self.client = start_new_kernel(kernel_name="rdrls")
+        self.addCleanup(self.manager.shutdown_kernel)
+        self.addCleanup(lambda: self.client.stop_channels())
+
+    def until(self, request, wanted):
+        messages = []
+        while not messages or not wanted(messages[-1]):
+            message = self.client.get_iopub_msg(timeout=TIMEOUT)
+            if message["parent_header"].get("msg_id") == request:
+                validate_message(message)
+                messages.append(message)
+        return messages
+
+    def reply(self, request):
+        while True:
+            message = self.client.get_shell_msg(timeout=TIMEOUT)
+            if message["parent_header"]["msg_id"] == request:
+                if message["content"]["status"] != "aborted":  # as IPython's kernel says it; the schema does not
+                    validate_message(message)
+                return message["content"]
+
+    def finish(self, request):
+        messages = self.until(request, lambda m: m["content"].get("execution_state") == "idle")
+        return self.reply(request), messages
+
+    def execute(self, code, **options):
+        reply, messages = self.finish(self.client.execute(code, **options))
+        self.assertEqual(reply["status"], "ok", reply)
+        return messages
+
+    def value(self, code, mime="text/plain"):
+        return of_type(self.execute(code), "execute_result")[0]["data"][mime]
+
+    def test_values_persist_until_a_restart(self):
+        self.execute('import "fmt"\nfunc twice(x int) int { return 2 * x }\n%%\nx := twice(21)')
+        self.assertEqual(self.value("x"), "42")
+        self.assertEqual(text(self.execute("%ls")), "x  int  42\n")
+        self.manager.restart_kernel()
+        self.client.wait_for_ready(timeout=TIMEOUT)
+        reply, _ = self.finish(self.client.execute("\nx"))
+        self.assertEqual((reply["evalue"], reply["execution_count"]), ("In[1]:2:1: undefined: x", 1))
+
+    def test_interrupting_an_experiment(self):
+        self.execute("kept := 7; exp := paper.Stable(); exp.Trials = 1e6")
+        for interrupt in (self.manager.interrupt_kernel, lambda: self.manager.signal_kernel(signal.SIGINT)) * 2:
+            request = self.client.execute("res, err := exp.Run(ctx, rdrls.RobustRLS{})")
+            before = self.until(request, lambda m: m["msg_type"] == "update_display_data")
+            interrupt()
+            reply, after = self.finish(request)
+            self.assertEqual(reply["ename"], "Interrupted")
+            self.assertEqual(self.value("kept"), "7")
+
+            (bar,) = of_type(before + after, "display_data")
+            updates = of_type(before + after, "update_display_data")
+            self.assertIn("<progress", bar["data"]["text/html"])
+            self.assertEqual({u["transient"]["display_id"] for u in updates}, {bar["transient"]["display_id"]})
+            self.assertEqual(updates[-1]["data"], {"text/plain": ""})
+
+    def test_a_flood_arrives_whole_in_few_messages(self):
+        messages = self.execute("for i := range 100000 { fmt.Println(i) }")
+        self.assertEqual(text(messages), "".join(f"{i}\n" for i in range(100000)))
+        self.assertLess(len(messages), 1000)
+
+    def test_an_endless_flood_is_cut_and_can_be_interrupted(self):
+        request = self.client.execute('for { fmt.Println(strings.Repeat("0123456789", 100)) }')
+        messages = self.until(request, lambda m: "MiB" in m["content"].get("text", ""))
+        self.manager.interrupt_kernel()
+        reply, rest = self.finish(request)
+        self.assertEqual(reply["ename"], "Interrupted")
+        self.assertLess(len(text(messages + rest)), 9 << 20)
+        self.assertEqual(set(text(messages + rest).split()), {"0123456789" * 100})
+        self.assertEqual(self.value("1 + 1"), "2")
+
+    def test_reconnecting(self):
+        self.execute("kept := 7")
+        for _ in range(3):
+            self.client.execute("time.Sleep(200 * time.Millisecond)")  # its reply has nobody to go to
+            self.client.stop_channels()
+            self.client = self.manager.client()
+            self.client.start_channels()
+            self.client.wait_for_ready(timeout=TIMEOUT)
+            self.assertEqual(self.value("kept"), "7")
+        self.assertTrue(self.client.hb_channel.is_beating())
+
+    def test_a_stalled_peer_holds_up_nobody(self):
+        info = self.manager.get_connection_info()
+        stalled = zmq.Context.instance().socket(zmq.SUB)
+        self.addCleanup(stalled.close, 0)
+        stalled.rcvhwm, stalled.rcvbuf = 1, 4096
+        stalled.subscribe(b"")
+        stalled.connect(f"tcp://{info['ip']}:{info['iopub_port']}")
+        time.sleep(0.5)
+        silent = socket.create_connection((info["ip"], info["shell_port"]))
+        self.addCleanup(silent.close)
+        self.execute("//" + "x" * (16 << 20))  # the code is published again, and fills every buffer
+
+        self.client.stop_channels()
+        self.client = BlockingKernelClient()
+        self.client.load_connection_info(info)
+        self.client.start_channels()
+        self.client.wait_for_ready(timeout=TIMEOUT)
+        self.assertEqual(self.value("1 + 1"), "2")
+
+    def test_bad_and_repeated_messages_are_dropped(self):
+        self.execute("n := 0")
+        shell = self.manager.connect_shell(identity=b"another")
+        self.addCleanup(shell.close, 0)
+        for key in (b"wrong", b""):
+            Session(key=key).send(shell, "execute_request", {"code": "n += 100"})
+        shell.send_multipart([b"<IDS|MSG>", b"short"])
+        session = Session(key=self.manager.session.key)
+        signed = session.serialize(session.msg("execute_request", {"code": "n++"}))
+        shell.send_multipart(signed)
+        shell.send_multipart(signed)
+        session.send(shell, "execute_request", {"code": 5})
+        statuses = []
+        while len(statuses) < 2 and shell.poll(TIMEOUT * 1000):
+            statuses.append(session.recv(shell)[1]["content"]["status"])
+        self.assertEqual(statuses, ["ok", "error"])
+        self.assertEqual(self.value("n"), "1")
+
+    def test_a_failure_aborts_the_cells_behind_it(self):
+        self.execute("n := 0")
+        requests = [self.client.execute(code) for code in ('time.Sleep(time.Second); panic("stop")', "n++", "n++")]
+        self.assertEqual([self.finish(r)[0]["status"] for r in requests], ["error", "aborted", "aborted"])
+        requests = [self.client.execute(code, stop_on_error=False) for code in ("nope", "n++")]
+        self.assertEqual([self.finish(r)[0]["status"] for r in requests], ["error", "ok"])
+        self.assertEqual(self.value("n"), "1")
+
+    def test_no_failure_ends_the_kernel(self):
+        self.execute("kept := 7")
+        for code, name in {
+            "func f(n int) int { return f(n) + 1 }\nf(0)": "Panic",
+            'go func() { panic("elsewhere") }(); time.Sleep(time.Minute)': "Panic",
+            "os.Exit(3)": "Exit",
+            "%reset\n%goflags -race": "CompileError",
+            "!ls": "CompileError",
+            "rdrls.Nope?": "Error",
+        }.items():
+            self.assertEqual(self.finish(self.client.execute(code))[0]["ename"], name, code)
+        self.assertEqual(self.value("kept"), "7")
+
+    def test_rich_results(self):
+        self.execute('x := paper.Stable(); x.Trials = 2\nres, _ := x.Run(ctx, rdrls.Variant{Algorithm: rdrls.RLS{}, Label: "<b>&"})')
+        table = self.value("res", "text/html")
+        self.assertIn("<td>&lt;b&gt;&amp;</td>", table)
+        self.assertNotIn("<b>", table)
+        messages = self.execute('fmt.Print("before")\nplots.LearningCurves(res)')
+        self.assertEqual([m["msg_type"] for m in messages[2:-1]], ["stream", "display_data"])
+        self.assertEqual(base64.b64decode(messages[3]["content"]["data"]["image/png"])[:4], b"\x89PNG")
+        self.assertIn("err: the number of nodes", text(self.execute("_, err := rdrls.Ring(-1, 1)"), "stderr"))
+        # The library prints this one to the process's own standard error.
+        self.assertIn("plots.Show:", text(self.execute('_ = plots.Show(plots.LearningCurves(res, "nope"))'), "stderr"))
+
+    def test_silence_and_expressions(self):
+        request = self.client.execute('x := 3; fmt.Println("hush"); x', silent=True, user_expressions={"a": "x + 1", "b": "nope"})
+        reply, messages = self.finish(request)
+        self.assertEqual(([m["msg_type"] for m in messages], reply["execution_count"]), (["status", "status"], 0))
+        self.assertEqual(reply["user_expressions"]["a"], {"status": "ok", "data": {"text/plain": "4"}, "metadata": {}})
+        self.assertEqual(reply["user_expressions"]["b"]["status"], "error")
+
+    def test_cursors_count_code_points(self):
+        code = '%%\n_ = "\U0001d4cc μ"; paper.Sta()'
+        reply = self.reply(self.client.complete(code, len(code) - 2))
+        self.assertEqual((reply["matches"], code[reply["cursor_start"] : reply["cursor_end"]]), (["Stable"], "Sta"))
+        reply = self.reply(self.client.inspect('_ = "\U0001d4cc"; rdrls.Ring(len(x), '))
+        self.assertIn("func Ring(", reply["data"]["text/plain"])
+        self.assertFalse(self.reply(self.client.inspect("nope", 99))["found"])
+
+    def test_standard_input(self):
+        request = self.client.execute("var n int; fmt.Scanln(&n); fmt.Print(2 * n)", allow_stdin=True)
+        self.assertEqual(self.client.get_stdin_msg(timeout=TIMEOUT)["msg_type"], "input_request")
+        self.client.input("21")
+        self.assertEqual(text(self.finish(request)[1]), "42")
+        self.assertIn("EOF", text(self.execute("_, err := fmt.Scanln(&n)", allow_stdin=False), "stderr"))
+        with self.assertRaises(Empty):
+            self.client.get_stdin_msg(timeout=0)
+
+    def test_comms_are_closed(self):
+        message = self.client.session.msg("comm_open", {"comm_id": "c", "target_name": "widgets", "data": {}})
+        self.client.shell_channel.send(message)
+        while (published := self.client.get_iopub_msg(timeout=TIMEOUT))["msg_type"] != "comm_close":
+            pass
+        self.assertEqual(published["content"]["comm_id"], "c")
+        self.assertEqual(self.reply(self.client.comm_info())["comms"], {})
+
+    def test_shutdown_during_a_cell(self):
+        self.until(self.client.execute('fmt.Println("begun"); for {}'), lambda m: m["msg_type"] == "stream")
+        self.client.shutdown(restart=True)
+        self.assertEqual(self.client.get_control_msg(timeout=TIMEOUT)["content"], {"status": "ok", "restart": True})
+        self.assertEqual(self.manager.provisioner.process.wait(TIMEOUT), 0)
+
+
+if __name__ == "__main__":
+    unittest.main()
