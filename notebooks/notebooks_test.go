@@ -168,7 +168,9 @@ var decimal = regexp.MustCompile(`-?\d+\.(\d+)(e[-+]\d+)?`)
 // agree reports whether two texts differ only by rounding, as the results of different processors may:
 // by one in the last printed digit of a decimal, or one part in 1e9.
 func agree(a, b string) bool {
-	words := func(text string) string { return strings.Join(strings.Fields(decimal.ReplaceAllString(text, "#")), " ") }
+	words := func(text string) string {
+		return strings.Join(strings.Fields(decimal.ReplaceAllString(text, "#")), " ")
+	}
 	numbersA, numbersB := decimal.FindAllStringSubmatch(a, -1), decimal.FindAllStringSubmatch(b, -1)
 	if words(a) != words(b) || len(numbersA) != len(numbersB) {
 		return false

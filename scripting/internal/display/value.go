@@ -75,8 +75,8 @@ func Summary(v scripting.Value) string {
 	} else if strings.Contains(text, "\n") {
 		text = strings.Join(strings.Fields(text), " ")
 	}
-	if runes := []rune(text); len(runes) > width {
-		return string(runes[:width/2]) + " … " + string(runes[len(runes)-width/2+3:])
+	if utf8.RuneCountInString(text) > width {
+		return ends(text, width/2+5, width/2-8)
 	}
 	return text
 }
@@ -96,20 +96,25 @@ func matrix(m mat.Matrix) string {
 	return fmt.Sprint(mat.Formatted(m, options...))
 }
 
-// abridge cuts the middle out of a long text, between words where it can, so that no number is left in part.
 func abridge(text string, limit int) string {
 	if utf8.RuneCountInString(text) <= limit {
 		return text
 	}
+	return ends(text, limit/12, limit/24) + " (abridged; fmt.Println prints it all)"
+}
+
+// ends keeps at most so many characters at each end of a text, and leaves no number in part.
+func ends(text string, first, last int) string {
+	const inNumber = "0123456789.e+-"
 	runes := []rune(text)
-	head, tail := string(runes[:limit/12]), string(runes[len(runes)-limit/24:])
-	if i := strings.LastIndexAny(head, " \n"); i > len(head)/2 {
-		head = head[:i]
+	head, tail := string(runes[:first]), string(runes[len(runes)-last:])
+	if strings.ContainsRune(inNumber, runes[first]) {
+		head = strings.TrimRight(head, inNumber)
 	}
-	if i := strings.IndexAny(tail, " \n"); i >= 0 && i < len(tail)/2 {
-		tail = tail[i+1:]
+	if strings.ContainsRune(inNumber, runes[len(runes)-last-1]) {
+		tail = strings.TrimLeft(tail, inNumber)
 	}
-	return fmt.Sprintf("%s … %s (abridged; fmt.Println prints it all)", head, tail)
+	return strings.TrimSpace(head) + " … " + strings.TrimSpace(tail)
 }
 
 type walker struct{ budget int }
