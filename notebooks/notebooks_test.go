@@ -115,6 +115,24 @@ func TestInJupyter(t *testing.T) {
 			}
 		})
 	}
+	t.Run("manual", func(t *testing.T) {
+		t.Parallel()
+		manual, err := os.ReadFile(filepath.Join("..", "docs", "notebooks.md"))
+		example := regexp.MustCompile("(?s)```go\n(.*?)```").FindSubmatch(manual)
+		if example == nil {
+			t.Fatalf("the manual shows no cell: %v", err)
+		}
+		text := fmt.Sprintf(`{"nbformat": 4, "cells": [{"cell_type": "code", "source": %q}]}`, example[1])
+		for _, kernel := range []jupyter.Kernel{jupyter.Compiled, jupyter.Interpreted} {
+			cmd := lab.Command(t, lab.Executable, "run", "cell.ipynb", "--kernel", kernel.Name)
+			write(t, filepath.Join(cmd.Dir, "cell.ipynb"), text)
+			jupytertest.Run(t, cmd)
+			notebook, _ := read(t, filepath.Join(cmd.Dir, "cell.ipynb"))
+			if printed, figures := shown(notebook.Cells[0]); !strings.Contains(printed, "r-drls") || figures != 1 {
+				t.Errorf("on %s it showed %d figures and %q", kernel.Name, figures, printed)
+			}
+		}
+	})
 	t.Run("run", func(t *testing.T) { t.Parallel(); testRunOnBothKernels(t, lab, python) })
 	t.Run("browser", func(t *testing.T) { t.Parallel(); testInBrowser(t, lab) })
 }

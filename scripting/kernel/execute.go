@@ -104,7 +104,17 @@ func (s *server) runCell(ctx context.Context, name, cell string) (string, error)
 	if err := s.runMagics(ctx, name, magics); err != nil {
 		return "", err
 	}
-	result, err := s.session.Load(ctx, name, code)
+	prepared := scope(code, magics, s.declared)
+	result, err := s.session.Load(ctx, name, prepared.code)
+	if invalid := (*scripting.CompileError)(nil); !errors.As(err, &invalid) {
+		for _, name := range prepared.declares {
+			s.declared[name] = true
+		}
+		if prepared.hides != "" {
+			result.Notices = append(result.Notices, fmt.Sprintf(
+				"As on GoNB, the variables after %%%% were not kept, since %s hides a declaration. Rename it to keep them.", prepared.hides))
+		}
+	}
 	if exit := (*scripting.ExitError)(nil); errors.As(err, &exit) && exit.Code == 0 {
 		err = nil // as on GoNB, it only ends the cell
 	}

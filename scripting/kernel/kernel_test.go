@@ -35,7 +35,7 @@ func TestMagicsAreOnlyOutsideStringsAndComments(t *testing.T) {
 	if want := "s := `\n%d\n` + x % y\n/*\n%%\n*/\n   \nf()\n   "; code != want {
 		t.Errorf("the code is %q, want %q", code, want)
 	}
-	if len(magics) != 2 || magics[0] != (magic{7, "%%"}) || magics[1] != (magic{9, "%ls"}) {
+	if len(magics) != 2 || magics[0] != (magic{29, 7, "%%"}) || magics[1] != (magic{37, 9, "%ls"}) {
 		t.Errorf("the magics are %v", magics)
 	}
 }

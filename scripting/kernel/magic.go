@@ -16,7 +16,7 @@ const help = `Cells hold Go: imports, declarations and statements in any order. 
 expression is shown. The library and the common standard packages need no import, and ctx is a
 context that an interrupt ends.
 
-  %%       ignored, so that cells written for GoNB run here
+  %%       as on GoNB, comes between declarations and statements; here it is optional
   NAME?    show documentation, as in rdrls.RobustRLS?
   %ls      list the variables
   %reset   forget every variable and declaration
@@ -25,8 +25,8 @@ context that an interrupt ends.
 
 // magic is a line that starts with %.
 type magic struct {
-	line int
-	text string
+	offset, line int
+	text         string
 }
 
 // splitMagics blanks a cell's magic lines, keeping every position, and returns them. No line of Go starts
@@ -42,7 +42,7 @@ func splitMagics(cell string) (code string, magics []magic) {
 			continue
 		}
 		line, _, _ := strings.Cut(cell[start:], "\n")
-		magics = append(magics, magic{line: 1 + strings.Count(cell[:start], "\n"), text: strings.TrimSpace(line)})
+		magics = append(magics, magic{offset: start, line: 1 + strings.Count(cell[:start], "\n"), text: strings.TrimSpace(line)})
 		copy(text[start:], strings.Repeat(" ", len(line)))
 	}
 	return string(text), magics
@@ -53,8 +53,9 @@ func (s *server) runMagics(ctx context.Context, name string, magics []magic) err
 	stdout := s.output.stream("stdout")
 	list := func() { fmt.Fprint(stdout, display.Variables(ctx, s.session.Vars())) }
 	known := map[string]func(){
-		"%%": func() {}, "%main": func() {}, "%ls": list, "%list": list, "%reset": s.session.Reset,
-		"%help": func() { fmt.Fprint(stdout, help) },
+		"%%": func() {}, "%main": func() {}, "%ls": list, "%list": list,
+		"%reset": func() { s.session.Reset(); clear(s.declared) },
+		"%help":  func() { fmt.Fprint(stdout, help) },
 	}
 	for _, m := range magics {
 		if known[m.text] == nil {

@@ -36,6 +36,7 @@ type server struct {
 	count     int
 	history   []historyEntry
 	sources   display.Sources
+	declared  map[string]bool
 	unwatched bool
 
 	mu        sync.Mutex
@@ -57,7 +58,8 @@ func Serve(ctx context.Context, connectionFile string) error {
 	logger := log.New(os.Stderr, "rdrls kernel: ", 0)
 	router := func() zmq4.Socket { return zmq4.NewRouter(sockets, zmq4.WithLogger(logger)) }
 	s := &server{
-		wire: wire.NewSession(connection.Key), log: logger, stop: stop, queue: make(chan wire.Message, 1<<14), sources: display.Sources{},
+		wire: wire.NewSession(connection.Key), log: logger, stop: stop, queue: make(chan wire.Message, 1<<14),
+		sources: display.Sources{}, declared: map[string]bool{},
 		shell: router(), control: router(), stdin: router(), iopub: zmq4.NewPub(sockets, zmq4.WithLogger(logger)),
 	}
 	heartbeat := router()

@@ -67,6 +67,14 @@ class Behaviour(unittest.TestCase):
         reply, _ = self.finish(self.client.execute("\nx"))
         self.assertEqual((reply["evalue"], reply["execution_count"]), ("In[1]:2:1: undefined: x", 1))
 
+    def test_statements_hide_declarations_as_on_gonb(self):
+        first = "var mu = 0.1\nfunc step() float64 { return mu }\n%%\nmu := 0.2\nfmt.Println(mu, step())"
+        self.assertEqual(text(self.execute(first)), "0.2 0.1\n")
+        self.assertEqual(text(self.execute("%%\nvar mu = 0.3\nfmt.Println(mu, step())")), "0.3 0.1\n")
+        messages = self.execute("%%\nstep := step()\nfmt.Println(step)")
+        self.assertIn("step hides a declaration", text(messages, "stderr"))
+        self.assertEqual(self.value("step()"), "0.1")
+
     def test_interrupting_an_experiment(self):
         self.execute("kept := 7; exp := paper.Stable(); exp.Trials = 1e6")
         for interrupt in (self.manager.interrupt_kernel, lambda: self.manager.signal_kernel(signal.SIGINT)) * 2:
