@@ -72,6 +72,9 @@ func run(args []string) int {
 		args = []string{"-"}
 	}
 	script, err := readScript(args[0], args[1:])
+	if err == nil {
+		err = usertext.CheckLines(script.Name, script.Source)
+	}
 	switch {
 	case err != nil:
 		return fail(err)

@@ -3,8 +3,10 @@ package usertext
 
 import (
 	"bufio"
+	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -29,4 +31,13 @@ func ReadFile(path string) (string, error) {
 	defer file.Close()
 	text, err := io.ReadAll(NewReader(file))
 	return string(text), err
+}
+
+// CheckLines refuses code whose lines end in a carriage return alone. To Go that is all one line, so
+// a comment at the top would silently swallow the rest.
+func CheckLines(name, code string) error {
+	if code = strings.TrimSpace(code); strings.Contains(code, "\r") && !strings.Contains(code, "\n") {
+		return fmt.Errorf("the lines of %s end in CR alone; save it with LF or CRLF", name)
+	}
+	return nil
 }

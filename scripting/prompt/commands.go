@@ -107,6 +107,9 @@ func (r *repl) vars(ctx context.Context, _ string) error {
 
 func (r *repl) load(ctx context.Context, path string) error {
 	text, err := usertext.ReadFile(path)
+	if err == nil {
+		err = usertext.CheckLines(path, text)
+	}
 	if err != nil {
 		return err
 	}

@@ -57,6 +57,9 @@ func (r *repl) readStream() int {
 		if err != nil && !errors.Is(err, io.EOF) {
 			return r.console.fail(fmt.Errorf("reading standard input: %w", err))
 		}
+		if err := usertext.CheckLines("standard input", line); err != nil && linesBefore == 0 {
+			return r.console.fail(err)
+		}
 		input += line
 		if err == nil && !isComplete(strings.TrimRight(input, "\r\n")) {
 			continue

@@ -3,6 +3,7 @@ package ipynb
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -102,7 +103,7 @@ func notANotebook(text string, err error) error {
 	case errors.As(err, &syntax):
 		return fmt.Errorf("not a notebook: line %d: %w", 1+strings.Count(text[:min(int(syntax.Offset), len(text))], "\n"), err)
 	case errors.As(err, &kind):
-		return fmt.Errorf("not a notebook: %s is a JSON %s", strings.TrimSpace("its content "+kind.Field), kind.Value)
+		return fmt.Errorf("not a notebook: its %s cannot be a JSON %s", cmp.Or(kind.Field, "content"), kind.Value)
 	}
 	return err
 }
@@ -111,6 +112,9 @@ func parseCell(fields object) (*Cell, error) {
 	cell := &Cell{fields: fields}
 	if json.Unmarshal(fields["cell_type"], &cell.Type) != nil || cell.Type == "" {
 		return nil, errors.New("it has no cell_type")
+	}
+	if !slices.Contains([]string{"code", "markdown", "raw"}, cell.Type) {
+		return nil, fmt.Errorf("its cell_type is %q, not code, markdown or raw", cell.Type)
 	}
 	var source Text
 	if json.Unmarshal(fields["source"], &source) != nil {

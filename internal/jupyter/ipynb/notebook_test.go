@@ -109,9 +109,10 @@ func TestMissingFieldsAreAdded(t *testing.T) {
 
 func TestWhatIsNoNotebookIsNamed(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                                  "it is empty",
-		"{\n\n<<<<<<< HEAD":                 "line 3",
-		"[]":                                "a JSON array",
+		"":                  "it is empty",
+		"{\n\n<<<<<<< HEAD": "line 3",
+		"[]":                "a JSON array",
+		`{"nbformat": 4, "cells": [{"cell_type": "Code"}]}`: `cell_type is "Code"`,
 		"null":                              "no nbformat",
 		`{"nbformat": 3, "worksheets": []}`: "nbformat is 3",
 		`{"nbformat": 4}`:                   "no cells",
