@@ -7,11 +7,13 @@ import (
 	"github.com/rdrls/lab/internal/toolchain"
 )
 
-// Only a package at the root can embed the folders beside it. The first two brackets of each pattern
-// select datasets, internal, plots and rdrls; the rest takes all that they hold except testdata.
+// Only a package at the root can embed the folders beside it. A pattern cannot exclude, so those with
+// brackets step round the large testdata folders; the tests that remain are not unpacked.
 //
-//go:embed go.mod go.sum
-//go:embed [dipr][adln]*/[^t.]* [dipr][adln]*/t*.go [dipr][adln]*/t[^e]*
+//go:embed go.mod go.sum internal
+//go:embed rdrls/[^t.]* rdrls/*.go rdrls/theory
+//go:embed datasets/[^t.]* datasets/*.go
+//go:embed plots/[^t.]* plots/*.go
 var source embed.FS
 
 func init() { toolchain.Source = source }
