@@ -92,7 +92,7 @@ func TestSessionProgramRepeatsTheSession(t *testing.T) {
 	for _, input := range []string{
 		"x := 5", "x := x + 1", "x := float64(x) / 4", "mu, unused := 0.5, 1", "func step() float64 { return mu * x }",
 		"step()", "mu := 2.0", "step()", "oops +", "a := 1; b := []int{}[a]", "var a int", "var a, c = 3, a", "a + c",
-		"time := time.Second", "func wait() any { return time }", "wait()", "stat := stat.Mean([]float64{1, 2}, nil)", "stat",
+		"func least() int { return min(a, 9) }", "min := least()", "min", "time := time.Second", "func wait() any { return time }", "wait()", "stat := stat.Mean([]float64{1, 2}, nil)", "stat",
 		`defer fmt.Println("deferred"); kept := 1`, "l: for range 2 { kept++; continue l }", "l: for { break l }", "kept",
 		"type T struct{ n int }", `func (T) String() string { return "T" }`, "T{}", "ctx.Err()", `func main() { fmt.Println("main") }`,
 	} {

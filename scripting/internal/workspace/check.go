@@ -136,6 +136,9 @@ func (c *checked) resolve(variables map[types.Object]*Variable, wanted func(owne
 		if name, ok := c.info.Uses[id].(*types.PkgName); ok {
 			r.path = name.Imported().Path()
 		}
+		if obj := c.info.Uses[id]; obj != nil && obj.Parent() == types.Universe {
+			o.fragment().builtins = append(o.fragment().builtins, id.Name)
+		}
 		references := found[o.fragment()]
 		if r.path != "" || r.variable != nil && o.statement != nil {
 			references = append(references, r)

@@ -84,6 +84,11 @@ func (p *preparation) attempt() (*Job, []input.Problem) {
 		}
 	}
 	d := newDraft(next, variables, job.statements)
+	for _, v := range variables {
+		if next.usesBuiltin(v.Name) { // "max := 3" must not break the functions that call max.
+			d.renamed[v] = "_variable_" + v.Name
+		}
+	}
 	for _, v := range replaced {
 		d.renamed[v] = "_old_" + v.Name
 	}

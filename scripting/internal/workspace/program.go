@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"go/format"
+	"maps"
 	"slices"
 	"strings"
 
@@ -138,6 +139,7 @@ func (s *State) Program() (source string, notices []string, err error) {
 	c := s.trial(nil).check(nil)
 	needed := c.needed(s)
 	c.release()
+	maps.DeleteFunc(needed, func(v *Variable, _ bool) bool { return s.usesBuiltin(v.Name) })
 	p := newProgram(s, needed, true)
 	unused := map[*Variable]bool{}
 	p.unused = func(v *Variable) bool { return unused[v] }

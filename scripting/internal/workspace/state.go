@@ -54,6 +54,8 @@ type fragment struct {
 	source *input.Source
 	input.Piece
 	references []reference
+	// builtins holds the predeclared names, such as max, that it uses.
+	builtins []string
 	// resolved is set once references holds every use of a package.
 	resolved bool
 }
@@ -127,6 +129,11 @@ func (s *State) declaration(name string) *declaration {
 
 func (s *State) declares(name string) bool {
 	return s.variables[name] != nil || s.declaration(name) != nil
+}
+
+// usesBuiltin reports whether a declaration relies on the predeclared meaning of a name.
+func (s *State) usesBuiltin(name string) bool {
+	return slices.ContainsFunc(s.decls, func(d *declaration) bool { return slices.Contains(d.builtins, name) })
 }
 
 // importPath returns the package that a name means when nothing declares it.
