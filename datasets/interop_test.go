@@ -79,6 +79,8 @@ func TestFilesFromNumPySciPyAndOctave(t *testing.T) {
 	for _, path := range matching("named*", 5) {
 		same(options{Taps: 2}, scripted("é", "屋根"), path)
 	}
+	timed := must(datasets.Open(t.Context(), options{AR: 1, TimeColumns: []string{"1"}}, at("timed.npy")))
+	wantText(t, dump(t, timed), dump(t, must(openText(t, options{AR: 1}, "clean.csv", scripted("2", "3")))))
 	same(options{}, numbered, at("u.npy"), at("d.npy"))
 	same(options{AR: 2}, numbered, at("nested.mat:runs{1}(2).level"))
 	same(options{AR: 2, Column: "runs{1}(2).level"}, numbered, at("nested.mat"))
@@ -96,7 +98,7 @@ func TestFilesFromNumPySciPyAndOctave(t *testing.T) {
 	for name, want := range map[string]string{
 		"complex.npy": "save its real or imaginary part", "records.npy": "a record array", "objects.npy": "pickled", "square.npy": "--samples-in",
 		"version4.mat": "if it is v4", "own-text.mat": "save('-v7', name)", "regression.npz:nope": `no one array named "nope"; it holds u (5×2×3), d (5×2)`,
-		"regression.npz:u": "must be a matrix of samples by nodes", "chain-octave.mat": "name the measurements with --column",
+		"timed.npy": "add --time-column 1", "regression.npz:u": "must be a matrix of samples by nodes", "chain-octave.mat": "name the measurements with --column",
 	} {
 		wantError(t, second(datasets.Open(t.Context(), options{AR: 1}, at(name))), want)
 	}

@@ -31,6 +31,7 @@ var chainSpellings = []struct {
 	{name: "NetworkX", text: "a b {}\nb c {'weight': 2, 'hue': 'red'}\nc d {}\n"},
 	{name: "SNAP", nodes: "0,1,2,3", text: "# Nodes: 4\n# FromNodeId\tToNodeId\n0\t1\n1\t2\n2\t3\n"},
 	{name: "numbers saved as floats", nodes: "01,02,03,04", text: "1.0e+00 2.0e+00\n2.0e+00 3.0e+00\n3.0e+00 4.0e+00\n"},
+	{name: "edges from pandas", nodes: "0,1,2,3", text: ",0,1\n0,2,3\n1,0,1\n2,2,1\n"},
 	{name: "nodes named like a header", nodes: "node1,node2,node3,node4", text: "node1,node2\nnode2,node3\nnode3,node4\n"},
 	{name: "numbered from 0", nodes: "n4,n3,n2,n1", text: "0,1\n1,2\n2,3\n", warning: "from 0 up, they were taken as n1, n2, n3, n4"},
 	{name: "numbers named", text: "1 4\n4 2\n2 3\n", options: links{Nodes: []string{"a", "c", "d", "b"}}},

@@ -56,6 +56,8 @@ func TestDoubtsAndFaultsAreNamed(t *testing.T) {
 		{ar, "1,5\n2,25\n0,5\n", "could be two numbers or one with a decimal comma"},
 		{ar, "101,205\n0.5,0.1\n0.2,0.3\n", "add --header yes or --header no"},
 		{ar, "0.1 0.5 0.2 0.9\n0.3 0.2 0.8 0.1\n", "--samples-in columns"},
+		{ar, strings.Repeat(strings.Repeat("0.5 ", 50)+"\n", 20), "has more columns than rows"},
+		{ar, "0.5\n0.1 0.2\n0.3 0.4\n0.1 0.5\n", "line 1 has 1 column but the table has 2"},
 		{ar, "note,v\nx,1.5\ny,2.5\nTotal,4\n", `line 4, column 1 (note): "Total" starts a row that is not a sample`},
 		{options{AR: 1, Column: "heat"}, cleanLong, `has no column "heat" for --column`},
 		{ar, "node,time,v\n", "has no samples"},

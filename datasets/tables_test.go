@@ -126,6 +126,7 @@ var wideSpellings = []spelling{
 	{name: "dates under any name", text: "Zeit,a,b\n2024-01-03,7.5,1.5\n2024-01-01,0.5,2.5\n2024-01-02,-3.5,4.5\n"},
 	{name: "no time", text: "a b\n0.5 2.5\n-3.5 4.5\n7.5 1.5\n", options: options{TimeColumns: []string{"none"}}},
 	{name: "text column", text: "time,a,sky,b\n1,0.5,rain,2.5\n2,-3.5,sun,4.5\n3,7.5,sun,1.5\n", warning: "not taken as nodes: sky"},
+	{name: "two clocks", text: "time,timestamp,hour,a,b\n1,1700000000,22,0.5,2.5\n2,1700000060,22,-3.5,4.5\n3,1700000120,22,7.5,1.5\n"},
 	{name: "nodes in rows", text: "node,1,2,3\na,0.5,-3.5,7.5\nb,2.5,4.5,1.5\n", options: options{SamplesIn: "columns", TimeColumns: []string{"node"}}},
 	{name: "long", text: "station,time,level\na,1,0.5\na,2,-3.5\na,3,7.5\nb,1,2.5\nb,2,4.5\nb,3,1.5\n"},
 }
@@ -170,6 +171,7 @@ func TestLayouts(t *testing.T) {
 			"[m] | [NaN] [[1 0]] | [NaN] [[2 1]] | [3] [[NaN 2]] | [NaN] [[4 NaN]] | [5] [[5 4]]"},
 		"missing rows": {options{AR: 1}, []string{"m.csv", "node,time,v\na,10,1\nb,10,2\na,20,3\nb,20,4\na,30,5\na,50,6\nb,50,7\n"},
 			"[a b] | [1 2] [[NaN] [NaN]] | [3 4] [[1] [2]] | [5 NaN] [[3] [4]] | [NaN NaN] [[5] [NaN]] | [6 7] [[NaN] [NaN]]"},
+		"missing at the top": {options{AR: 1}, []string{"m.txt", "NA\n1.5\n0.5\n"}, "[m] | [NaN] [[NaN]] | [1.5] [[NaN]] | [0.5] [[1.5]]"},
 		"pandas' empty cell": {options{AR: 1}, []string{"m.csv", "v\n1.5\n\"\"\n2.5\n"}, "[m] | [1.5] [[NaN]] | [NaN] [[1.5]] | [2.5] [[NaN]]"},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -50,7 +50,7 @@ func (r *reading) readRows(rows []table.Row, separator byte) error {
 			return err
 		}
 	}
-	rows = r.skipTitle(rows)
+	rows = r.skipTitle(withoutIndex(rows))
 	if err := r.checkBareEdges(rows); err != nil {
 		return err
 	}
@@ -59,6 +59,17 @@ func (r *reading) readRows(rows []table.Row, separator byte) error {
 
 func mentions(rows []table.Row, a, b string) bool {
 	return slices.ContainsFunc(rows, func(row table.Row) bool { return slices.Contains(row.Cells, a) || slices.Contains(row.Cells, b) })
+}
+
+// withoutIndex drops the header and the unnamed column of row numbers that pandas writes.
+func withoutIndex(rows []table.Row) []table.Row {
+	if rows[0].Cells[0] != "" || !cell.CountsUp(column(rows[1:], 0)) || slices.ContainsFunc(rows, func(row table.Row) bool { return len(row.Cells) < 3 }) {
+		return rows
+	}
+	for i := range rows {
+		rows[i].Cells = rows[i].Cells[1:]
+	}
+	return rows[1:]
 }
 
 // skipTitle drops the rows above the first edge.

@@ -13,6 +13,8 @@ import (
 	"github.com/rdrls/lab/datasets/internal/store"
 )
 
+const nodesMayBeRows = "so its nodes may be in rows; add --samples-in columns if they are, or else --samples-in rows"
+
 // areParts reports whether the files are the arrays of one recording, such as d.npy and u.npy.
 func areParts(o Options, files []*input.File) bool {
 	return len(files) > 1 && !slices.ContainsFunc(files, func(f *input.File) bool { return f.Kind != input.NPY }) &&
@@ -186,7 +188,7 @@ func (a *arrays) grid(labels []string) (g grid, err error) {
 	case rows > columns:
 		inRows = true
 	default:
-		return g, fmt.Errorf("%s, so its nodes may be in rows; add --samples-in columns if they are, or else --samples-in rows", where)
+		return g, fmt.Errorf("%s, %s", where, nodesMayBeRows)
 	}
 	g = grid{samples: rows, nodes: columns, time: a.time, views: []view{{a.measured.Values, columns, 1}}}
 	if !inRows {
@@ -194,6 +196,13 @@ func (a *arrays) grid(labels []string) (g grid, err error) {
 	}
 	if a.time.Name != "" && times != g.samples {
 		return g, fmt.Errorf("%s, with %d samples, but %s has %d; give each sample a time, or add --time-column none", where, g.samples, a.time.Name, times)
+	}
+	var first []float64
+	for i := range min(g.samples, 400) {
+		first = append(first, a.measured.Values[i*g.views[0].sample])
+	}
+	if g.nodes > 1 && a.options.AR > 0 && a.time.Name == "" && len(a.options.TimeColumns) == 0 && risesEvenly(first) {
+		return g, fmt.Errorf("%s, and its first column rises evenly, so it could be the time or a node; add --time-column 1, or --time-column none", where)
 	}
 	for _, in := range a.inputs {
 		if !g.addInput(in, inRows) || a.options.Taps > 0 && len(g.views) > 2 {

@@ -178,9 +178,11 @@ func (c *columns) isWhole(at int) bool {
 	return !slices.ContainsFunc(c.sampled(at), func(v float64) bool { return v != math.Trunc(v) })
 }
 
-// rises reports whether a column goes up as a clock does: never down, and mostly by one same step.
-func (c *columns) rises(at int) bool {
-	values := slices.Compact(c.sampled(at))
+func (c *columns) rises(at int) bool { return risesEvenly(c.sampled(at)) }
+
+// risesEvenly reports whether values go up as a clock does: never down, and mostly by one same step.
+func risesEvenly(values []float64) bool {
+	values = slices.Compact(values)
 	var steps []float64
 	for i := 1; i < len(values); i++ {
 		if steps = append(steps, values[i]-values[i-1]); !(steps[i-1] > 0) {

@@ -62,7 +62,14 @@ func Open(ctx context.Context, o Options, files []*input.File) (*Recording, erro
 	for _, file := range files {
 		size += file.Size
 	}
-	return r, r.finish(ctx, o, size <= smallBytes && files[0].Kind == input.Text)
+	isText := files[0].Kind == input.Text
+	if err := r.finish(ctx, o, isText && size <= smallBytes); err != nil {
+		return nil, err
+	}
+	if isText && r.Unnamed && len(r.Nodes) > r.Stamps && o.SamplesIn == "" {
+		return nil, fmt.Errorf("%s has more columns than rows, %s", files[0].Name, nodesMayBeRows)
+	}
+	return r, nil
 }
 
 func (r *Recording) addFiles(o Options, files []*input.File) (err error) {

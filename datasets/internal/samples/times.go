@@ -74,6 +74,12 @@ func (c *columns) findTime() {
 	for _, at := range t.all() {
 		c.take(at)
 	}
+	// Other columns of time are neither nodes nor signals.
+	for _, key := range []string{"time", "timestamp", "datetime", "date", "epoch", "year", "month", "day", "hour", "minute"} {
+		if !t.isEmpty() {
+			c.take(c.free(key))
+		}
+	}
 	if len(t.stamp) > 0 {
 		t.compact = !slices.ContainsFunc(c.table.Column(t.stamp[0]), func(s string) bool {
 			_, ok := cell.Compact(s)

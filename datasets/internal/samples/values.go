@@ -1,7 +1,6 @@
 package samples
 
 import (
-	"fmt"
 	"maps"
 	"regexp"
 	"slices"
@@ -35,9 +34,6 @@ func (c *columns) findSignal(signal int, fileNode string, alone bool) error {
 
 func (c *columns) findWide(candidates []int) error {
 	t := c.table
-	if !t.HasHeader && len(candidates) > len(t.Sample) && len(t.Sample) < 8 && c.options.SamplesIn == "" {
-		return fmt.Errorf("%s has more columns than rows, so its nodes may be in rows; add --samples-in columns if they are, or else --samples-in rows", t.File.Name)
-	}
 	for _, at := range candidates[:min(2, len(candidates))] {
 		if c.time.isEmpty() && len(c.options.TimeColumns) == 0 && c.rises(at) {
 			return c.errorf("has a column %[1]s that rises evenly, so it could be the time or a node; add --time-column %[1]s, or --time-column none", cell.Quote(t.Names[at]))
@@ -48,8 +44,8 @@ func (c *columns) findWide(candidates []int) error {
 		if t.Names[at] == "" {
 			return c.errorf("has numbers in column %d but no name for that node; name the column or remove it", at+1)
 		}
-		if !c.time.isEmpty() && len(t.Sample) > 10 && cell.CountsUp(t.Column(at)) {
-			c.warn("has a column %s that counts the rows; it was taken as a node, so name it index if it is not one", cell.Quote(t.Names[at]))
+		if len(t.Sample) > 10 && c.rises(at) {
+			c.warn("has a column %s that rises evenly; it was taken as a node, so remove it if it is a count or a clock", cell.Quote(t.Names[at]))
 		}
 		c.groups = append(c.groups, group{cell.NodeName(t.Names[c.take(at)]), []int{at}})
 	}

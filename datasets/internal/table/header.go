@@ -139,10 +139,12 @@ func (s start) findHeader() (header, data int) {
 	if header >= 0 {
 		return header, header + 1
 	}
-	// Damaged rows at the top are data too, so that they are reported.
-	for data > 0 && !s.rows[data-1].Comment && (s.format.Header == "no" || len(s.rows[data-1].Cells) >= len(s.numeric)) &&
-		slices.ContainsFunc(s.rows[data-1].Cells, isValue) {
-		data--
+	// Rows at the top that are damaged or wholly missing are data too.
+	for ; data > 0 && !s.rows[data-1].Comment; data-- {
+		row := s.rows[data-1]
+		if _, words := s.tally(row); s.format.Header != "no" && (len(row.Cells) < len(s.numeric) && s.isText(row.Cells[0]) || words > 0 && !slices.ContainsFunc(row.Cells, isValue)) {
+			break
+		}
 	}
 	return -1, data
 }
