@@ -17,6 +17,7 @@ import (
 // level, the node holds P at I/δ for a window, with a bound that suits its errors.
 // Otherwise it only lifts ξ to the size of an ordinary RLS step.
 //
+// Noise that is correlated from sample to sample raises T too; give it a higher Evidence.
 // docs/algorithms.md has the equations, and docs/tracking.md the measurements.
 type Track struct {
 	// Rho is the window's length ρ, in multiples of M; a window has at least 32 samples. Zero means 2.
