@@ -100,7 +100,8 @@ func (m manifest) difference(stored manifest) string {
 	}
 	for p, g := range m.Groups {
 		if a := g.Fingerprint.Differs(stored.Groups[p].Fingerprint); a >= 0 {
-			return g.Rows[a] + " gave other numbers then, so code or data have changed, or random numbers come from outside the experiment's seed"
+			return g.Rows[a] + " gave other numbers then, so code or data have changed " +
+				"(or it draws unseeded random numbers, or it magnifies rounding and the processor or RDRLS_KERNEL has changed)"
 		}
 	}
 	return ""
