@@ -58,7 +58,8 @@ func (l lines) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 }
 
-// marked returns where the markers go. Each series has its own places, so that overlapping lines all show.
+// marked returns where the markers go. Each series has its own places, so that
+// overlapping lines all show. A long line on its own needs none.
 func (s Series) marked(series, of int) (indices []int) {
 	for i, y := range s.Y {
 		alone := (i == 0 || !isFinite(s.Y[i-1])) && (i+1 == len(s.Y) || !isFinite(s.Y[i+1]))
@@ -66,7 +67,7 @@ func (s Series) marked(series, of int) (indices []int) {
 			indices = append(indices, i)
 		}
 	}
-	for m := 0; m < spacedMarkers && len(s.Y) > fewPoints && !s.MarkersOnly; m++ {
+	for m := 0; m < spacedMarkers && of > 1 && len(s.Y) > fewPoints && !s.MarkersOnly; m++ {
 		indices = append(indices, int(float64(len(s.Y))*(float64(m)+(float64(series)+0.5)/float64(of))/spacedMarkers))
 	}
 	return indices

@@ -116,7 +116,7 @@ func progressInTerminal(label string) func(ambient.Progress) {
 }
 
 func progressInGoNB(label string) func(ambient.Progress) {
-	id, shown := gonbui.UniqueID(), false
+	id, shown := gonbui.UniqueId(), false
 	return func(p ambient.Progress) {
 		switch {
 		case !p.Ended && p.Elapsed > time.Second/2:

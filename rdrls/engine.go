@@ -58,8 +58,6 @@ func (e *engine) newRows() rows { return rows{kernel.Aligned(e.padded * e.stride
 
 func (e *engine) perNode() []float64 { return kernel.Aligned(e.padded) }
 
-func (e *engine) setup() Setup { return Setup{Nodes: e.nodes, Taps: e.taps, Network: e.network} }
-
 // warn records the first time that something happens to any node. It is not for use inside a team's phase.
 func (e *engine) warn(node int, what string) {
 	if !slices.ContainsFunc(e.warnings, func(w warning) bool { return w.what == what }) {
