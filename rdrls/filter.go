@@ -237,7 +237,8 @@ func (f *Filter) Warnings() []string {
 	for _, w := range f.runner.warnings {
 		all = append(all, w.String())
 	}
-	if k := slices.Index(f.runner.powerRatio, 0); f.powers != nil && k >= 0 && f.runner.sample > 0 {
+	// An estimate is emptied once it has served, so one with samples is still waiting for more.
+	if k := slices.IndexFunc(f.powers, func(p powerEstimate) bool { return p.samples > 0 }); k >= 0 && f.runner.sample > 0 {
 		all = append(all, fmt.Sprintf("node %d has not adapted: it has had too few non-zero samples to estimate its first bound; set xi0", k+1))
 	}
 	return append(all, unitWarnings(f.name, f.algorithm, f.inputPowers)...)

@@ -147,3 +147,19 @@ func TestAStrayInputAtAnySampleDoesNotFreezeALoneNode(t *testing.T) {
 		}
 	}
 }
+
+func TestADeadNodeDoesNotLowerTheOthersBounds(t *testing.T) {
+	f := must(rdrls.NewFilter(must(rdrls.Complete(2)), 1, rdrls.RobustRLS{Beta: 1}))
+	u := [][]float64{{1}, nil}
+	for range 10 {
+		must(f.Preview(u, []float64{3, 0})) // so ξ(0) is 9
+	}
+	for range 20 {
+		must(f.Step(u, []float64{0, 0}))
+	}
+	must(f.Step(u, []float64{1e9, 0}))
+	wantClose(t, "half a step at the bound", f.Weights()[0][0], 1.5, 1e-12)
+	if warnings := f.Warnings(); len(warnings) > 0 {
+		t.Errorf("got the warnings %q", warnings)
+	}
+}

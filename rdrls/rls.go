@@ -133,8 +133,15 @@ func (b *bound) begin(node int) {
 // small steps say nothing of the noise, and would drag every bound to zero, so it
 // holds its own; and it has new directions to learn once it revives.
 func (b *bound) prepare(changed []int, starved []bool) {
+	typical := 0.0
 	for _, k := range b.runner.learned {
 		b.begin(k)
+		typical += b.first[k] / float64(len(b.runner.learned))
+	}
+	for k := 0; typical > 0 && k < len(b.first); k++ {
+		if b.first[k] == 0 && b.Xi[k] == 0 {
+			b.Xi[k] = typical // a node with no powers yet must not dilute its neighbours' bounds with a zero
+		}
 	}
 	for _, k := range changed {
 		if starved[k] {
