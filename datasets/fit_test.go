@@ -60,7 +60,7 @@ func TestPredictionIsBatchLeastSquares(t *testing.T) {
 		a.SetRow(i, []float64{signal[i-1], signal[i-2], signal[i-3]})
 		b.SetVec(i, signal[i])
 		if i >= 30 {
-			squares += math.Pow(signal[i]-signal[i-1], 2)
+			squares += (signal[i] - signal[i-1]) * (signal[i] - signal[i-1])
 		}
 	}
 	var want mat.VecDense
@@ -106,6 +106,14 @@ func TestMessagesUseTheNodesNames(t *testing.T) {
 	wantError(t, second(r.Fit(t.Context(), rdrls.LMS{Mu: 1e6}, datasets.FitOptions{})), `diverged at node "`)
 	wantWarning(t, fitOf(t, r, rdrls.LMS{Mu: 3.5}, datasets.FitOptions{}).Warnings, "over three times those of predicting zero at n1")
 	wantWarning(t, fitOf(t, r, rdrls.RLS{}, datasets.FitOptions{WarmUp: 500}).Warnings, "no mean errors")
+}
+
+func TestADeadNodeIsWarnedOf(t *testing.T) {
+	kelvin := must(datasets.Suthaharan("multi-hop"))[1].Temperature[:500]
+	floats.AddConst(273.15, kelvin)
+	fit := fitOf(t, must(datasets.FromSignals([]string{"live", "dead"}, [][]float64{kelvin, nil}, 3)), rdrls.RLS{}, datasets.FitOptions{})
+	wantWarning(t, fit.Warnings, "no usable sample: dead;")
+	wantWarning(t, fit.Warnings, "times those of repeating the last value")
 }
 
 func TestFitRefusals(t *testing.T) {

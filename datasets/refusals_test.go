@@ -65,6 +65,7 @@ func TestDoubtsAndFaultsAreNamed(t *testing.T) {
 		{ar, " \n\n", "log.csv is empty"},
 		{ar, `[{"a": 1}]`, "is JSON"},
 		{ar, "MATLAB 7.3 MAT-file, Platform", "save(name, '-v7')"},
+		{ar, "MATLAB 7.0" + strings.Repeat(" ", 114) + "\x00\x02IM", "is a MAT v7.3 (HDF5) file"},
 		{ar, "\xd0\xcf\x11\xe0\xa1", "save the sheet as CSV"},
 		{ar, gzipped(strings.Repeat("1", 17<<20)), "line 1 is over the limit of 16 MB"},
 		{ar, gzipped(cleanLong)[:40], "log.csv, line"},

@@ -156,10 +156,13 @@ func (t *tally) warnings() (all []string) {
 		all = append(all, text+"; at those instants the node combined but did not adapt")
 	}
 	if len(idle) > 0 {
-		all = append(all, "these nodes had no usable sample, so their weights come from their neighbours: "+cell.List(idle))
+		all = append(all, "these nodes had no usable sample: "+cell.List(idle)+"; they still combine, starting from zero, which can slow their neighbours greatly, so consider leaving them out")
 	}
 	if len(astray) > 0 {
 		all = append(all, "the errors are over three times those of predicting zero at "+cell.List(astray)+"; the algorithm may be unstable, or the nodes may differ in scale or follow no common model")
+	}
+	if len(astray) == 0 && f.Error.MAE > 3*f.Baseline.MAE && f.Baseline.MAE > 0 {
+		all = append(all, fmt.Sprintf("the errors are %.3g times those of repeating the last value, so the weights may not have converged; if the signals are far from zero, subtract their means", f.Error.MAE/f.Baseline.MAE))
 	}
 	if math.IsNaN(f.Error.RMS) {
 		all = append(all, fmt.Sprintf("no sample was used after the warm-up of %d instants, so there are no mean errors; shorten --warm-up", f.WarmUp))

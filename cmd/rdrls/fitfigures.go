@@ -59,7 +59,10 @@ func networkErrors(fit *datasets.Fit) plots.Drawing {
 // nodeErrors draws the first nodes' errors after the warm-up, and marks those over three times the mean that were clipped.
 func nodeErrors(fit *datasets.Fit) plots.Drawing {
 	var panels []plots.Drawing
-	for k, n := range fit.Nodes[:min(len(fit.Nodes), drawnNodes)] {
+	for k, n := range fit.Nodes {
+		if n.Used == 0 || len(panels) == drawnNodes {
+			continue
+		}
 		figure := &plots.Figure{Title: n.Name, XLabel: "instant", YLabel: "error", Series: errorSeries(fit, n)}
 		if len(fit.Nodes) > drawnNodes {
 			figure.Title = fmt.Sprintf("%s (%d of %d)", n.Name, k+1, len(fit.Nodes))

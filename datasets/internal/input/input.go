@@ -106,7 +106,6 @@ const saveAsCSV = "save it as CSV"
 var refused = []struct{ start, extensions, what, fix string }{
 	{"", ".xlsx .xlsm .xlsb .ods .numbers", "a spreadsheet", "save the sheet as CSV"},
 	{"\xd0\xcf\x11\xe0", "", "an Excel .xls spreadsheet", "save the sheet as CSV"},
-	{"MATLAB 7.3", "", "a MAT v7.3 (HDF5) file", "in MATLAB, load it and save it with save(name, '-v7')"},
 	{"# Created by Octave", "", "in Octave's own text format", "load it and save it with save('-v7', name)"},
 	{"Octave-1-", "", "in Octave's own binary format", "load it and save it with save('-v7', name)"},
 	{"\x89HDF", "", "an HDF5 file", "save the arrays with numpy.savez, or as CSV"},
@@ -129,12 +128,15 @@ func (f *File) identify(start []byte) error {
 			return fmt.Errorf("%s is %s, which rdrls does not read; %s", f.Name, format.what, format.fix)
 		}
 	}
+	version := string(start[min(124, len(start)):min(128, len(start))]) // of a MAT file, with its byte order
 	switch {
+	case bytes.HasPrefix(start, []byte("MATLAB 7.3")) || version == "\x00\x02IM" || version == "\x02\x00MI":
+		return fmt.Errorf("%s is a MAT v7.3 (HDF5) file, which rdrls does not read; in MATLAB, load it and save it with save(name, '-v7')", f.Name)
 	case bytes.HasPrefix(start, []byte("\x93NUMPY")):
 		f.Kind = NPY
 	case bytes.HasPrefix(start, []byte("PK\x03\x04")), bytes.HasPrefix(start, []byte("PK\x05\x06")):
 		f.Kind = NPZ
-	case len(start) >= 128 && (string(start[124:128]) == "\x00\x01IM" || string(start[124:128]) == "\x01\x00MI"):
+	case version == "\x00\x01IM" || version == "\x01\x00MI":
 		f.Kind = MAT
 	case extension == ".mat" && bytes.IndexByte(start, 0) >= 0:
 		return fmt.Errorf("%s is not a MAT v5 file; if it is v4, load it and save it with save(name, '-v7')", f.Name)
