@@ -105,6 +105,7 @@ func (r *repl) readTerminal() int {
 	defer signal.Stop(ignored)
 
 	fmt.Fprintf(r.screen.stdout, "rdrls %s. Type Go, or :help. Ctrl-D leaves.\n", rdrls.Version)
+	go r.session.Complete("paper.", len("paper.")) // loads the library's types while the user types
 	read := r.plainReader()
 	if isTerminal(r.console.Stdout) && os.Getenv("TERM") != "dumb" {
 		read = r.newEditor().read
