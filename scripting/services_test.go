@@ -169,20 +169,22 @@ func TestRefusedScriptStillCompiles(t *testing.T) {
 
 func TestScriptOutcomes(t *testing.T) {
 	for source, want := range map[string]string{
-		"":                                    "<nil>",
-		"os.Exit(0); panic(1)":                "<nil>",
-		"go func() { for {} }()":              "<nil>",
-		"os.Exit(4)":                          "exit status 4",
-		"flag.Parse()":                        "exit status 2",
-		"x := 1\n  x.y()":                     "s.go:2:5: x.y undefined (type int has no field or method y)",
-		"x := 0\n_ = 1 / x":                   "s.go:2:7: panic: runtime error: integer divide by zero",
-		"var n int; fmt.Scan(&n); os.Exit(n)": "exit status 42",
-		"package main\nfunc main() { fmt.Println() }": `s.go:2:15: undefined: fmt; a file with a package clause needs import "fmt"`,
-		"package main\nimport \"os\"\nfunc main() {}": `s.go:2:8: "os" imported and not used`,
-		"package other": "s.go:1:1: a script with a package clause must be package main and declare func main",
-		"package main\nfunc main() {\n\tx := \n}":                "s.go:4:1: syntax error: expected operand, found '}'",
-		"package main\nimport . \"os\"\nfunc main() { Exit(5) }": "exit status 5",
-		"var a = b\nvar b = 6\nfunc main() { os.Exit(a) }":       "exit status 6",
+		"":                       "<nil>",
+		"os.Exit(0); panic(1)":   "<nil>",
+		"go func() { for {} }()": "<nil>",
+		"\xff\xfeo\x00s\x00.\x00E\x00x\x00i\x00t\x00(\x007\x00)\x00": "exit status 7",
+		"// old Mac\ros.Exit(8)\r":                                   "exit status 8",
+		"os.Exit(4)":                                                 "exit status 4",
+		"flag.Parse()":                                               "exit status 2",
+		"x := 1\n  x.y()":                                            "s.go:2:5: x.y undefined (type int has no field or method y)",
+		"x := 0\n_ = 1 / x":                                          "s.go:2:7: panic: runtime error: integer divide by zero",
+		"var n int; fmt.Scan(&n); os.Exit(n)":                        "exit status 42",
+		"package main\nfunc main() { fmt.Println() }":                `s.go:2:15: undefined: fmt; a file with a package clause needs import "fmt"`,
+		"package main\nimport \"os\"\nfunc main() {}":                `s.go:2:8: "os" imported and not used`,
+		"package other":                                              "s.go:1:1: a script with a package clause must be package main and declare func main",
+		"package main\nfunc main() {\n\tx := \n}":                    "s.go:4:1: syntax error: expected operand, found '}'",
+		"package main\nimport . \"os\"\nfunc main() { Exit(5) }":     "exit status 5",
+		"var a = b\nvar b = 6\nfunc main() { os.Exit(a) }":           "exit status 6",
 	} {
 		script := scripting.Script{Name: "s.go", Source: source, Args: []string{"-unknown"}}
 		if err := scripting.Run(t.Context(), script, scripting.Options{Stdin: strings.NewReader("42")}); fmt.Sprint(err) != want {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"go/token"
 	"strings"
+
+	"golang.org/x/text/encoding/unicode"
 )
 
 // Source is the text of one input or file.
@@ -12,9 +14,17 @@ type Source struct {
 	Name, Text string
 }
 
-// NewSource returns a source without the byte order mark or "#!" that may start a script.
+// NewSource returns a source in UTF-8, without the byte order mark or "#!" that may start a script.
 func NewSource(name, text string) *Source {
+	if strings.HasPrefix(text, "\xFF\xFE") || strings.HasPrefix(text, "\xFE\xFF") { // As PowerShell and Notepad may save it.
+		if decoded, err := unicode.UTF16(unicode.BigEndian, unicode.ExpectBOM).NewDecoder().String(text); err == nil {
+			text = decoded
+		}
+	}
 	text = strings.TrimPrefix(text, "\uFEFF")
+	if !strings.Contains(text, "\n") { // Otherwise a leading comment would swallow a file whose lines end in CR.
+		text = strings.ReplaceAll(text, "\r", "\n")
+	}
 	if strings.HasPrefix(text, "#!") {
 		text = "//" + text[2:]
 	}
