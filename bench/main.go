@@ -84,7 +84,7 @@ func (b *bench) languages() {
 
 func (b *bench) growth() {
 	ring := func(nodes, samples, trials, workers int) []string {
-		return b.simulate(fmt.Sprintf("--set network=ring:%d --iterations %d --trials %d --workers %d --flip-after 0", nodes, samples, trials, workers))
+		return b.simulate(fmt.Sprintf("--set network=ring:%dx2 --iterations %d --trials %d --workers %d --flip-after 0", nodes, samples, trials, workers))
 	}
 	b.printf("\nTen times the size, on a ring with one worker\n")
 	for _, c := range []struct {

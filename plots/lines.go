@@ -22,31 +22,32 @@ type lines struct{ *Figure }
 
 func (l lines) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&c)
+	looks := l.looks()
 	// Far-off values are pulled in, since clipping them loses precision.
 	reach := 1000 * (p.Y.Max - p.Y.Min)
 	place := func(x, y float64) vg.Point {
-		return vg.Point{X: toX(x), Y: toY(max(p.Y.Min-reach, min(y, p.Y.Max+reach)))}
+		return vg.Point{X: toX(max(p.X.Min, min(x, p.X.Max))), Y: toY(max(p.Y.Min-reach, min(y, p.Y.Max+reach)))}
 	}
 	for n, s := range l.Series {
 		for _, run := range s.finiteRuns(s.Low, s.High) {
 			low, high := s.points(s.Low, run, place), s.points(s.High, run, place)
 			slices.Reverse(high)
-			c.FillPolygon(l.look(n).band, c.ClipPolygonY(append(low, high...)))
+			c.FillPolygon(looks[n].band, c.ClipPolygonY(append(low, high...)))
 		}
 	}
 	for n, s := range l.Series {
 		for _, run := range s.finiteRuns(s.Y) {
 			if !s.MarkersOnly {
-				c.StrokeLines(l.look(n).line, c.ClipLinesY(s.points(s.Y, run, place))...)
+				c.StrokeLines(looks[n].line, c.ClipLinesY(s.points(s.Y, run, place))...)
 			}
 			if end := run[1]; end < len(s.Y) && math.IsInf(s.Y[end], 1) {
-				cross := draw.GlyphStyle{Color: l.look(n).line.Color, Radius: 5, Shape: draw.CrossGlyph{}}
+				cross := draw.GlyphStyle{Color: looks[n].line.Color, Radius: 5, Shape: draw.CrossGlyph{}}
 				c.DrawGlyphNoClip(cross, place(s.x(end-1), max(p.Y.Min, min(s.Y[end-1], p.Y.Max))))
 			}
 		}
 	}
 	for n, s := range l.Series {
-		glyph := l.look(n).glyph
+		glyph := looks[n].glyph
 		if s.MarkersOnly && len(s.Y) > fewPoints {
 			glyph.Radius /= 2
 		}
@@ -94,7 +95,7 @@ func (s Series) points(y []float64, run [2]int, place func(x, y float64) vg.Poin
 	kept := []vg.Point{place(s.x(run[0]), y[run[0]])}
 	for i := run[0] + 1; i < run[1]; {
 		left, low, high := place(s.x(i), 0).X, i, i
-		for ; i < run[1] && math.Abs(float64(place(s.x(i), 0).X-left)) < grain; i++ {
+		for i++; i < run[1] && math.Abs(float64(place(s.x(i), 0).X-left)) < grain; i++ {
 			if y[i] < y[low] {
 				low = i
 			} else if y[i] > y[high] {
@@ -115,7 +116,7 @@ func (s Series) points(y []float64, run [2]int, place func(x, y float64) vg.Poin
 // drawLegend fills rows along the bottom of the canvas, and returns what is left above them.
 func (f *Figure) drawLegend(c draw.Canvas) draw.Canvas {
 	const sample, gap, rowHeight = 22, 13, 11
-	style := lettering(8)
+	style, looks := lettering(8), f.looks()
 	style.YAlign = draw.YCenter
 	var named []int
 	var width vg.Length
@@ -137,9 +138,9 @@ func (f *Figure) drawLegend(c draw.Canvas) draw.Canvas {
 	for slot, n := range named {
 		at := vg.Point{X: left + vg.Length(slot%columns)*width*shrink, Y: c.Min.Y + (vg.Length(rows-slot/columns)-0.5)*rowHeight*shrink}
 		if !f.Series[n].MarkersOnly {
-			c.StrokeLine2(f.look(n).line, at.X, at.Y, at.X+sample*shrink, at.Y)
+			c.StrokeLine2(looks[n].line, at.X, at.Y, at.X+sample*shrink, at.Y)
 		}
-		c.DrawGlyphNoClip(f.look(n).glyph, at.Add(vg.Point{X: sample * shrink / 2}))
+		c.DrawGlyphNoClip(looks[n].glyph, at.Add(vg.Point{X: sample * shrink / 2}))
 		c.FillText(style, at.Add(vg.Point{X: (sample + 3) * shrink, Y: shrink}), f.Series[n].Name)
 	}
 	return draw.Crop(c, 0, 0, vg.Length(rows*rowHeight)*shrink+4, 0)

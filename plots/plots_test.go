@@ -106,6 +106,13 @@ func TestAwkwardValuesStillDraw(t *testing.T) {
 	}
 }
 
+func TestExtremeXStillDraws(t *testing.T) {
+	f := &Figure{XLabel: "label", Series: []Series{{X: []float64{-1e300, 0, math.MaxFloat64}, Y: []float64{1, 2, 3}}}}
+	if !slices.Contains(svgTexts(t, f), "label") {
+		t.Error("it was not drawn")
+	}
+}
+
 func TestThinningKeepsEverySpike(t *testing.T) {
 	s := Series{Y: make([]float64, 100_000)}
 	s.Y[31_415], s.Y[31_416], s.Y[99_999] = 7, -7, 3
@@ -190,5 +197,14 @@ func TestOneProgressServesSeveralRuns(t *testing.T) {
 	}
 	if !slices.Equal(labels, []string{"mine", "mine"}) {
 		t.Errorf("the bars were %q", labels)
+	}
+}
+
+func TestJoinedSeriesLookDifferent(t *testing.T) {
+	r := result(t, rdrls.RLS{}, rdrls.RobustRLS{})
+	f := LearningCurves(r, "r-drls")
+	f.Series = append(append(f.Series, Series{Y: []float64{1}}), LearningCurves(r).Series...)
+	if got := f.styles(); !slices.Equal(got, []int{2, 3, 1, 4}) {
+		t.Errorf("the styles are %v", got)
 	}
 }

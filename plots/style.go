@@ -1,7 +1,6 @@
 package plots
 
 import (
-	"cmp"
 	"image/color"
 	"math"
 	"strconv"
@@ -30,8 +29,33 @@ type look struct {
 	band  color.NRGBA
 }
 
-func (f *Figure) look(series int) look {
-	n := cmp.Or(f.Series[series].style, series+1) - 1
+// styles gives each series its own style: the one it asks for if that is free, or else the first that is.
+func (f *Figure) styles() []int {
+	styles, taken := make([]int, len(f.Series)), map[int]bool{0: true}
+	for n, s := range f.Series {
+		if !taken[s.style] {
+			styles[n], taken[s.style] = s.style, true
+		}
+	}
+	next := 1
+	for n := range styles {
+		for ; styles[n] == 0; next++ {
+			if !taken[next] {
+				styles[n] = next
+			}
+		}
+	}
+	return styles
+}
+
+func (f *Figure) looks() (looks []look) {
+	for _, style := range f.styles() {
+		looks = append(looks, lookOf(style-1))
+	}
+	return looks
+}
+
+func lookOf(n int) look {
 	colour := colours[n%len(colours)]
 	return look{
 		draw.LineStyle{Color: colour, Width: 1, Dashes: dashes[n%len(dashes)]},

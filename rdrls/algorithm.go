@@ -1,8 +1,11 @@
 package rdrls
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/rdrls/lab/rdrls/internal/param"
@@ -94,6 +97,12 @@ type Variant struct {
 	Rule Rule `param:"inline"`
 	// Label replaces the name if it is not empty.
 	Label string
+
+	// stem is the table's name for this algorithm with this rule, if it has one.
+	stem string
+	// typed lists the settings that came with the name, between spaces. Name
+	// looks their values up, so that it cannot state one that does not run.
+	typed string
 }
 
 // Name returns the label, or else the algorithm's name and what was varied.
@@ -101,20 +110,35 @@ func (v Variant) Name() string {
 	if v.Label != "" || v.Algorithm == nil {
 		return v.Label
 	}
-	parts := []string{v.Algorithm.Name()}
+	parts := []string{v.tableName()}
+	addTyped := func(fields []param.Field) {
+		for _, f := range fields {
+			if v.wasTyped(f.Name) {
+				parts = append(parts, f.Name+"="+param.Format(f.Value))
+			}
+		}
+	}
+	addTyped(param.List(v.Algorithm))
 	if v.Cooperation != "" {
 		parts = append(parts, "cooperation="+string(v.Cooperation))
 	}
-	if v.Rule != nil {
+	if v.Rule != nil && v.stem == "" {
 		parts = append(parts, "rule="+ruleKinds.nameOf(v.Rule))
+		addTyped(param.List(v.Rule))
 	}
 	return strings.Join(parts, ":")
 }
 
+func (v Variant) tableName() string { return cmp.Or(v.stem, v.Algorithm.Name()) }
+
+func (v Variant) wasTyped(setting string) bool {
+	return slices.Contains(strings.Fields(v.typed), setting)
+}
+
 // Start implements [Algorithm].
 func (v Variant) Start(setup Setup) (Update, error) {
-	if v.Algorithm == nil {
-		return Update{}, errors.New("Variant.Algorithm is nil; give the algorithm to vary")
+	if err := checkNotNil(v); err != nil {
+		return Update{}, err
 	}
 	update, err := v.Algorithm.Start(setup)
 	if v.Cooperation != "" {
@@ -128,10 +152,19 @@ func (v Variant) Start(setup Setup) (Update, error) {
 
 // start returns an algorithm's update, with its cooperation and rule settled and checked.
 func start(algorithm Algorithm, setup Setup, rule Rule) (Update, error) {
-	if algorithm == nil {
-		return Update{}, errors.New("an algorithm is nil; give one, such as RobustRLS{}")
+	if err := checkNotNil(algorithm); err != nil {
+		return Update{}, err
 	}
-	u, err := algorithm.Start(setup)
+	// Users' types get their tags applied here, since they cannot call param
+	// themselves. Without a default to fill in, a pointer keeps its identity.
+	resolved, err := param.Resolve(algorithm)
+	if !slices.ContainsFunc(param.List(algorithm), func(f param.Field) bool { return f.Defaulted }) {
+		resolved = algorithm
+	}
+	var u Update
+	if err == nil {
+		u, err = resolved.Start(setup)
+	}
 	if err == nil {
 		err = u.settle(rule)
 	}
@@ -139,6 +172,16 @@ func start(algorithm Algorithm, setup Setup, rule Rule) (Update, error) {
 		return u, fmt.Errorf("%s: %w", algorithm.Name(), err)
 	}
 	return u, nil
+}
+
+func checkNotNil(algorithm Algorithm) error {
+	if v := reflect.ValueOf(algorithm); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+		return errors.New("an algorithm is nil; give one, such as RobustRLS{}")
+	}
+	if variant, ok := dereference(algorithm).(Variant); ok && checkNotNil(variant.Algorithm) != nil {
+		return errors.New("Variant.Algorithm is nil; give the algorithm to vary")
+	}
+	return nil
 }
 
 func (u *Update) settle(rule Rule) (err error) {
@@ -156,6 +199,7 @@ func (u *Update) settle(rule Rule) (err error) {
 		u.cooperation = AdaptThenCombine
 	}
 	_, adaptive := adaptiveRule(u.rule)
+	_, alone := dereference(u.rule).(NoCooperation)
 	switch c := u.cooperation; {
 	case u.build == nil:
 		return errors.New("its Start method returned an empty Update; return rdrls.Adapt(step)")
@@ -169,7 +213,7 @@ func (u *Update) settle(rule Rule) (err error) {
 		return fmt.Errorf("a combination rule does not apply: %s; leave it unset", u.fixedRule)
 	case c == Incremental && !u.local:
 		return errors.New("incremental cooperation hands on one estimate and nothing else, which suits LMS-type steps only; use atc, cta or consensus")
-	case c == Incremental && ownRule:
+	case c == Incremental && (ownRule || alone):
 		return errors.New("incremental cooperation combines nothing; leave the rule unset")
 	case adaptive && c == Consensus:
 		return errors.New("the adaptive rule weighs neighbours' adapted estimates, which consensus does not exchange; use atc or cta, or a fixed rule")

@@ -202,7 +202,7 @@ func TestAMissingNodeStillCombines(t *testing.T) {
 func TestEveryAlgorithmSavesAndLoads(t *testing.T) {
 	forEveryAlgorithm(t, func(t *testing.T, algorithm rdrls.Algorithm) {
 		for _, p := range rdrls.Parameters(algorithm) {
-			if p.Doc == "" || p.Range == "(-inf,inf)" {
+			if p.Doc == "" || p.Range == "[-inf,inf]" {
 				t.Errorf("the parameter %s lacks a description or a range", p.Name)
 			}
 			_, err := rdrls.ParseAlgorithm(algorithm.Name() + ":" + p.Name + "=NaN")

@@ -25,10 +25,12 @@ type Filter struct {
 	powers []powerEstimate // by node; nil if the algorithm needs none
 	// inputPowers holds ‖u‖²/M of the first samples that were not zero.
 	inputPowers []float64
-	algorithm   Algorithm
-	output      Output
-	notes       []string
-	failed      error
+	// errorPower and measuredPower are fading sums of e² and d².
+	errorPower, measuredPower float64
+	algorithm                 Algorithm
+	output                    Output
+	notes                     []string
+	failed                    error
 }
 
 // Output is what a [Filter] found at one instant, by node. The next Step overwrites the slices.
@@ -116,6 +118,7 @@ func (f *Filter) Step(u [][]float64, d []float64) (out Output, err error) {
 	}()
 	r.sample++
 	r.anyMissing, r.learned = false, r.learned[:0]
+	f.errorPower, f.measuredPower = 0.99*f.errorPower, 0.99*f.measuredPower
 	for k := range r.nodes {
 		f.load(k, u[k], d[k])
 	}
@@ -143,6 +146,7 @@ func (f *Filter) load(k int, u []float64, d float64) {
 		out.Predictions[k] = dot(u, r.w.row(k))
 		if math.Abs(d) <= largestReading {
 			out.Errors[k], out.Missing[k] = d-out.Predictions[k], false
+			f.errorPower, f.measuredPower = f.errorPower+out.Errors[k]*out.Errors[k], f.measuredPower+d*d
 			if len(f.inputPowers) < 1000 && dot(u, u) > 0 {
 				f.inputPowers = append(f.inputPowers, dot(u, u)/float64(len(u)))
 			}
@@ -240,6 +244,9 @@ func (f *Filter) Warnings() []string {
 	// An estimate is emptied once it has served, so one with samples is still waiting for more.
 	if k := slices.IndexFunc(f.powers, func(p powerEstimate) bool { return p.samples > 0 }); k >= 0 && f.runner.sample > 0 {
 		all = append(all, fmt.Sprintf("node %d has not adapted: it has had too few non-zero samples to estimate its first bound; set xi0", k+1))
+	}
+	if f.measuredPower > 0 && f.errorPower > 1e4*f.measuredPower {
+		all = append(all, fmt.Sprintf("%s's latest errors are %.0f dB above the measurements themselves; it may be diverging", f.name, DB(f.errorPower/f.measuredPower)))
 	}
 	return append(all, unitWarnings(f.name, f.algorithm, f.inputPowers)...)
 }

@@ -125,6 +125,7 @@ func TestFilterErrors(t *testing.T) {
 	must(f.Step(u, d))
 	wantError(t, errorOf(f.Preview(u, d)), "call Preview first")
 	must(f.Step(u, d))
+	wantWarning(t, f.Warnings(), "may be diverging")
 	for range 2 {
 		wantError(t, errorOf(f.Step(u, d)), "dlms diverged at node 1, sample 3")
 	}

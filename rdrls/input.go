@@ -55,7 +55,7 @@ type InputStream struct {
 	Signal func(x []float64)
 	// Regressor overwrites u with the next regressor.
 	Regressor func(u []float64)
-	// Covariance returns the mean of u[a]·u[b].
+	// Covariance returns the mean of u[a]·u[b]. For a Signal it depends on a−b alone.
 	Covariance func(a, b int) float64
 }
 
@@ -189,6 +189,26 @@ func (in Independent) Start(node Node) (InputStream, error) {
 		},
 		Covariance: inner.Covariance,
 	}, nil
+}
+
+// outputPower is the power of uᵀw.
+func (s InputStream) outputPower(w []float64) (power float64) {
+	if s.Signal == nil {
+		for a, wa := range w {
+			for b, wb := range w {
+				power += wa * wb * s.Covariance(a, b)
+			}
+		}
+		return power
+	}
+	// A delay line's covariance depends on the lag alone, and most lags of a long one count for nothing.
+	variance := s.Covariance(0, 0)
+	for lag := 1; lag < len(w); lag++ {
+		if r := s.Covariance(0, lag); !(math.Abs(r) < 1e-20*variance) {
+			power += 2 * r * dot(w[lag:], w)
+		}
+	}
+	return power + variance*dot(w, w)
 }
 
 func (s InputStream) matrix(taps int) *mat.SymDense {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -22,6 +23,9 @@ func (j *job) planMemory(updates []Update, workers int) error {
 	curves *= 8 * float64(len(updates))
 	// A model's closures and generators take about a kilobyte.
 	trial := nodes*(8*float64(2*blockLength+3*len(j.Target))+1024) + stateBytes(j.Network, len(j.Target), updates...)
+	if drawsIndependently(j.Input) {
+		trial += 8 * nodes * float64(len(j.Target)) * float64(len(j.Target))
+	}
 	size := func() float64 { return float64(j.sideBySide)*trial + float64(j.records()+2)*curves }
 
 	limit := memoryLimit()
@@ -30,6 +34,13 @@ func (j *job) planMemory(updates []Update, workers int) error {
 	}
 	j.teamSize = workers / j.sideBySide
 	return checkMemory(size())
+}
+
+// drawsIndependently reports whether any node's input holds an M×M factor.
+func drawsIndependently(input Input) bool {
+	perNode, _ := dereference(input).(PerNodeInput)
+	_, independent := dereference(input).(Independent)
+	return independent || slices.ContainsFunc(perNode, drawsIndependently)
 }
 
 // stateBytes estimates the running state of some algorithms.

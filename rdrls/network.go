@@ -77,7 +77,7 @@ func checkSize(nodes int, edges float64) error {
 
 // WithPositions returns the same network with a place for each node, which drawings use.
 func (n *Network) WithPositions(positions [][2]float64) (*Network, error) {
-	if len(positions) != n.Nodes() {
+	if len(positions) != n.Nodes() || n.Nodes() == 0 {
 		return nil, fmt.Errorf("there are %d positions for %d nodes; give one for each", len(positions), n.Nodes())
 	}
 	if err := checkPositions(positions); err != nil {

@@ -34,7 +34,8 @@ func (p Plan) Run(ctx context.Context) (*Result, error) {
 //	input               white or ar, alike at all nodes; or independent, with the present covariances
 //	change              none, flip, jump or drift
 //	noise.alpha, input.variance, change.after, …   that parameter of the model, at every node
-//	network             ring:N, grid:RxC, complete:N, geometric:N or erdos-renyi:N;
+//	network             ring:N, ring:NxREACH, grid:RxC or complete:N; or geometric:N or
+//	                    erdos-renyi:N, drawn from the seed with about 2·ln N + 2 links a node;
 //	                    models given per node repeat over the new nodes
 //	taps                a new random target of that length
 //	link-failure, iterations, trials, seed
@@ -55,10 +56,11 @@ func (p *Plan) setAlgorithms(name, value string) error {
 	var offered []string
 	applied := false
 	for a, algorithm := range p.Algorithms {
-		if algorithm == nil {
-			continue
+		if err := checkNotNil(algorithm); err != nil {
+			return err
 		}
-		base, _, _ := strings.Cut(algorithm.Name(), ":")
+		variant := asVariant(algorithm)
+		base := variant.tableName()
 		offered = append(offered, base+" has "+strings.Join(settingNames(algorithm), ", "))
 		if owner != "" && owner != base && owner != algorithm.Name() {
 			continue
@@ -67,7 +69,7 @@ func (p *Plan) setAlgorithms(name, value string) error {
 		if !found {
 			continue
 		}
-		if strings.Contains(algorithm.Name(), ":"+setting+"=") && asVariant(algorithm).Label != "" {
+		if variant.wasTyped(setting) {
 			return fmt.Errorf("%s is set both on its own and in %q; give it in one place", name, algorithm.Name())
 		}
 		if err != nil {
@@ -92,6 +94,7 @@ func (x *Experiment) set(name, value string) (known bool, err error) {
 		x.Input = Independent{x.Input}
 	case name == "input":
 		x.Input, err = inputKinds.named(value)
+		x.Input = snapshotInput(x.Input)
 	case name == "change":
 		after := cmp.Or(x.changeAfter(), x.Iterations/2)
 		x.Change, err = changeKinds.named(value)
@@ -208,11 +211,12 @@ func parseNetwork(text string, seed uint64) (*Network, error) {
 	shape, size, _ := strings.Cut(text, ":")
 	first, second, twoSizes := strings.Cut(size, "x")
 	n, err := strconv.Atoi(first)
-	if err == nil && twoSizes == (shape == "grid") {
+	other, otherErr := strconv.Atoi(cmp.Or(second, "1"))
+	if err == nil && otherErr == nil && (shape == "ring" || twoSizes == (shape == "grid")) {
 		degree := 2*math.Log(float64(max(n, 1))) + 2
 		switch shape {
 		case "ring":
-			return Ring(n, 2)
+			return Ring(n, other)
 		case "complete":
 			return Complete(n)
 		case "geometric":
@@ -220,9 +224,7 @@ func parseNetwork(text string, seed uint64) (*Network, error) {
 		case "erdos-renyi":
 			return ErdosRenyi(n, min(1, degree/float64(max(n, 1))), seed)
 		case "grid":
-			if columns, err := strconv.Atoi(second); err == nil {
-				return Grid(n, columns)
-			}
+			return Grid(n, other)
 		}
 	}
 	return nil, fmt.Errorf("network is %q; it must be like ring:100, grid:10x10, complete:10, geometric:100 or erdos-renyi:100", text)

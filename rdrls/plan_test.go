@@ -2,6 +2,7 @@ package rdrls_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"reflect"
 	"strings"
@@ -123,6 +124,7 @@ func TestBadPlanFiles(t *testing.T) {
 		{`"mu"`, `"step"`, `no parameter "step"`},
 		{`"edges":[[`, `"edges":[[7,`, "two numbers"},
 		{`"nodes":20`, `"nodes":2`, "outside [0, 1]"},
+		{`"kind":"per-node"`, `"kind":"per-node","parameters":{"variance":9}`, "in each of its entries"},
 		{`"kind":"bg"`, `"kind":"pink"`, "one of gaussian"},
 	} {
 		wantError(t, json.Unmarshal([]byte(strings.Replace(saved, c.old, c.replacement, 1)), new(rdrls.Plan)), c.want)
@@ -141,4 +143,88 @@ func TestReleasedExperimentGivesTheSameNumbers(t *testing.T) {
 			wantClose(t, "the steady MSD", must(plan.Run(t.Context())).Curves[a].SteadyMSD, want, 1e-9*want)
 		}
 	})
+}
+
+func namesAfter(t *testing.T, settings string, texts ...string) string {
+	t.Helper()
+	plan := shortPaper()
+	for _, text := range texts {
+		plan.Algorithms = append(plan.Algorithms, must(rdrls.ParseAlgorithm(text)))
+	}
+	plan, err := planWith(plan, settings)
+	if err != nil {
+		return err.Error()
+	}
+	var names []string
+	for _, algorithm := range reloaded(t, plan).Algorithms {
+		names = append(names, fmt.Sprint(algorithm.Name(), " ", rdrls.Parameters(algorithm)[0].Value))
+	}
+	return strings.Join(names, ", ")
+}
+
+func TestNamesSayWhatRuns(t *testing.T) {
+	for want, got := range map[string]string{
+		"dlms:mu=0.001:rule=none 0.001, dlms:rule=none 0.015": namesAfter(t, "rule=none", "dlms:mu=1e-3", "dlms"),
+		"mine 0.5, dlms 0.5": namesAfter(t, "dlms.mu=0.5", "dlms:label=mine", "dlms"),
+		"r-drls-nocoop:beta=0.9 0.5, r-drls-nocoop 0.5, r-drls 0.995":   namesAfter(t, "r-drls-nocoop.lambda=0.5", "r-drls-nocoop:beta=0.9", "r-drls-nocoop", "r-drls"),
+		"drls:cooperation=cta:rule=adaptive:nu=0.5 0.995":               namesAfter(t, "", "drls:rule=adaptive:nu=0.5:cooperation=cta"),
+		`mu is set both on its own and in "a"; give it in one place`:    namesAfter(t, "mu=0.5", "dlms:mu=0.1:label=a"),
+		"alone: it does not cooperate, so it takes no rule; use r-drls": namesAfter(t, "rule=uniform", "r-drls-nocoop:label=alone"),
+	} {
+		if got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+	wantError(t, errorOf(rdrls.ParseAlgorithm("dlms:mu=0.1:mu=0.2")), "twice")
+
+	var edited rdrls.Plan
+	saved := string(must(json.Marshal(shortPaper(must(rdrls.ParseAlgorithm("dlms:mu=0.001"))))))
+	if err := json.Unmarshal([]byte(strings.Replace(saved, `"mu":0.001`, `"mu":0.002`, 1)), &edited); err != nil || edited.Algorithms[0].Name() != "dlms:mu=0.002" {
+		t.Errorf("the edited file gives %v, %v", edited.Algorithms, err)
+	}
+}
+
+func TestAResultKeepsThePlanThatRan(t *testing.T) {
+	algorithm, control, flip := &rdrls.SignErrorLMS{}, &rdrls.DNC{}, &rdrls.Flip{After: 50}
+	plan := shortPaper(algorithm, rdrls.RobustRLS{Control: control})
+	plan.Experiment.Change = flip
+	result := must(plan.Run(t.Context()))
+
+	algorithm.Mu, control.Rho, flip.After, plan.Experiment.Target[0] = 1, 1, 9, 9
+	plan.Experiment.Noise.(rdrls.PerNodeNoise)[3] = rdrls.Gaussian{}
+	plan.Experiment.Input.(rdrls.PerNodeInput)[3].(rdrls.AR).Coefficients[0] = 0
+	if bitsOf(must(reloaded(t, result.Plan).Run(t.Context())).Curves...) != bitsOf(result.Curves...) {
+		t.Error("the saved plan gives another result")
+	}
+}
+
+type tagged struct {
+	Mu   float64 `default:"0.015" range:"(0,1]"`
+	Seed int
+}
+
+func (tagged) Name() string { return "tagged" }
+
+func (a tagged) Start(setup rdrls.Setup) (rdrls.Update, error) {
+	if a.Seed != 1<<60+1 {
+		return rdrls.Update{}, fmt.Errorf("the seed became %d", a.Seed)
+	}
+	return rdrls.LMS{Mu: a.Mu + 1e-300}.Start(setup)
+}
+
+func TestTagsActOnAUsersAlgorithm(t *testing.T) {
+	curves := must(small().Run(t.Context(), tagged{Seed: 1<<60 + 1}, rdrls.LMS{})).Curves
+	wantClose(t, "the gap to dlms", curves[0].SteadyMSD, curves[1].SteadyMSD, 0)
+	wantError(t, errorOf(small().Run(t.Context(), tagged{Mu: 2})), "tagged.Mu (mu) is 2")
+}
+
+func TestNilValuesGiveErrors(t *testing.T) {
+	plan := shortPaper()
+	plan.Algorithms = []rdrls.Algorithm{(*rdrls.LMS)(nil)}
+	for _, err := range []error{
+		rdrls.Register(plan.Algorithms[0], ""), errorOf(plan.With("mu", "1")), errorOf(json.Marshal(plan)),
+		errorOf(plan.Run(t.Context())), errorOf((*rdrls.Result)(nil).Curve("drls")),
+	} {
+		wantError(t, err, "is nil")
+	}
 }

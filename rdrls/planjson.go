@@ -4,14 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"maps"
-	"reflect"
-	"slices"
-	"strings"
-
-	"github.com/rdrls/lab/rdrls/internal/param"
 )
 
 const (
@@ -53,6 +46,7 @@ type algorithmFile struct {
 	Cooperation Cooperation        `json:"cooperation,omitzero"`
 	Rule        *modelFile         `json:"rule,omitzero"`
 	Label       string             `json:"label,omitzero"`
+	Typed       string             `json:"shown_in_name,omitzero"`
 	Custom      bool               `json:"custom,omitzero"`
 }
 
@@ -89,8 +83,8 @@ func (p Plan) MarshalJSON() ([]byte, error) {
 		file.Network.Positions = append(file.Network.Positions, position[:])
 	}
 	for _, algorithm := range p.Algorithms {
-		if asVariant(algorithm).Algorithm == nil {
-			return nil, errors.New("an algorithm is nil; give one, such as RobustRLS{}")
+		if err := checkNotNil(algorithm); err != nil {
+			return nil, err
 		}
 		file.Algorithms = append(file.Algorithms, saveAlgorithm(algorithm))
 	}
@@ -165,150 +159,4 @@ func mapFiles[F, T any](files []F, load func(F) (T, error)) (values []T, err err
 		values = append(values, value)
 	}
 	return values, nil
-}
-
-func saveParameters[T any](value T) map[string]float64 {
-	parameters := map[string]float64{}
-	for _, f := range param.List(value) {
-		if f.Value != 0 || !f.Optional() {
-			parameters[f.Name] = f.Value
-		}
-	}
-	return parameters
-}
-
-func loadParameters[T any](value T, owner string, parameters map[string]float64) (T, error) {
-	for _, name := range slices.Sorted(maps.Keys(parameters)) {
-		changed, found, err := param.With(value, name, parameters[name])
-		if !found {
-			err = fmt.Errorf("%s has no parameter %q; it has %s", owner, name, strings.Join(slices.Sorted(maps.Keys(saveParameters(value))), ", "))
-		}
-		if err != nil {
-			return value, err
-		}
-		value = changed
-	}
-	return value, nil
-}
-
-func (k kinds[T]) save(model T) *modelFile {
-	if !reflect.ValueOf(model).IsValid() {
-		return nil
-	}
-	if standIn, ok := reflect.ValueOf(model).Interface().(interface{ saved() *modelFile }); ok {
-		return standIn.saved()
-	}
-	name, builtIn := k.find(model)
-	file := &modelFile{Kind: name, Parameters: saveParameters(model)}
-	if !builtIn {
-		file.Type = fmt.Sprintf("%T", model)
-	}
-	return file
-}
-
-// load starts from a zero model, so that a parameter left out means what it does in code.
-func (k kinds[T]) load(file *modelFile, standIn T) (model T, err error) {
-	if file == nil {
-		return model, nil
-	}
-	if file.Kind == customKind {
-		return standIn, nil
-	}
-	if file.Coefficients != nil && file.Kind != "ar" || file.Of != nil && file.Kind != "independent" {
-		return model, fmt.Errorf("the %s %q takes only \"parameters\"", k.family, file.Kind)
-	}
-	if model, err = k.named(file.Kind); err != nil || !reflect.ValueOf(model).IsValid() {
-		return model, err
-	}
-	reflect.ValueOf(&model).Elem().Set(reflect.Zero(reflect.TypeOf(model)))
-	return loadParameters(model, file.Kind, file.Parameters)
-}
-
-func loadRule(file *modelFile) (Rule, error) { return ruleKinds.load(file, absentRule{absent{file}}) }
-
-func saveNoise(noise Noise) *modelFile {
-	perNode, ok := dereference(noise).(PerNodeNoise)
-	if !ok {
-		return noiseKinds.save(noise)
-	}
-	file := &modelFile{Kind: perNodeKind}
-	for _, n := range perNode {
-		file.Of = append(file.Of, saveNoise(n))
-	}
-	return file
-}
-
-func loadNoise(file *modelFile) (Noise, error) {
-	if file != nil && file.Kind == perNodeKind {
-		all, err := mapFiles(file.Of, loadNoise)
-		return PerNodeNoise(all), err
-	}
-	return noiseKinds.load(file, absentNoise{absent{file}})
-}
-
-func saveInput(input Input) *modelFile {
-	file := inputKinds.save(input)
-	switch input := dereference(input).(type) {
-	case AR:
-		file.Coefficients = input.Coefficients
-	case Independent:
-		file.Of = []*modelFile{saveInput(input.Input)}
-	case PerNodeInput:
-		file = &modelFile{Kind: perNodeKind}
-		for _, in := range input {
-			file.Of = append(file.Of, saveInput(in))
-		}
-	}
-	return file
-}
-
-func loadInput(file *modelFile) (Input, error) {
-	if file == nil {
-		return nil, nil
-	}
-	inner, err := mapFiles(file.Of, loadInput)
-	if err != nil || file.Kind == perNodeKind {
-		return PerNodeInput(inner), err
-	}
-	input, err := inputKinds.load(file, absentInput{absent{file}})
-	switch model := input.(type) {
-	case AR:
-		model.Coefficients = file.Coefficients
-		return model, err
-	case Independent:
-		if len(inner) != 1 {
-			return nil, errors.New("an independent input needs one model in \"of\"")
-		}
-		return Independent{inner[0]}, err
-	}
-	return input, err
-}
-
-func saveAlgorithm(algorithm Algorithm) algorithmFile {
-	v := asVariant(algorithm)
-	file := algorithmFile{Name: v.Algorithm.Name(), Parameters: saveParameters(v.Algorithm), Custom: true}
-	if standIn, ok := v.Algorithm.(absentAlgorithm); ok {
-		file = standIn.file
-	} else if entry, err := lookUp(file.Name); err == nil {
-		// Anything else that the value holds, such as a slice or an unexported field, would be lost.
-		rebuilt, err := loadParameters(entry, file.Name, file.Parameters)
-		resolved, _ := param.Resolve(v.Algorithm)
-		file.Custom = err != nil || !reflect.DeepEqual(dereference(rebuilt), dereference(resolved))
-	}
-	file.Cooperation, file.Rule, file.Label = v.Cooperation, ruleKinds.save(v.Rule), v.Label
-	return file
-}
-
-func (f algorithmFile) load() (Algorithm, error) {
-	algorithm, err := lookUp(f.Name)
-	if err != nil || f.Custom {
-		algorithm = absentAlgorithm{f, err}
-	} else if algorithm, err = loadParameters(algorithm, f.Name, f.Parameters); err != nil {
-		return nil, err
-	}
-	if f.Cooperation == "" && f.Rule == nil && f.Label == "" {
-		return algorithm, nil
-	}
-	rule, err := loadRule(f.Rule)
-	return Variant{Algorithm: algorithm, Cooperation: f.Cooperation, Rule: rule, Label: f.Label}, err
 }

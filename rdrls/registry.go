@@ -31,10 +31,11 @@ func Algorithms() []Entry {
 // swept and sent to workers. The value given holds its defaults.
 //
 // Its exported float64 and int fields are its parameters, named in lower case.
-// A field tag such as `range:"(0,1]"` has values from commands and files checked.
+// Registered or not, a field tag such as `range:"(0,1]"` has the value checked,
+// and `default:"0.5"` says what a zero stands for.
 func Register(algorithm Algorithm, summary string) error {
-	if algorithm == nil {
-		return errors.New("the algorithm to register is nil")
+	if err := checkNotNil(algorithm); err != nil {
+		return err
 	}
 	name := algorithm.Name()
 	if name == "" || strings.ContainsAny(name, ":=,. \t\n") {
@@ -68,22 +69,24 @@ func Parameters(algorithm Algorithm) []Parameter {
 }
 
 // ParseAlgorithm returns the algorithm for a name, which settings may follow, as
-// in "dlms:mu=0.01:cooperation=cta:rule=uniform". Its Name is the whole text,
-// unless a setting label=… gives another.
+// in "dlms:mu=0.01:cooperation=cta:rule=uniform". Its Name shows those
+// settings, unless one of them, label=…, gives another.
 func ParseAlgorithm(text string) (Algorithm, error) {
 	parts := strings.Split(text, ":")
 	algorithm, err := lookUp(parts[0])
 	if err != nil || len(parts) == 1 {
 		return algorithm, err
 	}
-	variant := asVariant(algorithm)
-	variant.Label = text
-	algorithm = variant
+	var typed []string
 	for _, setting := range parts[1:] {
 		name, value, ok := strings.Cut(setting, "=")
 		if !ok {
 			return nil, fmt.Errorf("%q in %q is not of the form NAME=VALUE", setting, text)
 		}
+		if slices.Contains(typed, name) {
+			return nil, fmt.Errorf("%q sets %s twice; give it once", text, name)
+		}
+		typed = append(typed, name)
 		changed, found, err := withSetting(algorithm, name, value)
 		if !found {
 			return nil, fmt.Errorf("%s has no parameter %q; it has %s", parts[0], name, strings.Join(settingNames(algorithm), ", "))
@@ -93,7 +96,9 @@ func ParseAlgorithm(text string) (Algorithm, error) {
 		}
 		algorithm = changed
 	}
-	return algorithm, nil
+	variant := asVariant(algorithm)
+	variant.typed = strings.Join(typed, " ")
+	return variant, nil
 }
 
 func lookUp(name string) (Algorithm, error) {
@@ -117,9 +122,9 @@ func asVariant(algorithm Algorithm) Variant {
 	if v.Label != "" || outer.Label != "" {
 		v.Label = outer.Name()
 	}
-	v.Cooperation = cmp.Or(outer.Cooperation, v.Cooperation)
+	v.Cooperation, v.typed = cmp.Or(outer.Cooperation, v.Cooperation), cmp.Or(outer.typed, v.typed)
 	if outer.Rule != nil {
-		v.Rule = outer.Rule
+		v.Rule, v.stem = outer.Rule, outer.stem
 	}
 	return v
 }
@@ -133,8 +138,8 @@ func withSetting(algorithm Algorithm, name, value string) (changed Algorithm, fo
 	case "cooperation":
 		v.Cooperation = Cooperation(value)
 	case "rule":
-		if _, alone := v.Rule.(NoCooperation); alone && strings.HasPrefix(v.Label, "r-drls-nocoop") {
-			return algorithm, true, errors.New("it does not cooperate, so it takes no rule; use r-drls")
+		if _, alone := v.Rule.(NoCooperation); alone && (v.stem != "" || v.Label != "") {
+			return algorithm, true, errors.New("it does not cooperate, so it takes no rule; use " + v.Algorithm.Name())
 		}
 		v.Rule, err = ruleKinds.named(value)
 	default:

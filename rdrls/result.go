@@ -1,6 +1,7 @@
 package rdrls
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -76,6 +77,9 @@ func (c Curve) MeanDB(from, to int) float64 {
 
 // Curve returns the curve with the given name.
 func (r *Result) Curve(name string) (Curve, error) {
+	if r == nil {
+		return Curve{}, errors.New("the result is nil; look at the error that came with it")
+	}
 	var names []string
 	for _, c := range r.Curves {
 		if c.Name == name {
@@ -88,6 +92,9 @@ func (r *Result) Curve(name string) (Curve, error) {
 
 // Table returns a summary as cells of text: a header, then a row for each algorithm.
 func (r *Result) Table() [][]string {
+	if r == nil {
+		return nil
+	}
 	table := [][]string{{"algorithm", fmt.Sprintf("MSD %d-%d (dB)", r.Steady.From, r.Steady.To), "std. error (dB)", "last MSD (dB)", "resets/trial", "diverged"}}
 	for _, c := range r.Curves {
 		resets := "-"

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 	"sync"
@@ -51,6 +52,7 @@ type job struct {
 	steady     Span
 	kernels    *kernel.Set
 	warnings   []string
+	heavyTails bool // some node's noise has no variance
 
 	// sideBySide trials run at once, on teamSize cores each.
 	sideBySide, teamSize int
@@ -106,6 +108,7 @@ func (j *job) checkModels(needPowers bool) error {
 			return err
 		}
 		anyPower = anyPower || m.powerRatio() > 0
+		j.heavyTails = j.heavyTails || math.IsInf(m.noise.Power, 1)
 		inputPowers = append(inputPowers, m.inputPower)
 	}
 	for a, algorithm := range j.algorithms {

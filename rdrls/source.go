@@ -37,12 +37,10 @@ func (x *Experiment) startModels(trial, k int) (m model, err error) {
 	if m.input, err = startInput(x.Input, node); err != nil {
 		return m, fmt.Errorf("input of node %d: %w", k+1, err)
 	}
-	for a, wa := range x.Target {
+	for a := range x.Target {
 		m.inputPower += m.input.Covariance(a, a) / float64(node.Taps)
-		for b, wb := range x.Target {
-			m.signalPower += wa * wb * m.input.Covariance(a, b)
-		}
 	}
+	m.signalPower = m.input.outputPower(x.Target)
 	if !(m.inputPower >= 0) || !finite([]float64{m.inputPower, m.signalPower}) {
 		return m, fmt.Errorf("input of node %d: its Covariance gives the power %v; it must be finite and not negative", k+1, m.inputPower)
 	}

@@ -5,7 +5,7 @@ package rdrls
 var table = []Entry{
 	{RLS{}, "diffusion RLS"},
 	{RobustRLS{}, "robust diffusion RLS"},
-	{Variant{Algorithm: RobustRLS{}, Rule: NoCooperation{}, Label: "r-drls-nocoop"}, "robust RLS with each node on its own"},
+	{Variant{Algorithm: RobustRLS{}, Rule: NoCooperation{}, stem: "r-drls-nocoop"}, "robust RLS with each node on its own"},
 	{RobustRLS{Control: DNC{}}, "robust diffusion RLS with the paper's change detector"},
 	{RobustRLS{Control: Track{}}, "robust diffusion RLS with this project's change detector"},
 	{DCDRobustRLS{}, "robust diffusion RLS solved by dichotomous coordinate descent"},

@@ -89,11 +89,10 @@ func added(total, values []float64) []float64 {
 func (t *totals) result() *Result {
 	j := t.job
 	r := &Result{
-		Plan: Plan{Experiment: j.Experiment, Algorithms: j.algorithms}, Steady: j.steady,
+		Plan: Plan{Experiment: j.Experiment, Algorithms: j.algorithms}.snapshot(), Steady: j.steady,
 		Kernel: j.kernels.Name, Version: Version,
 		Warnings: append(j.warnings, slices.Sorted(maps.Values(t.warnings))...),
 	}
-	r.Plan.Experiment.Progress = nil
 	mean := func(total []float64) []float64 {
 		for i := range total {
 			total[i] /= float64(t.trials)
@@ -120,7 +119,11 @@ func (c Curve) warnings(j *job) []string {
 		return []string{fmt.Sprintf("%s diverged in %d of %d trials, earliest in trial %d at node %d, sample %d; its MSD is infinite from there on, and a smaller step size may help",
 			c.Name, c.Diverged, j.Trials, d.Trial, d.Node, d.Sample)}
 	}
-	if last, norm := c.MSD[len(c.MSD)-1], floats.Dot(j.Target, j.Target); norm > 0 && last > 1e10*norm {
+	suspicious := 1e6
+	if j.heavyTails { // one impulse can do that much to a stable algorithm
+		suspicious = 1e10
+	}
+	if last, norm := c.MSD[len(c.MSD)-1], dot(j.Target, j.Target); norm > 0 && last > suspicious*norm {
 		return []string{fmt.Sprintf("%s ends %.0f dB worse than an estimate of zero; it may be diverging", c.Name, DB(last/norm))}
 	}
 	return nil

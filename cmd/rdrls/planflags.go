@@ -63,9 +63,15 @@ func (f *planFlags) plan(cmd *cobra.Command, args []string) (plan rdrls.Plan, er
 			settings = append(settings, name+"="+cmd.Flag(name).Value.String())
 		}
 	}
-	if given("flip-after") && f.flipAfter == 0 {
+	_, flips := plan.Experiment.Change.(rdrls.Flip)
+	switch {
+	case !given("flip-after"):
+	case f.flipAfter == 0 && flips:
 		settings = append(settings, "change=none")
-	} else if given("flip-after") {
+	case f.flipAfter == 0:
+	case slices.ContainsFunc(f.settings, func(s string) bool { return strings.HasPrefix(s, "change=") }):
+		return plan, errors.New("--flip-after and --set change=… both say how the target moves; use --set change.after=… with the second")
+	default:
 		settings = append(settings, "change=flip", "change.after="+strconv.Itoa(f.flipAfter))
 	}
 	plan.Experiment.Workers = f.workers

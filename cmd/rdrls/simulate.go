@@ -32,7 +32,8 @@ func newSimulateCommand() *cobra.Command {
   dlms.mu, …           that parameter of one algorithm
   cooperation          atc, cta, consensus or incremental
   rule                 metropolis, uniform, relative-degree, laplacian, adaptive or none
-  network              ring:N, grid:RxC, complete:N, geometric:N or erdos-renyi:N
+  network              ring:N, ring:NxREACH, grid:RxC or complete:N; or geometric:N or
+                       erdos-renyi:N, drawn from the seed with about 2·ln N + 2 links a node
   taps, link-failure
   input                white, ar or independent; then input.variance
   change               none, flip, jump or drift; then change.after, change.size, change.variance

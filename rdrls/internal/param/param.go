@@ -22,6 +22,7 @@ import (
 type Field struct {
 	Name, Range, Doc string
 	Value            float64 // the default where the field is zero
+	Defaulted        bool    // the field is zero and stands for its default
 	owner, field     string
 	whole            bool
 }
@@ -34,6 +35,16 @@ func List[T any](value T) []Field {
 		return f.Value
 	})
 	return fields
+}
+
+// Copy returns a value that shares no parameter with the one given, even behind a pointer.
+func Copy[T any](value T) T {
+	return edit(value, func(f Field) float64 {
+		if f.Defaulted {
+			return 0
+		}
+		return f.Value
+	})
 }
 
 // Resolve returns a copy with the defaults filled in, or an error for the first value out of range.
@@ -107,7 +118,7 @@ func (f Field) check(value float64) error {
 	if err := Check(name, value, f.Range); err != nil {
 		return err
 	}
-	if f.whole && (value != math.Trunc(value) || math.Abs(value) > 1<<53) {
+	if f.whole && (value != math.Trunc(value) || math.Abs(value) > 1<<53 && value != f.Value) {
 		return fmt.Errorf("%s is %s; it must be a whole number in %s", name, Format(value), f.Range)
 	}
 	return nil
@@ -153,7 +164,7 @@ func editInPlace(owner string, v reflect.Value, change func(Field) float64) {
 
 func editField(owner string, field reflect.StructField, v reflect.Value, change func(Field) float64) {
 	f := Field{
-		Name: cmp.Or(field.Tag.Get("param"), strings.ToLower(field.Name)), Range: cmp.Or(field.Tag.Get("range"), "(-inf,inf)"),
+		Name: cmp.Or(field.Tag.Get("param"), strings.ToLower(field.Name)), Range: cmp.Or(field.Tag.Get("range"), "[-inf,inf]"),
 		Doc: field.Tag.Get("doc"), owner: owner, field: field.Name,
 	}
 	standard, _ := strconv.ParseFloat(field.Tag.Get("default"), 64) // no tag, no default
@@ -161,10 +172,12 @@ func editField(owner string, field reflect.StructField, v reflect.Value, change 
 	case f.Name == "inline" || field.Anonymous:
 		editInPlace("", v, change)
 	case v.Kind() == reflect.Float64:
-		f.Value = cmp.Or(v.Float(), standard)
+		f.Value, f.Defaulted = cmp.Or(v.Float(), standard), v.IsZero() && standard != 0
 		v.SetFloat(change(f))
 	case v.Kind() == reflect.Int:
-		f.Value, f.whole = cmp.Or(float64(v.Int()), standard), true
-		v.SetInt(int64(change(f)))
+		f.Value, f.Defaulted, f.whole = cmp.Or(float64(v.Int()), standard), v.IsZero() && standard != 0, true
+		if changed := change(f); changed != float64(v.Int()) { // a large seed would not survive the round trip
+			v.SetInt(int64(changed))
+		}
 	}
 }
