@@ -113,3 +113,19 @@ func TestEveryOfferedMemberCanBeUsed(t *testing.T) {
 		}
 	}
 }
+
+func TestManualListsEveryPackage(t *testing.T) {
+	manual, err := os.ReadFile("../docs/language.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, p := range catalogue.Packages {
+		name := p.Path
+		if p.Auto {
+			name = p.Name()
+		}
+		if !strings.Contains(string(manual), "`"+name+"`") {
+			t.Errorf("docs/language.md does not list %s", name)
+		}
+	}
+}
