@@ -18,7 +18,7 @@ var (
 	programs  = flag.Uint64("programs", 60, "number of random programs to compare with the compiler")
 	firstSeed = flag.Uint64("seed", 1, "seed of the first random program")
 	keep      = flag.String("keep", "", "directory in which to save the random programs that differ")
-	recheck   = flag.Bool("recheck", false, "compile every program in testdata, to check its recorded output")
+	recheck   = flag.Bool("recheck", false, "compile every program in testdata instead of trusting its recorded output")
 )
 
 // batchSize is the number of random programs compiled together.

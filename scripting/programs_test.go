@@ -14,7 +14,8 @@ import (
 
 type sample struct{ name, source, want string }
 
-// samples returns the programs in testdata, each with what the compiled one prints.
+// samples returns the programs in testdata, each with what the compiled one prints. That is recorded,
+// except for the programs that use the library, whose output changes with it.
 func samples(t *testing.T) (list []sample) {
 	t.Helper()
 	files, err := filepath.Glob("testdata/programs/*.go")
@@ -29,7 +30,13 @@ func samples(t *testing.T) (list []sample) {
 		return strings.ReplaceAll(string(data), "\r\n", "\n")
 	}
 	for _, file := range files {
-		list = append(list, sample{filepath.Base(file), read(file), read(strings.TrimSuffix(file, ".go") + ".out")})
+		s := sample{name: filepath.Base(file), source: read(file)}
+		if *recheck || strings.HasPrefix(s.name, "lab-") {
+			s.want = goRun(t, s.source)
+		} else {
+			s.want = read(strings.TrimSuffix(file, ".go") + ".out")
+		}
+		list = append(list, s)
 	}
 	return list
 }
@@ -67,17 +74,6 @@ func TestProgramsRunAsBareStatements(t *testing.T) {
 				t.Errorf("in a session: error %v, %s", err, firstDifference(out.String(), s.want))
 			}
 		})
-	}
-}
-
-// The short programs' outputs cannot change; those that use the library or much of fmt could.
-func TestRecordedOutputsAreTheCompilers(t *testing.T) {
-	for _, s := range samples(t) {
-		if strings.HasPrefix(s.name, "lab-") || *recheck {
-			if want := goRun(t, s.source); s.want != want {
-				t.Errorf("%s: %s", s.name, firstDifference(s.want, want))
-			}
-		}
 	}
 }
 
