@@ -11,16 +11,13 @@ import (
 	"github.com/rdrls/lab/rdrls"
 )
 
-// WriteTable writes CSV that is safe to open in a spreadsheet. Text that would
+// SaveTable saves CSV that is safe to open in a spreadsheet. Text that would
 // be taken for a formula gets a leading apostrophe; numbers stay numbers, with
 // +Inf written as Inf. A nil header is left out.
-func WriteTable(w io.Writer, header []string, rows [][]string) error {
-	return writeRows(w, header, len(rows), func(i int, cells []string) []string { return append(cells, rows[i]...) })
-}
-
-// SaveTable is [WriteTable] to a file.
 func SaveTable(path string, header []string, rows [][]string) error {
-	return atomicfile.Write(path, func(w io.Writer) error { return WriteTable(w, header, rows) })
+	return atomicfile.Write(path, func(w io.Writer) error {
+		return writeRows(w, header, len(rows), func(i int, cells []string) []string { return append(cells, rows[i]...) })
+	})
 }
 
 // WriteCurves writes the learning curves as CSV: the iteration, from 1, then each

@@ -25,13 +25,15 @@ func smallResult(t *testing.T, trials int) *rdrls.Result {
 	return must(x.Run(t.Context(), rdrls.RobustRLS{}, rdrls.Variant{Algorithm: rdrls.LMS{Mu: 1e30}, Label: "=μ, \"big\""}))
 }
 
-func TestWriteTableKeepsTextAsText(t *testing.T) {
-	var out bytes.Buffer
+func TestSaveTableKeepsTextAsText(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "table.csv")
 	rows := [][]string{{"=1+1", "-3.5e-7"}, {" @sum", "+Inf"}, {"-2+3", "-Inf"}, {"+x", "NaN"}, {"a,b", "-"}}
-	check(t, datasets.WriteTable(&out, []string{"name", "-dB"}, rows))
-	wantText(t, out.String(), "name,'-dB\n'=1+1,-3.5e-7\n' @sum,Inf\n'-2+3,-Inf\n'+x,NaN\n\"a,b\",-\n")
+	check(t, datasets.SaveTable(path, []string{"name", "-dB"}, rows))
+	saved, err := os.ReadFile(path)
+	check(t, err)
+	wantText(t, string(saved), "name,'-dB\n'=1+1,-3.5e-7\n' @sum,Inf\n'-2+3,-Inf\n'+x,NaN\n\"a,b\",-\n")
 	wantText(t, rows[0][0], "=1+1")
-	wantError(t, datasets.WriteTable(&out, []string{"one"}, rows), "row 1 has 2 cells but the header has 1")
+	wantError(t, datasets.SaveTable(path, []string{"one"}, rows), "row 1 has 2 cells but the header has 1")
 }
 
 func TestWriteCurves(t *testing.T) {

@@ -69,7 +69,7 @@ func (p *Plan) setAlgorithms(name, value string) error {
 		if !found {
 			continue
 		}
-		if variant.wasTyped(setting) {
+		if variant.wasTyped(setting) || strings.Contains(variant.Label, " "+setting+"=") { // as a sweep labels its rows
 			return fmt.Errorf("%s is set both on its own and in %q; give it in one place", name, algorithm.Name())
 		}
 		if err != nil {

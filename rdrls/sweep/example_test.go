@@ -11,10 +11,14 @@ import (
 	"github.com/rdrls/lab/rdrls/sweep"
 )
 
-func ExampleRun() {
+func ExampleLog() {
 	exp := paper.Stable()
 	exp.Trials = 4
-	result, err := sweep.Run(context.Background(), exp, rdrls.SignErrorLMS{}, sweep.Log("mu", 0.001, 0.1, 5))
+	result, err := sweep.Sweep{
+		Experiment: exp,
+		Algorithms: []rdrls.Algorithm{rdrls.SignErrorLMS{}},
+		Axes:       []sweep.Axis{sweep.Log("mu", 0.001, 0.1, 5)},
+	}.Run(context.Background())
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -58,6 +58,10 @@ func smallSweep(dir string) sweep.Sweep {
 	return sweep.Sweep{Experiment: small(), Algorithms: []rdrls.Algorithm{rdrls.LMS{}}, Axes: []sweep.Axis{sweep.Vary("mu", 0.02, 0.05, 0.2)}, Dir: dir}
 }
 
+func sweepOne(t *testing.T, x rdrls.Experiment, a rdrls.Algorithm, axes ...sweep.Axis) (*sweep.Result, error) {
+	return sweep.Sweep{Experiment: x, Algorithms: []rdrls.Algorithm{a}, Axes: axes}.Run(t.Context())
+}
+
 func csvOf(r *sweep.Result) string {
 	var out bytes.Buffer
 	must(0, r.WriteCSV(&out))

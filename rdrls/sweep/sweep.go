@@ -42,11 +42,6 @@ type Sweep struct {
 	Dir string
 }
 
-// Run sweeps one algorithm, and stores nothing.
-func Run(ctx context.Context, experiment rdrls.Experiment, algorithm rdrls.Algorithm, axes ...Axis) (*Result, error) {
-	return Sweep{Experiment: experiment, Algorithms: []rdrls.Algorithm{algorithm}, Axes: axes}.Run(ctx)
-}
-
 // Run runs every setting. One that diverges is no error: its row says so.
 func (s Sweep) Run(ctx context.Context) (*Result, error) {
 	if ctx == nil {

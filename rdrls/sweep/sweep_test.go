@@ -97,7 +97,7 @@ func (b rareBlast) Start(node rdrls.Node) (rdrls.NoiseStream, error) {
 func TestDivergenceIsNeverAveragedAway(t *testing.T) {
 	x := small()
 	x.Trials, x.Steady, x.Noise = 300, rdrls.Span{From: 100, To: 150}, rareBlast{}
-	r := must(sweep.Run(t.Context(), x, rdrls.LMS{Mu: 0.1}, sweep.Vary("noise.at", 50, 180, 999)))
+	r := must(sweepOne(t, x, rdrls.LMS{Mu: 0.1}, sweep.Vary("noise.at", 50, 180, 999)))
 	for i, at := range []int{50, 180, 999} {
 		x.Noise = rareBlast{at}
 		wantCurve(t, r.Rows[i], x, rdrls.LMS{Mu: 0.1})
@@ -118,7 +118,7 @@ func TestDivergenceIsNeverAveragedAway(t *testing.T) {
 
 func TestWarnings(t *testing.T) {
 	run := func(x rdrls.Experiment, a rdrls.Algorithm, axis sweep.Axis) *sweep.Result {
-		return must(sweep.Run(t.Context(), x, a, axis))
+		return must(sweepOne(t, x, a, axis))
 	}
 	slow := run(small(), rdrls.LMS{}, sweep.Vary("mu", 0.001, 0.003, 0.01))
 	wantWarning(t, slow, "dlms mu=0.01 is best but at the end of the values of mu")
@@ -143,7 +143,7 @@ func TestWarnings(t *testing.T) {
 func TestLongRunsConvergeWithinTheirThinning(t *testing.T) {
 	x := small()
 	x.Iterations, x.Trials = 60_000, 2
-	row := must(sweep.Run(t.Context(), x, rdrls.LMS{}, sweep.Vary("mu", 3e-4))).Rows[0]
+	row := must(sweepOne(t, x, rdrls.LMS{}, sweep.Vary("mu", 3e-4))).Rows[0]
 	c := must(row.Plan.Run(t.Context())).Curves[0]
 	want := 1 + slices.IndexFunc(c.MSD, func(msd float64) bool { return msd <= 2*c.SteadyMSD })
 	if want < 8192 || row.Converged < want || c.MSD[row.Converged-1] > 2*c.SteadyMSD || row.Converged > want+want/100 {
@@ -156,7 +156,7 @@ func TestOwnCode(t *testing.T) {
 	x := small()
 	x.Noise = recorded{1, data}
 	axes := []sweep.Axis{sweep.Vary("step", 0.05, 0.1), sweep.Vary("noise.gain", 1, 2)}
-	byName := must(sweep.Run(t.Context(), x, own{}, axes...))
+	byName := must(sweepOne(t, x, own{}, axes...))
 	byFunction := must(sweep.Sweep{
 		Axes:          []sweep.Axis{sweep.Vary("tenths", 0.5, 1), sweep.Vary("loudness", 1, 2), {Name: "rule", Values: []string{"uniform"}}},
 		MakeAlgorithm: func(s *sweep.Setting) rdrls.Algorithm { return own{Step: s.Number("tenths") / 10} },
@@ -274,7 +274,7 @@ func TestParseAxis(t *testing.T) {
 }
 
 func TestNamesStayText(t *testing.T) {
-	r := must(sweep.Run(t.Context(), small(), rdrls.Variant{Algorithm: rdrls.LMS{}, Label: `=1+1,"x"`}, sweep.Vary("mu", 0.1)))
+	r := must(sweepOne(t, small(), rdrls.Variant{Algorithm: rdrls.LMS{}, Label: `=1+1,"x"`}, sweep.Vary("mu", 0.1)))
 	if want := "\n\"'=1+1,\"\"x\"\"\",0.1,-"; !strings.Contains(csvOf(r), want) {
 		t.Errorf("the summary lacks %q:\n%s", want, csvOf(r))
 	}

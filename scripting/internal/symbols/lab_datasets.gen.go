@@ -25,7 +25,6 @@ func init() {
 				"Suthaharan":  reflect_.ValueOf(lab_datasets_.Suthaharan),
 				"WriteCurves": reflect_.ValueOf(lab_datasets_.WriteCurves),
 				"WriteFit":    reflect_.ValueOf(lab_datasets_.WriteFit),
-				"WriteTable":  reflect_.ValueOf(lab_datasets_.WriteTable),
 			},
 			Types: map[string]reflect_.Type{
 				"Fit":            reflect_.TypeFor[lab_datasets_.Fit](),

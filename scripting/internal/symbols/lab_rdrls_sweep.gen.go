@@ -14,7 +14,6 @@ func init() {
 				"Linear":    reflect_.ValueOf(lab_rdrls_sweep_.Linear),
 				"Log":       reflect_.ValueOf(lab_rdrls_sweep_.Log),
 				"ParseAxis": reflect_.ValueOf(lab_rdrls_sweep_.ParseAxis),
-				"Run":       reflect_.ValueOf(lab_rdrls_sweep_.Run),
 				"Vary":      reflect_.ValueOf(lab_rdrls_sweep_.Vary),
 			},
 			Types: map[string]reflect_.Type{

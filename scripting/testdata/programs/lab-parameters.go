@@ -38,7 +38,7 @@ func main() {
 	for _, curve := range res.Curves {
 		fmt.Printf("%s %.6f\n", curve.Name, curve.MeanDB(30, 40))
 	}
-	swept, err := sweep.Run(context.Background(), exp, mine, sweep.Vary("mu", 0.02, 0.2))
+	swept, err := sweep.Sweep{Experiment: exp, Algorithms: []rdrls.Algorithm{mine}, Axes: []sweep.Axis{sweep.Vary("mu", 0.02, 0.2)}}.Run(context.Background())
 	for _, row := range swept.Rows {
 		fmt.Printf("%s %.6f %v\n", row.Name, row.DB(), err)
 	}
