@@ -9,9 +9,12 @@ import (
 
 // rows holds one vector per node, zero-padded as the kernels need.
 type rows struct {
-	data         []float64
-	taps, stride int
+	data []float64
+	*shape
 }
+
+// shape is the length of a row without its padding, and with it.
+type shape struct{ taps, stride int }
 
 func (r rows) row(node int) []float64 {
 	at := node * r.stride
@@ -54,7 +57,9 @@ func newEngine(network *Network, taps int, kernels *kernel.Set, workers int) *en
 	return e
 }
 
-func (e *engine) newRows() rows { return rows{kernel.Aligned(e.padded * e.stride), e.taps, e.stride} }
+func (e *engine) newRows() rows {
+	return rows{kernel.Aligned(e.padded * e.stride), &shape{e.taps, e.stride}}
+}
 
 func (e *engine) perNode() []float64 { return kernel.Aligned(e.padded) }
 

@@ -9,11 +9,14 @@ import (
 )
 
 // span is the nodes lo to hi−1. Lane kernels run on to the padded end.
+// Like rows it has only four words, the most that the compiler keeps in registers.
 type span struct {
 	lo, hi, end int
-	// scratch serves the RLS kernel, and block the models.
-	scratch, block []float64
+	*workspace
 }
+
+// workspace is a team member's own: scratch serves the RLS kernel, and block the models.
+type workspace struct{ scratch, block []float64 }
 
 // team shares the nodes of one large trial among cores. Work is split by node
 // and summed afterwards in node order, so the split changes no result.
@@ -39,7 +42,7 @@ func newTeam(kernels *kernel.Set, nodes, taps, workers int) *team {
 	t := &team{}
 	for lo := 0; lo < nodes; lo += share {
 		hi := min(lo+share, nodes)
-		t.spans = append(t.spans, span{lo, hi, kernels.Pad(hi), kernels.Scratch(taps), kernel.Aligned(blockLength)})
+		t.spans = append(t.spans, span{lo, hi, kernels.Pad(hi), &workspace{kernels.Scratch(taps), kernel.Aligned(blockLength)}})
 	}
 	for _, s := range t.spans[1:] {
 		go t.serve(s)

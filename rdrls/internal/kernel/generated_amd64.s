@@ -7,6 +7,134 @@
 TEXT ·gatherAVX2(SB), NOSPLIT, $0-88
 	MOVQ stride+72(FP), AX
 	SHLQ $0x03, AX
+	MOVQ $+32, CX
+	CMPQ CX, AX
+	JL   longer1
+	MOVQ from_base+24(FP), DI
+	MOVQ mask_base+48(FP), R8
+	MOVQ step+80(FP), R9
+	SHLQ $0x03, R9
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+
+loop2:
+	VMOVUPD (DI), Y0
+	VMOVUPD (R8), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)
+	LEAQ    (DX)(AX*1), DX
+	LEAQ    (DI)(R9*1), DI
+	LEAQ    (DX), DX
+	CMPQ    DX, SI
+	JL      loop2
+	VZEROUPPER
+	RET
+
+longer1:
+	MOVQ $+64, CX
+	CMPQ CX, AX
+	JL   longer3
+	MOVQ from_base+24(FP), DI
+	MOVQ mask_base+48(FP), R8
+	MOVQ step+80(FP), R9
+	SHLQ $0x03, R9
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+
+loop4:
+	VMOVUPD (DI), Y0
+	VMOVUPD (R8), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)
+	VMOVUPD 32(DI), Y0
+	VMOVUPD 32(R8), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 32(DX)
+	LEAQ    (DX)(AX*1), DX
+	LEAQ    (DI)(R9*1), DI
+	LEAQ    (DX), DX
+	CMPQ    DX, SI
+	JL      loop4
+	VZEROUPPER
+	RET
+
+longer3:
+	MOVQ $+96, CX
+	CMPQ CX, AX
+	JL   longer5
+	MOVQ from_base+24(FP), DI
+	MOVQ mask_base+48(FP), R8
+	MOVQ step+80(FP), R9
+	SHLQ $0x03, R9
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+
+loop6:
+	VMOVUPD (DI), Y0
+	VMOVUPD (R8), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)
+	VMOVUPD 32(DI), Y0
+	VMOVUPD 32(R8), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 32(DX)
+	VMOVUPD 64(DI), Y0
+	VMOVUPD 64(R8), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 64(DX)
+	LEAQ    (DX)(AX*1), DX
+	LEAQ    (DI)(R9*1), DI
+	LEAQ    (DX), DX
+	CMPQ    DX, SI
+	JL      loop6
+	VZEROUPPER
+	RET
+
+longer5:
+	MOVQ $+128, CX
+	CMPQ CX, AX
+	JL   longer7
+	MOVQ from_base+24(FP), DI
+	MOVQ mask_base+48(FP), R8
+	MOVQ step+80(FP), R9
+	SHLQ $0x03, R9
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+
+loop8:
+	VMOVUPD (DI), Y0
+	VMOVUPD (R8), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)
+	VMOVUPD 32(DI), Y0
+	VMOVUPD 32(R8), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 32(DX)
+	VMOVUPD 64(DI), Y0
+	VMOVUPD 64(R8), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 64(DX)
+	VMOVUPD 96(DI), Y0
+	VMOVUPD 96(R8), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 96(DX)
+	LEAQ    (DX)(AX*1), DX
+	LEAQ    (DI)(R9*1), DI
+	LEAQ    (DX), DX
+	CMPQ    DX, SI
+	JL      loop8
+	VZEROUPPER
+	RET
+
+longer7:
 	LEAQ (AX), BX
 	ANDQ $-128, BX
 	MOVQ from_base+24(FP), DI
@@ -18,12 +146,12 @@ TEXT ·gatherAVX2(SB), NOSPLIT, $0-88
 	SHLQ $0x03, SI
 	LEAQ (SI)(DX*1), SI
 
-loop1:
+loop9:
 	MOVQ $+0, CX
 	CMPQ CX, BX
-	JGE  done2
+	JGE  done10
 
-loop3:
+loop11:
 	VMOVUPD (DI)(CX*1), Y0
 	VMOVUPD (R8)(CX*1), Y1
 	VMULPD  Y1, Y0, Y0
@@ -42,27 +170,27 @@ loop3:
 	VMOVUPD Y0, 96(DX)(CX*1)
 	LEAQ    128(CX), CX
 	CMPQ    CX, BX
-	JL      loop3
+	JL      loop11
 
-done2:
+done10:
 	CMPQ CX, AX
-	JGE  done4
+	JGE  done12
 
-loop5:
+loop13:
 	VMOVUPD (DI)(CX*1), Y0
 	VMOVUPD (R8)(CX*1), Y1
 	VMULPD  Y1, Y0, Y0
 	VMOVUPD Y0, (DX)(CX*1)
 	LEAQ    32(CX), CX
 	CMPQ    CX, AX
-	JL      loop5
+	JL      loop13
 
-done4:
+done12:
 	LEAQ (DX)(AX*1), DX
 	LEAQ (DI)(R9*1), DI
 	LEAQ (DX), DX
 	CMPQ DX, SI
-	JL   loop1
+	JL   loop9
 	VZEROUPPER
 	RET
 
@@ -108,6 +236,180 @@ loop2:
 TEXT ·residualsAVX2(SB), NOSPLIT, $0-112
 	MOVQ stride+96(FP), AX
 	SHLQ $0x03, AX
+	MOVQ $+32, CX
+	CMPQ CX, AX
+	JL   longer1
+	MOVQ d_base+24(FP), DI
+	MOVQ u_base+48(FP), R8
+	MOVQ w_base+72(FP), R9
+	MOVQ wStep+104(FP), R10
+	SHLQ $0x03, R10
+	MOVQ e_base+0(FP), DX
+	MOVQ e_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done2
+
+loop3:
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VBROADCASTSD (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	VMOVSD       X0, (DX)
+	LEAQ         8(DI), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop3
+
+done2:
+	VZEROUPPER
+	RET
+
+longer1:
+	MOVQ $+64, CX
+	CMPQ CX, AX
+	JL   longer4
+	MOVQ d_base+24(FP), DI
+	MOVQ u_base+48(FP), R8
+	MOVQ w_base+72(FP), R9
+	MOVQ wStep+104(FP), R10
+	SHLQ $0x03, R10
+	MOVQ e_base+0(FP), DX
+	MOVQ e_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done5
+
+loop6:
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      32(R8), Y1
+	VMOVUPD      32(R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VBROADCASTSD (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	VMOVSD       X0, (DX)
+	LEAQ         8(DI), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop6
+
+done5:
+	VZEROUPPER
+	RET
+
+longer4:
+	MOVQ $+96, CX
+	CMPQ CX, AX
+	JL   longer7
+	MOVQ d_base+24(FP), DI
+	MOVQ u_base+48(FP), R8
+	MOVQ w_base+72(FP), R9
+	MOVQ wStep+104(FP), R10
+	SHLQ $0x03, R10
+	MOVQ e_base+0(FP), DX
+	MOVQ e_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done8
+
+loop9:
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      32(R8), Y1
+	VMOVUPD      32(R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      64(R8), Y1
+	VMOVUPD      64(R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VBROADCASTSD (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	VMOVSD       X0, (DX)
+	LEAQ         8(DI), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop9
+
+done8:
+	VZEROUPPER
+	RET
+
+longer7:
+	MOVQ $+128, CX
+	CMPQ CX, AX
+	JL   longer10
+	MOVQ d_base+24(FP), DI
+	MOVQ u_base+48(FP), R8
+	MOVQ w_base+72(FP), R9
+	MOVQ wStep+104(FP), R10
+	SHLQ $0x03, R10
+	MOVQ e_base+0(FP), DX
+	MOVQ e_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done11
+
+loop12:
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      32(R8), Y1
+	VMOVUPD      32(R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      64(R8), Y1
+	VMOVUPD      64(R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      96(R8), Y1
+	VMOVUPD      96(R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VBROADCASTSD (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	VMOVSD       X0, (DX)
+	LEAQ         8(DI), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop12
+
+done11:
+	VZEROUPPER
+	RET
+
+longer10:
 	LEAQ (AX), BX
 	ANDQ $-128, BX
 	MOVQ d_base+24(FP), DI
@@ -120,15 +422,15 @@ TEXT ·residualsAVX2(SB), NOSPLIT, $0-112
 	SHLQ $0x03, SI
 	LEAQ (SI)(DX*1), SI
 	CMPQ DX, SI
-	JGE  done1
+	JGE  done13
 
-loop2:
+loop14:
 	VXORPD Y0, Y0, Y0
 	MOVQ   $+0, CX
 	CMPQ   CX, BX
-	JGE    done3
+	JGE    done15
 
-loop4:
+loop16:
 	VMOVUPD     (R8)(CX*1), Y1
 	VMOVUPD     (R9)(CX*1), Y2
 	VFMADD231PD Y2, Y1, Y0
@@ -143,21 +445,21 @@ loop4:
 	VFMADD231PD Y2, Y1, Y0
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
-	JL          loop4
+	JL          loop16
 
-done3:
+done15:
 	CMPQ CX, AX
-	JGE  done5
+	JGE  done17
 
-loop6:
+loop18:
 	VMOVUPD     (R8)(CX*1), Y1
 	VMOVUPD     (R9)(CX*1), Y2
 	VFMADD231PD Y2, Y1, Y0
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
-	JL          loop6
+	JL          loop18
 
-done5:
+done17:
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
@@ -170,9 +472,9 @@ done5:
 	LEAQ         (R9)(R10*1), R9
 	LEAQ         8(DX), DX
 	CMPQ         DX, SI
-	JL           loop2
+	JL           loop14
 
-done1:
+done13:
 	VZEROUPPER
 	RET
 
@@ -181,6 +483,162 @@ done1:
 TEXT ·distancesAVX2(SB), NOSPLIT, $0-80
 	MOVQ stride+72(FP), AX
 	SHLQ $0x03, AX
+	MOVQ $+32, CX
+	CMPQ CX, AX
+	JL   longer1
+	MOVQ w_base+24(FP), DI
+	MOVQ target_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done2
+
+loop3:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VMOVUPD     (R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VPERMILPD   $0x05, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VMOVSD      X0, (DX)
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop3
+
+done2:
+	VZEROUPPER
+	RET
+
+longer1:
+	MOVQ $+64, CX
+	CMPQ CX, AX
+	JL   longer4
+	MOVQ w_base+24(FP), DI
+	MOVQ target_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done5
+
+loop6:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VMOVUPD     (R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     32(DI), Y1
+	VMOVUPD     32(R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VPERMILPD   $0x05, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VMOVSD      X0, (DX)
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop6
+
+done5:
+	VZEROUPPER
+	RET
+
+longer4:
+	MOVQ $+96, CX
+	CMPQ CX, AX
+	JL   longer7
+	MOVQ w_base+24(FP), DI
+	MOVQ target_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done8
+
+loop9:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VMOVUPD     (R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     32(DI), Y1
+	VMOVUPD     32(R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     64(DI), Y1
+	VMOVUPD     64(R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VPERMILPD   $0x05, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VMOVSD      X0, (DX)
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop9
+
+done8:
+	VZEROUPPER
+	RET
+
+longer7:
+	MOVQ $+128, CX
+	CMPQ CX, AX
+	JL   longer10
+	MOVQ w_base+24(FP), DI
+	MOVQ target_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done11
+
+loop12:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VMOVUPD     (R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     32(DI), Y1
+	VMOVUPD     32(R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     64(DI), Y1
+	VMOVUPD     64(R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     96(DI), Y1
+	VMOVUPD     96(R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VPERMILPD   $0x05, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VMOVSD      X0, (DX)
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop12
+
+done11:
+	VZEROUPPER
+	RET
+
+longer10:
 	LEAQ (AX), BX
 	ANDQ $-128, BX
 	MOVQ w_base+24(FP), DI
@@ -190,15 +648,15 @@ TEXT ·distancesAVX2(SB), NOSPLIT, $0-80
 	SHLQ $0x03, SI
 	LEAQ (SI)(DX*1), SI
 	CMPQ DX, SI
-	JGE  done1
+	JGE  done13
 
-loop2:
+loop14:
 	VXORPD Y0, Y0, Y0
 	MOVQ   $+0, CX
 	CMPQ   CX, BX
-	JGE    done3
+	JGE    done15
 
-loop4:
+loop16:
 	VMOVUPD     (DI)(CX*1), Y1
 	VMOVUPD     (R8)(CX*1), Y2
 	VSUBPD      Y2, Y1, Y1
@@ -217,22 +675,22 @@ loop4:
 	VFMADD231PD Y1, Y1, Y0
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
-	JL          loop4
+	JL          loop16
 
-done3:
+done15:
 	CMPQ CX, AX
-	JGE  done5
+	JGE  done17
 
-loop6:
+loop18:
 	VMOVUPD     (DI)(CX*1), Y1
 	VMOVUPD     (R8)(CX*1), Y2
 	VSUBPD      Y2, Y1, Y1
 	VFMADD231PD Y1, Y1, Y0
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
-	JL          loop6
+	JL          loop18
 
-done5:
+done17:
 	VPERMILPD  $0x05, Y0, Y1
 	VADDPD     Y1, Y0, Y0
 	VPERM2F128 $0x01, Y0, Y0, Y1
@@ -241,9 +699,9 @@ done5:
 	LEAQ       (DI)(AX*1), DI
 	LEAQ       8(DX), DX
 	CMPQ       DX, SI
-	JL         loop2
+	JL         loop14
 
-done1:
+done13:
 	VZEROUPPER
 	RET
 
@@ -252,6 +710,154 @@ done1:
 TEXT ·stepAVX2(SB), NOSPLIT, $0-104
 	MOVQ stride+96(FP), AX
 	SHLQ $0x03, AX
+	MOVQ $+32, CX
+	CMPQ CX, AX
+	JL   longer1
+	MOVQ to_base+0(FP), DI
+	MOVQ from_base+24(FP), R8
+	MOVQ direction_base+48(FP), R9
+	MOVQ size_base+72(FP), DX
+	MOVQ size_len+80(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done2
+
+loop3:
+	VBROADCASTSD (DX), Y0
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (R9), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (DI)
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(AX*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop3
+
+done2:
+	VZEROUPPER
+	RET
+
+longer1:
+	MOVQ $+64, CX
+	CMPQ CX, AX
+	JL   longer4
+	MOVQ to_base+0(FP), DI
+	MOVQ from_base+24(FP), R8
+	MOVQ direction_base+48(FP), R9
+	MOVQ size_base+72(FP), DX
+	MOVQ size_len+80(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done5
+
+loop6:
+	VBROADCASTSD (DX), Y0
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (R9), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (DI)
+	VMOVUPD      32(R8), Y1
+	VMOVUPD      32(R9), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, 32(DI)
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(AX*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop6
+
+done5:
+	VZEROUPPER
+	RET
+
+longer4:
+	MOVQ $+96, CX
+	CMPQ CX, AX
+	JL   longer7
+	MOVQ to_base+0(FP), DI
+	MOVQ from_base+24(FP), R8
+	MOVQ direction_base+48(FP), R9
+	MOVQ size_base+72(FP), DX
+	MOVQ size_len+80(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done8
+
+loop9:
+	VBROADCASTSD (DX), Y0
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (R9), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (DI)
+	VMOVUPD      32(R8), Y1
+	VMOVUPD      32(R9), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      64(R8), Y1
+	VMOVUPD      64(R9), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, 64(DI)
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(AX*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop9
+
+done8:
+	VZEROUPPER
+	RET
+
+longer7:
+	MOVQ $+128, CX
+	CMPQ CX, AX
+	JL   longer10
+	MOVQ to_base+0(FP), DI
+	MOVQ from_base+24(FP), R8
+	MOVQ direction_base+48(FP), R9
+	MOVQ size_base+72(FP), DX
+	MOVQ size_len+80(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done11
+
+loop12:
+	VBROADCASTSD (DX), Y0
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (R9), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (DI)
+	VMOVUPD      32(R8), Y1
+	VMOVUPD      32(R9), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      64(R8), Y1
+	VMOVUPD      64(R9), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, 64(DI)
+	VMOVUPD      96(R8), Y1
+	VMOVUPD      96(R9), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, 96(DI)
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(AX*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop12
+
+done11:
+	VZEROUPPER
+	RET
+
+longer10:
 	LEAQ (AX), BX
 	ANDQ $-128, BX
 	MOVQ to_base+0(FP), DI
@@ -262,15 +868,15 @@ TEXT ·stepAVX2(SB), NOSPLIT, $0-104
 	SHLQ $0x03, SI
 	LEAQ (SI)(DX*1), SI
 	CMPQ DX, SI
-	JGE  done1
+	JGE  done13
 
-loop2:
+loop14:
 	VBROADCASTSD (DX), Y0
 	MOVQ         $+0, CX
 	CMPQ         CX, BX
-	JGE          done3
+	JGE          done15
 
-loop4:
+loop16:
 	VMOVUPD     (R8)(CX*1), Y1
 	VMOVUPD     (R9)(CX*1), Y2
 	VFMADD231PD Y2, Y0, Y1
@@ -289,30 +895,30 @@ loop4:
 	VMOVUPD     Y1, 96(DI)(CX*1)
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
-	JL          loop4
+	JL          loop16
 
-done3:
+done15:
 	CMPQ CX, AX
-	JGE  done5
+	JGE  done17
 
-loop6:
+loop18:
 	VMOVUPD     (R8)(CX*1), Y1
 	VMOVUPD     (R9)(CX*1), Y2
 	VFMADD231PD Y2, Y0, Y1
 	VMOVUPD     Y1, (DI)(CX*1)
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
-	JL          loop6
+	JL          loop18
 
-done5:
+done17:
 	LEAQ (DI)(AX*1), DI
 	LEAQ (R8)(AX*1), R8
 	LEAQ (R9)(AX*1), R9
 	LEAQ 8(DX), DX
 	CMPQ DX, SI
-	JL   loop2
+	JL   loop14
 
-done1:
+done13:
 	VZEROUPPER
 	RET
 
@@ -321,21 +927,146 @@ done1:
 TEXT ·combineAVX2(SB), NOSPLIT, $0-128
 	MOVQ stride+120(FP), AX
 	SHLQ $0x03, AX
-	LEAQ (AX), BX
-	ANDQ $-128, BX
+	MOVQ $+32, CX
+	CMPQ CX, AX
+	JL   longer1
 	MOVQ out_base+0(FP), R11
 	MOVQ rows_base+24(FP), R12
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
 
-loop1:
-	MOVQ $+0, CX
-	CMPQ CX, BX
-	JGE  done2
+loop2:
+	LEAQ   (R12), R13
+	VXORPD Y0, Y0, Y0
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
 
 loop3:
-	LEAQ   (R12)(CX*1), R13
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Y4
+	VMOVUPD      (R13)(R8*1), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop3
+	VMOVUPD      Y0, (R11)
+	LEAQ         (R11)(AX*1), R11
+	MOVQ         start_base+48(FP), R8
+	MOVQ         start_len+56(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop2
+	VZEROUPPER
+	RET
+
+longer1:
+	MOVQ $+64, CX
+	CMPQ CX, AX
+	JL   longer4
+	MOVQ out_base+0(FP), R11
+	MOVQ rows_base+24(FP), R12
+	MOVQ start_base+48(FP), DX
+	MOVQ from_base+72(FP), R9
+	MOVQ weight_base+96(FP), R10
+
+loop5:
+	LEAQ   (R12), R13
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
+
+loop6:
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Y4
+	VMOVUPD      (R13)(R8*1), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(R13)(R8*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop6
+	VMOVUPD      Y0, (R11)
+	VMOVUPD      Y1, 32(R11)
+	LEAQ         (R11)(AX*1), R11
+	MOVQ         start_base+48(FP), R8
+	MOVQ         start_len+56(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop5
+	VZEROUPPER
+	RET
+
+longer4:
+	MOVQ $+96, CX
+	CMPQ CX, AX
+	JL   longer7
+	MOVQ out_base+0(FP), R11
+	MOVQ rows_base+24(FP), R12
+	MOVQ start_base+48(FP), DX
+	MOVQ from_base+72(FP), R9
+	MOVQ weight_base+96(FP), R10
+
+loop8:
+	LEAQ   (R12), R13
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
+
+loop9:
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Y4
+	VMOVUPD      (R13)(R8*1), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(R13)(R8*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMOVUPD      64(R13)(R8*1), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop9
+	VMOVUPD      Y0, (R11)
+	VMOVUPD      Y1, 32(R11)
+	VMOVUPD      Y2, 64(R11)
+	LEAQ         (R11)(AX*1), R11
+	MOVQ         start_base+48(FP), R8
+	MOVQ         start_len+56(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop8
+	VZEROUPPER
+	RET
+
+longer7:
+	MOVQ $+128, CX
+	CMPQ CX, AX
+	JL   longer10
+	MOVQ out_base+0(FP), R11
+	MOVQ rows_base+24(FP), R12
+	MOVQ start_base+48(FP), DX
+	MOVQ from_base+72(FP), R9
+	MOVQ weight_base+96(FP), R10
+
+loop11:
+	LEAQ   (R12), R13
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -345,7 +1076,7 @@ loop3:
 	SHLQ   $0x03, SI
 	SHLQ   $0x03, DI
 
-loop4:
+loop12:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
@@ -359,20 +1090,75 @@ loop4:
 	VFMADD231PD  Y5, Y4, Y3
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
-	JL           loop4
+	JL           loop12
+	VMOVUPD      Y0, (R11)
+	VMOVUPD      Y1, 32(R11)
+	VMOVUPD      Y2, 64(R11)
+	VMOVUPD      Y3, 96(R11)
+	LEAQ         (R11)(AX*1), R11
+	MOVQ         start_base+48(FP), R8
+	MOVQ         start_len+56(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop11
+	VZEROUPPER
+	RET
+
+longer10:
+	LEAQ (AX), BX
+	ANDQ $-128, BX
+	MOVQ out_base+0(FP), R11
+	MOVQ rows_base+24(FP), R12
+	MOVQ start_base+48(FP), DX
+	MOVQ from_base+72(FP), R9
+	MOVQ weight_base+96(FP), R10
+
+loop13:
+	MOVQ $+0, CX
+	CMPQ CX, BX
+	JGE  done14
+
+loop15:
+	LEAQ   (R12)(CX*1), R13
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
+
+loop16:
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Y4
+	VMOVUPD      (R13)(R8*1), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(R13)(R8*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMOVUPD      64(R13)(R8*1), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMOVUPD      96(R13)(R8*1), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop16
 	VMOVUPD      Y0, (R11)(CX*1)
 	VMOVUPD      Y1, 32(R11)(CX*1)
 	VMOVUPD      Y2, 64(R11)(CX*1)
 	VMOVUPD      Y3, 96(R11)(CX*1)
 	LEAQ         128(CX), CX
 	CMPQ         CX, BX
-	JL           loop3
+	JL           loop15
 
-done2:
+done14:
 	CMPQ CX, AX
-	JGE  done5
+	JGE  done17
 
-loop6:
+loop18:
 	LEAQ   (R12)(CX*1), R13
 	VXORPD Y0, Y0, Y0
 	MOVQ   (DX), SI
@@ -380,7 +1166,7 @@ loop6:
 	SHLQ   $0x03, SI
 	SHLQ   $0x03, DI
 
-loop7:
+loop19:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
@@ -388,13 +1174,13 @@ loop7:
 	VFMADD231PD  Y5, Y4, Y0
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
-	JL           loop7
+	JL           loop19
 	VMOVUPD      Y0, (R11)(CX*1)
 	LEAQ         32(CX), CX
 	CMPQ         CX, AX
-	JL           loop6
+	JL           loop18
 
-done5:
+done17:
 	LEAQ (R11)(AX*1), R11
 	MOVQ start_base+48(FP), R8
 	MOVQ start_len+56(FP), SI
@@ -402,7 +1188,7 @@ done5:
 	LEAQ -8(SI)(R8*1), SI
 	LEAQ 8(DX), DX
 	CMPQ DX, SI
-	JL   loop1
+	JL   loop13
 	VZEROUPPER
 	RET
 
@@ -411,44 +1197,77 @@ done5:
 TEXT ·gradientAVX2(SB), NOSPLIT, $0-176
 	MOVQ stride+168(FP), AX
 	SHLQ $0x03, AX
-	LEAQ (AX), BX
-	ANDQ $-128, BX
+	MOVQ $+32, CX
+	CMPQ CX, AX
+	JL   longer1
 	MOVQ out_base+0(FP), R11
 	MOVQ w_base+24(FP), R12
 	MOVQ start_base+96(FP), DX
 	MOVQ from_base+120(FP), R9
 	MOVQ weight_base+144(FP), R10
 
-loop1:
-	VXORPD Y0, Y0, Y0
-	MOVQ   $+0, CX
-	CMPQ   CX, BX
-	JGE    done2
+loop2:
+	VXORPD Y4, Y4, Y4
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
 
 loop3:
-	VMOVUPD Y0, (R11)(CX*1)
-	VMOVUPD Y0, 32(R11)(CX*1)
-	VMOVUPD Y0, 64(R11)(CX*1)
-	VMOVUPD Y0, 96(R11)(CX*1)
-	LEAQ    128(CX), CX
-	CMPQ    CX, BX
-	JL      loop3
+	MOVQ         (R9)(SI*1), R8
+	MOVQ         d_base+72(FP), R13
+	LEAQ         (R8), CX
+	SHLQ         $0x03, CX
+	VBROADCASTSD (R13)(CX*1), Y3
+	MOVQ         u_base+48(FP), R13
+	IMULQ        AX, R8
+	LEAQ         (R13)(R8*1), R13
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      (R13), Y1
+	VMOVUPD      (R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y3, Y0
+	VBROADCASTSD (R10)(SI*1), Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      (R13), Y1
+	VFMADD231PD  Y1, Y0, Y4
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop3
+	VMOVUPD      Y4, (R11)
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         (R12)(AX*1), R12
+	MOVQ         start_base+96(FP), R8
+	MOVQ         start_len+104(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop2
+	VZEROUPPER
+	RET
 
-done2:
+longer1:
+	MOVQ $+64, CX
 	CMPQ CX, AX
-	JGE  done4
+	JL   longer4
+	MOVQ out_base+0(FP), R11
+	MOVQ w_base+24(FP), R12
+	MOVQ start_base+96(FP), DX
+	MOVQ from_base+120(FP), R9
+	MOVQ weight_base+144(FP), R10
 
 loop5:
-	VMOVUPD Y0, (R11)(CX*1)
-	LEAQ    32(CX), CX
-	CMPQ    CX, AX
-	JL      loop5
-
-done4:
-	MOVQ (DX), SI
-	MOVQ 8(DX), DI
-	SHLQ $0x03, SI
-	SHLQ $0x03, DI
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
 
 loop6:
 	MOVQ         (R9)(SI*1), R8
@@ -460,11 +1279,240 @@ loop6:
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
 	VXORPD       Y0, Y0, Y0
-	MOVQ         $+0, CX
-	CMPQ         CX, BX
-	JGE          done7
+	VMOVUPD      (R13), Y1
+	VMOVUPD      (R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      32(R13), Y1
+	VMOVUPD      32(R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y3, Y0
+	VBROADCASTSD (R10)(SI*1), Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      (R13), Y1
+	VFMADD231PD  Y1, Y0, Y4
+	VMOVUPD      32(R13), Y1
+	VFMADD231PD  Y1, Y0, Y5
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop6
+	VMOVUPD      Y4, (R11)
+	VMOVUPD      Y5, 32(R11)
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         (R12)(AX*1), R12
+	MOVQ         start_base+96(FP), R8
+	MOVQ         start_len+104(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop5
+	VZEROUPPER
+	RET
+
+longer4:
+	MOVQ $+96, CX
+	CMPQ CX, AX
+	JL   longer7
+	MOVQ out_base+0(FP), R11
+	MOVQ w_base+24(FP), R12
+	MOVQ start_base+96(FP), DX
+	MOVQ from_base+120(FP), R9
+	MOVQ weight_base+144(FP), R10
 
 loop8:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
+
+loop9:
+	MOVQ         (R9)(SI*1), R8
+	MOVQ         d_base+72(FP), R13
+	LEAQ         (R8), CX
+	SHLQ         $0x03, CX
+	VBROADCASTSD (R13)(CX*1), Y3
+	MOVQ         u_base+48(FP), R13
+	IMULQ        AX, R8
+	LEAQ         (R13)(R8*1), R13
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      (R13), Y1
+	VMOVUPD      (R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      32(R13), Y1
+	VMOVUPD      32(R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      64(R13), Y1
+	VMOVUPD      64(R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y3, Y0
+	VBROADCASTSD (R10)(SI*1), Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      (R13), Y1
+	VFMADD231PD  Y1, Y0, Y4
+	VMOVUPD      32(R13), Y1
+	VFMADD231PD  Y1, Y0, Y5
+	VMOVUPD      64(R13), Y1
+	VFMADD231PD  Y1, Y0, Y6
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop9
+	VMOVUPD      Y4, (R11)
+	VMOVUPD      Y5, 32(R11)
+	VMOVUPD      Y6, 64(R11)
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         (R12)(AX*1), R12
+	MOVQ         start_base+96(FP), R8
+	MOVQ         start_len+104(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop8
+	VZEROUPPER
+	RET
+
+longer7:
+	MOVQ $+128, CX
+	CMPQ CX, AX
+	JL   longer10
+	MOVQ out_base+0(FP), R11
+	MOVQ w_base+24(FP), R12
+	MOVQ start_base+96(FP), DX
+	MOVQ from_base+120(FP), R9
+	MOVQ weight_base+144(FP), R10
+
+loop11:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
+
+loop12:
+	MOVQ         (R9)(SI*1), R8
+	MOVQ         d_base+72(FP), R13
+	LEAQ         (R8), CX
+	SHLQ         $0x03, CX
+	VBROADCASTSD (R13)(CX*1), Y3
+	MOVQ         u_base+48(FP), R13
+	IMULQ        AX, R8
+	LEAQ         (R13)(R8*1), R13
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      (R13), Y1
+	VMOVUPD      (R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      32(R13), Y1
+	VMOVUPD      32(R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      64(R13), Y1
+	VMOVUPD      64(R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      96(R13), Y1
+	VMOVUPD      96(R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y3, Y0
+	VBROADCASTSD (R10)(SI*1), Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      (R13), Y1
+	VFMADD231PD  Y1, Y0, Y4
+	VMOVUPD      32(R13), Y1
+	VFMADD231PD  Y1, Y0, Y5
+	VMOVUPD      64(R13), Y1
+	VFMADD231PD  Y1, Y0, Y6
+	VMOVUPD      96(R13), Y1
+	VFMADD231PD  Y1, Y0, Y7
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop12
+	VMOVUPD      Y4, (R11)
+	VMOVUPD      Y5, 32(R11)
+	VMOVUPD      Y6, 64(R11)
+	VMOVUPD      Y7, 96(R11)
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         (R12)(AX*1), R12
+	MOVQ         start_base+96(FP), R8
+	MOVQ         start_len+104(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop11
+	VZEROUPPER
+	RET
+
+longer10:
+	LEAQ (AX), BX
+	ANDQ $-128, BX
+	MOVQ out_base+0(FP), R11
+	MOVQ w_base+24(FP), R12
+	MOVQ start_base+96(FP), DX
+	MOVQ from_base+120(FP), R9
+	MOVQ weight_base+144(FP), R10
+
+loop13:
+	VXORPD Y0, Y0, Y0
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done14
+
+loop15:
+	VMOVUPD Y0, (R11)(CX*1)
+	VMOVUPD Y0, 32(R11)(CX*1)
+	VMOVUPD Y0, 64(R11)(CX*1)
+	VMOVUPD Y0, 96(R11)(CX*1)
+	LEAQ    128(CX), CX
+	CMPQ    CX, BX
+	JL      loop15
+
+done14:
+	CMPQ CX, AX
+	JGE  done16
+
+loop17:
+	VMOVUPD Y0, (R11)(CX*1)
+	LEAQ    32(CX), CX
+	CMPQ    CX, AX
+	JL      loop17
+
+done16:
+	MOVQ (DX), SI
+	MOVQ 8(DX), DI
+	SHLQ $0x03, SI
+	SHLQ $0x03, DI
+
+loop18:
+	MOVQ         (R9)(SI*1), R8
+	MOVQ         d_base+72(FP), R13
+	LEAQ         (R8), CX
+	SHLQ         $0x03, CX
+	VBROADCASTSD (R13)(CX*1), Y3
+	MOVQ         u_base+48(FP), R13
+	IMULQ        AX, R8
+	LEAQ         (R13)(R8*1), R13
+	VXORPD       Y0, Y0, Y0
+	MOVQ         $+0, CX
+	CMPQ         CX, BX
+	JGE          done19
+
+loop20:
 	VMOVUPD     (R13)(CX*1), Y1
 	VMOVUPD     (R12)(CX*1), Y2
 	VFMADD231PD Y2, Y1, Y0
@@ -479,21 +1527,21 @@ loop8:
 	VFMADD231PD Y2, Y1, Y0
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
-	JL          loop8
+	JL          loop20
 
-done7:
+done19:
 	CMPQ CX, AX
-	JGE  done9
+	JGE  done21
 
-loop10:
+loop22:
 	VMOVUPD     (R13)(CX*1), Y1
 	VMOVUPD     (R12)(CX*1), Y2
 	VFMADD231PD Y2, Y1, Y0
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
-	JL          loop10
+	JL          loop22
 
-done9:
+done21:
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
@@ -503,9 +1551,9 @@ done9:
 	VMULPD       Y3, Y0, Y0
 	MOVQ         $+0, CX
 	CMPQ         CX, BX
-	JGE          done11
+	JGE          done23
 
-loop12:
+loop24:
 	VMOVUPD     (R11)(CX*1), Y1
 	VMOVUPD     (R13)(CX*1), Y2
 	VFMADD231PD Y2, Y0, Y1
@@ -524,25 +1572,25 @@ loop12:
 	VMOVUPD     Y1, 96(R11)(CX*1)
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
-	JL          loop12
+	JL          loop24
 
-done11:
+done23:
 	CMPQ CX, AX
-	JGE  done13
+	JGE  done25
 
-loop14:
+loop26:
 	VMOVUPD     (R11)(CX*1), Y1
 	VMOVUPD     (R13)(CX*1), Y2
 	VFMADD231PD Y2, Y0, Y1
 	VMOVUPD     Y1, (R11)(CX*1)
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
-	JL          loop14
+	JL          loop26
 
-done13:
+done25:
 	LEAQ 8(SI), SI
 	CMPQ SI, DI
-	JL   loop6
+	JL   loop18
 	LEAQ (R11)(AX*1), R11
 	LEAQ (R12)(AX*1), R12
 	MOVQ start_base+96(FP), R8
@@ -551,7 +1599,7 @@ done13:
 	LEAQ -8(SI)(R8*1), SI
 	LEAQ 8(DX), DX
 	CMPQ DX, SI
-	JL   loop1
+	JL   loop13
 	VZEROUPPER
 	RET
 
@@ -972,10 +2020,126 @@ loop2:
 	RET
 
 // func gatherAVX512(out []float64, from []float64, mask []float64, stride int, step int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·gatherAVX512(SB), NOSPLIT, $0-88
 	MOVQ stride+72(FP), AX
 	SHLQ $0x03, AX
+	MOVQ $+32, CX
+	CMPQ CX, AX
+	JL   longer1
+	MOVQ from_base+24(FP), DI
+	MOVQ mask_base+48(FP), R8
+	MOVQ step+80(FP), R9
+	SHLQ $0x03, R9
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+
+loop2:
+	VMOVUPD (DI), Y0
+	VMOVUPD (R8), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)
+	LEAQ    (DX)(AX*1), DX
+	LEAQ    (DI)(R9*1), DI
+	LEAQ    (DX), DX
+	CMPQ    DX, SI
+	JL      loop2
+	VZEROUPPER
+	RET
+
+longer1:
+	MOVQ $+64, CX
+	CMPQ CX, AX
+	JL   longer3
+	MOVQ from_base+24(FP), DI
+	MOVQ mask_base+48(FP), R8
+	MOVQ step+80(FP), R9
+	SHLQ $0x03, R9
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+
+loop4:
+	VMOVUPD (DI), Z0
+	VMOVUPD (R8), Z1
+	VMULPD  Z1, Z0, Z0
+	VMOVUPD Z0, (DX)
+	LEAQ    (DX)(AX*1), DX
+	LEAQ    (DI)(R9*1), DI
+	LEAQ    (DX), DX
+	CMPQ    DX, SI
+	JL      loop4
+	VZEROUPPER
+	RET
+
+longer3:
+	MOVQ $+96, CX
+	CMPQ CX, AX
+	JL   longer5
+	MOVQ from_base+24(FP), DI
+	MOVQ mask_base+48(FP), R8
+	MOVQ step+80(FP), R9
+	SHLQ $0x03, R9
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+
+loop6:
+	VMOVUPD (DI), Y0
+	VMOVUPD (R8), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)
+	VMOVUPD 32(DI), Y0
+	VMOVUPD 32(R8), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 32(DX)
+	VMOVUPD 64(DI), Y0
+	VMOVUPD 64(R8), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 64(DX)
+	LEAQ    (DX)(AX*1), DX
+	LEAQ    (DI)(R9*1), DI
+	LEAQ    (DX), DX
+	CMPQ    DX, SI
+	JL      loop6
+	VZEROUPPER
+	RET
+
+longer5:
+	MOVQ $+128, CX
+	CMPQ CX, AX
+	JL   longer7
+	MOVQ from_base+24(FP), DI
+	MOVQ mask_base+48(FP), R8
+	MOVQ step+80(FP), R9
+	SHLQ $0x03, R9
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+
+loop8:
+	VMOVUPD (DI), Z0
+	VMOVUPD (R8), Z1
+	VMULPD  Z1, Z0, Z0
+	VMOVUPD Z0, (DX)
+	VMOVUPD 64(DI), Z0
+	VMOVUPD 64(R8), Z1
+	VMULPD  Z1, Z0, Z0
+	VMOVUPD Z0, 64(DX)
+	LEAQ    (DX)(AX*1), DX
+	LEAQ    (DI)(R9*1), DI
+	LEAQ    (DX), DX
+	CMPQ    DX, SI
+	JL      loop8
+	VZEROUPPER
+	RET
+
+longer7:
 	LEAQ (AX), BX
 	ANDQ $-128, BX
 	MOVQ from_base+24(FP), DI
@@ -987,51 +2151,43 @@ TEXT ·gatherAVX512(SB), NOSPLIT, $0-88
 	SHLQ $0x03, SI
 	LEAQ (SI)(DX*1), SI
 
-loop1:
+loop9:
 	MOVQ $+0, CX
 	CMPQ CX, BX
-	JGE  done2
+	JGE  done10
 
-loop3:
-	VMOVUPD (DI)(CX*1), Y0
-	VMOVUPD (R8)(CX*1), Y1
-	VMULPD  Y1, Y0, Y0
-	VMOVUPD Y0, (DX)(CX*1)
-	VMOVUPD 32(DI)(CX*1), Y0
-	VMOVUPD 32(R8)(CX*1), Y1
-	VMULPD  Y1, Y0, Y0
-	VMOVUPD Y0, 32(DX)(CX*1)
-	VMOVUPD 64(DI)(CX*1), Y0
-	VMOVUPD 64(R8)(CX*1), Y1
-	VMULPD  Y1, Y0, Y0
-	VMOVUPD Y0, 64(DX)(CX*1)
-	VMOVUPD 96(DI)(CX*1), Y0
-	VMOVUPD 96(R8)(CX*1), Y1
-	VMULPD  Y1, Y0, Y0
-	VMOVUPD Y0, 96(DX)(CX*1)
+loop11:
+	VMOVUPD (DI)(CX*1), Z0
+	VMOVUPD (R8)(CX*1), Z1
+	VMULPD  Z1, Z0, Z0
+	VMOVUPD Z0, (DX)(CX*1)
+	VMOVUPD 64(DI)(CX*1), Z0
+	VMOVUPD 64(R8)(CX*1), Z1
+	VMULPD  Z1, Z0, Z0
+	VMOVUPD Z0, 64(DX)(CX*1)
 	LEAQ    128(CX), CX
 	CMPQ    CX, BX
-	JL      loop3
+	JL      loop11
 
-done2:
+done10:
 	CMPQ CX, AX
-	JGE  done4
+	JGE  done12
 
-loop5:
+loop13:
 	VMOVUPD (DI)(CX*1), Y0
 	VMOVUPD (R8)(CX*1), Y1
 	VMULPD  Y1, Y0, Y0
 	VMOVUPD Y0, (DX)(CX*1)
 	LEAQ    32(CX), CX
 	CMPQ    CX, AX
-	JL      loop5
+	JL      loop13
 
-done4:
+done12:
 	LEAQ (DX)(AX*1), DX
 	LEAQ (DI)(R9*1), DI
 	LEAQ (DX), DX
 	CMPQ DX, SI
-	JL   loop1
+	JL   loop9
 	VZEROUPPER
 	RET
 
@@ -1077,6 +2233,180 @@ loop2:
 TEXT ·residualsAVX512(SB), NOSPLIT, $0-112
 	MOVQ stride+96(FP), AX
 	SHLQ $0x03, AX
+	MOVQ $+32, CX
+	CMPQ CX, AX
+	JL   longer1
+	MOVQ d_base+24(FP), DI
+	MOVQ u_base+48(FP), R8
+	MOVQ w_base+72(FP), R9
+	MOVQ wStep+104(FP), R10
+	SHLQ $0x03, R10
+	MOVQ e_base+0(FP), DX
+	MOVQ e_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done2
+
+loop3:
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VBROADCASTSD (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	VMOVSD       X0, (DX)
+	LEAQ         8(DI), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop3
+
+done2:
+	VZEROUPPER
+	RET
+
+longer1:
+	MOVQ $+64, CX
+	CMPQ CX, AX
+	JL   longer4
+	MOVQ d_base+24(FP), DI
+	MOVQ u_base+48(FP), R8
+	MOVQ w_base+72(FP), R9
+	MOVQ wStep+104(FP), R10
+	SHLQ $0x03, R10
+	MOVQ e_base+0(FP), DX
+	MOVQ e_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done5
+
+loop6:
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      32(R8), Y1
+	VMOVUPD      32(R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VBROADCASTSD (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	VMOVSD       X0, (DX)
+	LEAQ         8(DI), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop6
+
+done5:
+	VZEROUPPER
+	RET
+
+longer4:
+	MOVQ $+96, CX
+	CMPQ CX, AX
+	JL   longer7
+	MOVQ d_base+24(FP), DI
+	MOVQ u_base+48(FP), R8
+	MOVQ w_base+72(FP), R9
+	MOVQ wStep+104(FP), R10
+	SHLQ $0x03, R10
+	MOVQ e_base+0(FP), DX
+	MOVQ e_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done8
+
+loop9:
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      32(R8), Y1
+	VMOVUPD      32(R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      64(R8), Y1
+	VMOVUPD      64(R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VBROADCASTSD (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	VMOVSD       X0, (DX)
+	LEAQ         8(DI), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop9
+
+done8:
+	VZEROUPPER
+	RET
+
+longer7:
+	MOVQ $+128, CX
+	CMPQ CX, AX
+	JL   longer10
+	MOVQ d_base+24(FP), DI
+	MOVQ u_base+48(FP), R8
+	MOVQ w_base+72(FP), R9
+	MOVQ wStep+104(FP), R10
+	SHLQ $0x03, R10
+	MOVQ e_base+0(FP), DX
+	MOVQ e_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done11
+
+loop12:
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      32(R8), Y1
+	VMOVUPD      32(R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      64(R8), Y1
+	VMOVUPD      64(R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      96(R8), Y1
+	VMOVUPD      96(R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VBROADCASTSD (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	VMOVSD       X0, (DX)
+	LEAQ         8(DI), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop12
+
+done11:
+	VZEROUPPER
+	RET
+
+longer10:
 	LEAQ (AX), BX
 	ANDQ $-128, BX
 	MOVQ d_base+24(FP), DI
@@ -1089,15 +2419,15 @@ TEXT ·residualsAVX512(SB), NOSPLIT, $0-112
 	SHLQ $0x03, SI
 	LEAQ (SI)(DX*1), SI
 	CMPQ DX, SI
-	JGE  done1
+	JGE  done13
 
-loop2:
+loop14:
 	VXORPD Y0, Y0, Y0
 	MOVQ   $+0, CX
 	CMPQ   CX, BX
-	JGE    done3
+	JGE    done15
 
-loop4:
+loop16:
 	VMOVUPD     (R8)(CX*1), Y1
 	VMOVUPD     (R9)(CX*1), Y2
 	VFMADD231PD Y2, Y1, Y0
@@ -1112,21 +2442,21 @@ loop4:
 	VFMADD231PD Y2, Y1, Y0
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
-	JL          loop4
+	JL          loop16
 
-done3:
+done15:
 	CMPQ CX, AX
-	JGE  done5
+	JGE  done17
 
-loop6:
+loop18:
 	VMOVUPD     (R8)(CX*1), Y1
 	VMOVUPD     (R9)(CX*1), Y2
 	VFMADD231PD Y2, Y1, Y0
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
-	JL          loop6
+	JL          loop18
 
-done5:
+done17:
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
@@ -1139,9 +2469,9 @@ done5:
 	LEAQ         (R9)(R10*1), R9
 	LEAQ         8(DX), DX
 	CMPQ         DX, SI
-	JL           loop2
+	JL           loop14
 
-done1:
+done13:
 	VZEROUPPER
 	RET
 
@@ -1150,6 +2480,162 @@ done1:
 TEXT ·distancesAVX512(SB), NOSPLIT, $0-80
 	MOVQ stride+72(FP), AX
 	SHLQ $0x03, AX
+	MOVQ $+32, CX
+	CMPQ CX, AX
+	JL   longer1
+	MOVQ w_base+24(FP), DI
+	MOVQ target_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done2
+
+loop3:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VMOVUPD     (R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VPERMILPD   $0x05, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VMOVSD      X0, (DX)
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop3
+
+done2:
+	VZEROUPPER
+	RET
+
+longer1:
+	MOVQ $+64, CX
+	CMPQ CX, AX
+	JL   longer4
+	MOVQ w_base+24(FP), DI
+	MOVQ target_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done5
+
+loop6:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VMOVUPD     (R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     32(DI), Y1
+	VMOVUPD     32(R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VPERMILPD   $0x05, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VMOVSD      X0, (DX)
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop6
+
+done5:
+	VZEROUPPER
+	RET
+
+longer4:
+	MOVQ $+96, CX
+	CMPQ CX, AX
+	JL   longer7
+	MOVQ w_base+24(FP), DI
+	MOVQ target_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done8
+
+loop9:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VMOVUPD     (R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     32(DI), Y1
+	VMOVUPD     32(R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     64(DI), Y1
+	VMOVUPD     64(R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VPERMILPD   $0x05, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VMOVSD      X0, (DX)
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop9
+
+done8:
+	VZEROUPPER
+	RET
+
+longer7:
+	MOVQ $+128, CX
+	CMPQ CX, AX
+	JL   longer10
+	MOVQ w_base+24(FP), DI
+	MOVQ target_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done11
+
+loop12:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VMOVUPD     (R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     32(DI), Y1
+	VMOVUPD     32(R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     64(DI), Y1
+	VMOVUPD     64(R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     96(DI), Y1
+	VMOVUPD     96(R8), Y2
+	VSUBPD      Y2, Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VPERMILPD   $0x05, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VMOVSD      X0, (DX)
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop12
+
+done11:
+	VZEROUPPER
+	RET
+
+longer10:
 	LEAQ (AX), BX
 	ANDQ $-128, BX
 	MOVQ w_base+24(FP), DI
@@ -1159,15 +2645,15 @@ TEXT ·distancesAVX512(SB), NOSPLIT, $0-80
 	SHLQ $0x03, SI
 	LEAQ (SI)(DX*1), SI
 	CMPQ DX, SI
-	JGE  done1
+	JGE  done13
 
-loop2:
+loop14:
 	VXORPD Y0, Y0, Y0
 	MOVQ   $+0, CX
 	CMPQ   CX, BX
-	JGE    done3
+	JGE    done15
 
-loop4:
+loop16:
 	VMOVUPD     (DI)(CX*1), Y1
 	VMOVUPD     (R8)(CX*1), Y2
 	VSUBPD      Y2, Y1, Y1
@@ -1186,22 +2672,22 @@ loop4:
 	VFMADD231PD Y1, Y1, Y0
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
-	JL          loop4
+	JL          loop16
 
-done3:
+done15:
 	CMPQ CX, AX
-	JGE  done5
+	JGE  done17
 
-loop6:
+loop18:
 	VMOVUPD     (DI)(CX*1), Y1
 	VMOVUPD     (R8)(CX*1), Y2
 	VSUBPD      Y2, Y1, Y1
 	VFMADD231PD Y1, Y1, Y0
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
-	JL          loop6
+	JL          loop18
 
-done5:
+done17:
 	VPERMILPD  $0x05, Y0, Y1
 	VADDPD     Y1, Y0, Y0
 	VPERM2F128 $0x01, Y0, Y0, Y1
@@ -1210,17 +2696,153 @@ done5:
 	LEAQ       (DI)(AX*1), DI
 	LEAQ       8(DX), DX
 	CMPQ       DX, SI
-	JL         loop2
+	JL         loop14
 
-done1:
+done13:
 	VZEROUPPER
 	RET
 
 // func stepAVX512(to []float64, from []float64, direction []float64, size []float64, stride int)
-// Requires: AVX, FMA3
+// Requires: AVX, AVX512F, FMA3
 TEXT ·stepAVX512(SB), NOSPLIT, $0-104
 	MOVQ stride+96(FP), AX
 	SHLQ $0x03, AX
+	MOVQ $+32, CX
+	CMPQ CX, AX
+	JL   longer1
+	MOVQ to_base+0(FP), DI
+	MOVQ from_base+24(FP), R8
+	MOVQ direction_base+48(FP), R9
+	MOVQ size_base+72(FP), DX
+	MOVQ size_len+80(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done2
+
+loop3:
+	VBROADCASTSD (DX), Z0
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (R9), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (DI)
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(AX*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop3
+
+done2:
+	VZEROUPPER
+	RET
+
+longer1:
+	MOVQ $+64, CX
+	CMPQ CX, AX
+	JL   longer4
+	MOVQ to_base+0(FP), DI
+	MOVQ from_base+24(FP), R8
+	MOVQ direction_base+48(FP), R9
+	MOVQ size_base+72(FP), DX
+	MOVQ size_len+80(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done5
+
+loop6:
+	VBROADCASTSD (DX), Z0
+	VMOVUPD      (R8), Z1
+	VMOVUPD      (R9), Z2
+	VFMADD231PD  Z2, Z0, Z1
+	VMOVUPD      Z1, (DI)
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(AX*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop6
+
+done5:
+	VZEROUPPER
+	RET
+
+longer4:
+	MOVQ $+96, CX
+	CMPQ CX, AX
+	JL   longer7
+	MOVQ to_base+0(FP), DI
+	MOVQ from_base+24(FP), R8
+	MOVQ direction_base+48(FP), R9
+	MOVQ size_base+72(FP), DX
+	MOVQ size_len+80(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done8
+
+loop9:
+	VBROADCASTSD (DX), Z0
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (R9), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (DI)
+	VMOVUPD      32(R8), Y1
+	VMOVUPD      32(R9), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      64(R8), Y1
+	VMOVUPD      64(R9), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, 64(DI)
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(AX*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop9
+
+done8:
+	VZEROUPPER
+	RET
+
+longer7:
+	MOVQ $+128, CX
+	CMPQ CX, AX
+	JL   longer10
+	MOVQ to_base+0(FP), DI
+	MOVQ from_base+24(FP), R8
+	MOVQ direction_base+48(FP), R9
+	MOVQ size_base+72(FP), DX
+	MOVQ size_len+80(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(DX*1), SI
+	CMPQ DX, SI
+	JGE  done11
+
+loop12:
+	VBROADCASTSD (DX), Z0
+	VMOVUPD      (R8), Z1
+	VMOVUPD      (R9), Z2
+	VFMADD231PD  Z2, Z0, Z1
+	VMOVUPD      Z1, (DI)
+	VMOVUPD      64(R8), Z1
+	VMOVUPD      64(R9), Z2
+	VFMADD231PD  Z2, Z0, Z1
+	VMOVUPD      Z1, 64(DI)
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(AX*1), R9
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop12
+
+done11:
+	VZEROUPPER
+	RET
+
+longer10:
 	LEAQ (AX), BX
 	ANDQ $-128, BX
 	MOVQ to_base+0(FP), DI
@@ -1231,90 +2853,155 @@ TEXT ·stepAVX512(SB), NOSPLIT, $0-104
 	SHLQ $0x03, SI
 	LEAQ (SI)(DX*1), SI
 	CMPQ DX, SI
-	JGE  done1
+	JGE  done13
 
-loop2:
-	VBROADCASTSD (DX), Y0
+loop14:
+	VBROADCASTSD (DX), Z0
 	MOVQ         $+0, CX
 	CMPQ         CX, BX
-	JGE          done3
+	JGE          done15
 
-loop4:
-	VMOVUPD     (R8)(CX*1), Y1
-	VMOVUPD     (R9)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
-	VMOVUPD     Y1, (DI)(CX*1)
-	VMOVUPD     32(R8)(CX*1), Y1
-	VMOVUPD     32(R9)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
-	VMOVUPD     Y1, 32(DI)(CX*1)
-	VMOVUPD     64(R8)(CX*1), Y1
-	VMOVUPD     64(R9)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
-	VMOVUPD     Y1, 64(DI)(CX*1)
-	VMOVUPD     96(R8)(CX*1), Y1
-	VMOVUPD     96(R9)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
-	VMOVUPD     Y1, 96(DI)(CX*1)
+loop16:
+	VMOVUPD     (R8)(CX*1), Z1
+	VMOVUPD     (R9)(CX*1), Z2
+	VFMADD231PD Z2, Z0, Z1
+	VMOVUPD     Z1, (DI)(CX*1)
+	VMOVUPD     64(R8)(CX*1), Z1
+	VMOVUPD     64(R9)(CX*1), Z2
+	VFMADD231PD Z2, Z0, Z1
+	VMOVUPD     Z1, 64(DI)(CX*1)
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
-	JL          loop4
+	JL          loop16
 
-done3:
+done15:
 	CMPQ CX, AX
-	JGE  done5
+	JGE  done17
 
-loop6:
+loop18:
 	VMOVUPD     (R8)(CX*1), Y1
 	VMOVUPD     (R9)(CX*1), Y2
 	VFMADD231PD Y2, Y0, Y1
 	VMOVUPD     Y1, (DI)(CX*1)
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
-	JL          loop6
+	JL          loop18
 
-done5:
+done17:
 	LEAQ (DI)(AX*1), DI
 	LEAQ (R8)(AX*1), R8
 	LEAQ (R9)(AX*1), R9
 	LEAQ 8(DX), DX
 	CMPQ DX, SI
-	JL   loop2
+	JL   loop14
 
-done1:
+done13:
 	VZEROUPPER
 	RET
 
 // func combineAVX512(out []float64, rows []float64, start []int, from []int, weight []float64, stride int)
-// Requires: AVX, FMA3
+// Requires: AVX, AVX512F, FMA3
 TEXT ·combineAVX512(SB), NOSPLIT, $0-128
 	MOVQ stride+120(FP), AX
 	SHLQ $0x03, AX
-	LEAQ (AX), BX
-	ANDQ $-128, BX
+	MOVQ $+32, CX
+	CMPQ CX, AX
+	JL   longer1
 	MOVQ out_base+0(FP), R11
 	MOVQ rows_base+24(FP), R12
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
 
-loop1:
-	MOVQ $+0, CX
-	CMPQ CX, BX
-	JGE  done2
-
-loop3:
-	LEAQ   (R12)(CX*1), R13
+loop2:
+	LEAQ   (R12), R13
 	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
 	MOVQ   (DX), SI
 	MOVQ   8(DX), DI
 	SHLQ   $0x03, SI
 	SHLQ   $0x03, DI
 
-loop4:
+loop3:
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Y4
+	VMOVUPD      (R13)(R8*1), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop3
+	VMOVUPD      Y0, (R11)
+	LEAQ         (R11)(AX*1), R11
+	MOVQ         start_base+48(FP), R8
+	MOVQ         start_len+56(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop2
+	VZEROUPPER
+	RET
+
+longer1:
+	MOVQ $+64, CX
+	CMPQ CX, AX
+	JL   longer4
+	MOVQ out_base+0(FP), R11
+	MOVQ rows_base+24(FP), R12
+	MOVQ start_base+48(FP), DX
+	MOVQ from_base+72(FP), R9
+	MOVQ weight_base+96(FP), R10
+
+loop5:
+	LEAQ   (R12), R13
+	VXORPD Y0, Y0, Y0
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
+
+loop6:
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Z4
+	VMOVUPD      (R13)(R8*1), Z5
+	VFMADD231PD  Z5, Z4, Z0
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop6
+	VMOVUPD      Z0, (R11)
+	LEAQ         (R11)(AX*1), R11
+	MOVQ         start_base+48(FP), R8
+	MOVQ         start_len+56(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop5
+	VZEROUPPER
+	RET
+
+longer4:
+	MOVQ $+96, CX
+	CMPQ CX, AX
+	JL   longer7
+	MOVQ out_base+0(FP), R11
+	MOVQ rows_base+24(FP), R12
+	MOVQ start_base+48(FP), DX
+	MOVQ from_base+72(FP), R9
+	MOVQ weight_base+96(FP), R10
+
+loop8:
+	LEAQ   (R12), R13
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
+
+loop9:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
@@ -1324,24 +3011,111 @@ loop4:
 	VFMADD231PD  Y5, Y4, Y1
 	VMOVUPD      64(R13)(R8*1), Y5
 	VFMADD231PD  Y5, Y4, Y2
-	VMOVUPD      96(R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y3
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
-	JL           loop4
-	VMOVUPD      Y0, (R11)(CX*1)
-	VMOVUPD      Y1, 32(R11)(CX*1)
-	VMOVUPD      Y2, 64(R11)(CX*1)
-	VMOVUPD      Y3, 96(R11)(CX*1)
+	JL           loop9
+	VMOVUPD      Y0, (R11)
+	VMOVUPD      Y1, 32(R11)
+	VMOVUPD      Y2, 64(R11)
+	LEAQ         (R11)(AX*1), R11
+	MOVQ         start_base+48(FP), R8
+	MOVQ         start_len+56(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop8
+	VZEROUPPER
+	RET
+
+longer7:
+	MOVQ $+128, CX
+	CMPQ CX, AX
+	JL   longer10
+	MOVQ out_base+0(FP), R11
+	MOVQ rows_base+24(FP), R12
+	MOVQ start_base+48(FP), DX
+	MOVQ from_base+72(FP), R9
+	MOVQ weight_base+96(FP), R10
+
+loop11:
+	LEAQ   (R12), R13
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
+
+loop12:
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Z4
+	VMOVUPD      (R13)(R8*1), Z5
+	VFMADD231PD  Z5, Z4, Z0
+	VMOVUPD      64(R13)(R8*1), Z5
+	VFMADD231PD  Z5, Z4, Z1
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop12
+	VMOVUPD      Z0, (R11)
+	VMOVUPD      Z1, 64(R11)
+	LEAQ         (R11)(AX*1), R11
+	MOVQ         start_base+48(FP), R8
+	MOVQ         start_len+56(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop11
+	VZEROUPPER
+	RET
+
+longer10:
+	LEAQ (AX), BX
+	ANDQ $-128, BX
+	MOVQ out_base+0(FP), R11
+	MOVQ rows_base+24(FP), R12
+	MOVQ start_base+48(FP), DX
+	MOVQ from_base+72(FP), R9
+	MOVQ weight_base+96(FP), R10
+
+loop13:
+	MOVQ $+0, CX
+	CMPQ CX, BX
+	JGE  done14
+
+loop15:
+	LEAQ   (R12)(CX*1), R13
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
+
+loop16:
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Z4
+	VMOVUPD      (R13)(R8*1), Z5
+	VFMADD231PD  Z5, Z4, Z0
+	VMOVUPD      64(R13)(R8*1), Z5
+	VFMADD231PD  Z5, Z4, Z1
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop16
+	VMOVUPD      Z0, (R11)(CX*1)
+	VMOVUPD      Z1, 64(R11)(CX*1)
 	LEAQ         128(CX), CX
 	CMPQ         CX, BX
-	JL           loop3
+	JL           loop15
 
-done2:
+done14:
 	CMPQ CX, AX
-	JGE  done5
+	JGE  done17
 
-loop6:
+loop18:
 	LEAQ   (R12)(CX*1), R13
 	VXORPD Y0, Y0, Y0
 	MOVQ   (DX), SI
@@ -1349,7 +3123,7 @@ loop6:
 	SHLQ   $0x03, SI
 	SHLQ   $0x03, DI
 
-loop7:
+loop19:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
@@ -1357,13 +3131,13 @@ loop7:
 	VFMADD231PD  Y5, Y4, Y0
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
-	JL           loop7
+	JL           loop19
 	VMOVUPD      Y0, (R11)(CX*1)
 	LEAQ         32(CX), CX
 	CMPQ         CX, AX
-	JL           loop6
+	JL           loop18
 
-done5:
+done17:
 	LEAQ (R11)(AX*1), R11
 	MOVQ start_base+48(FP), R8
 	MOVQ start_len+56(FP), SI
@@ -1371,7 +3145,7 @@ done5:
 	LEAQ -8(SI)(R8*1), SI
 	LEAQ 8(DX), DX
 	CMPQ DX, SI
-	JL   loop1
+	JL   loop13
 	VZEROUPPER
 	RET
 
@@ -1380,44 +3154,77 @@ done5:
 TEXT ·gradientAVX512(SB), NOSPLIT, $0-176
 	MOVQ stride+168(FP), AX
 	SHLQ $0x03, AX
-	LEAQ (AX), BX
-	ANDQ $-128, BX
+	MOVQ $+32, CX
+	CMPQ CX, AX
+	JL   longer1
 	MOVQ out_base+0(FP), R11
 	MOVQ w_base+24(FP), R12
 	MOVQ start_base+96(FP), DX
 	MOVQ from_base+120(FP), R9
 	MOVQ weight_base+144(FP), R10
 
-loop1:
-	VXORPD Y0, Y0, Y0
-	MOVQ   $+0, CX
-	CMPQ   CX, BX
-	JGE    done2
+loop2:
+	VXORPD Y4, Y4, Y4
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
 
 loop3:
-	VMOVUPD Y0, (R11)(CX*1)
-	VMOVUPD Y0, 32(R11)(CX*1)
-	VMOVUPD Y0, 64(R11)(CX*1)
-	VMOVUPD Y0, 96(R11)(CX*1)
-	LEAQ    128(CX), CX
-	CMPQ    CX, BX
-	JL      loop3
+	MOVQ         (R9)(SI*1), R8
+	MOVQ         d_base+72(FP), R13
+	LEAQ         (R8), CX
+	SHLQ         $0x03, CX
+	VBROADCASTSD (R13)(CX*1), Y3
+	MOVQ         u_base+48(FP), R13
+	IMULQ        AX, R8
+	LEAQ         (R13)(R8*1), R13
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      (R13), Y1
+	VMOVUPD      (R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y3, Y0
+	VBROADCASTSD (R10)(SI*1), Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      (R13), Y1
+	VFMADD231PD  Y1, Y0, Y4
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop3
+	VMOVUPD      Y4, (R11)
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         (R12)(AX*1), R12
+	MOVQ         start_base+96(FP), R8
+	MOVQ         start_len+104(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop2
+	VZEROUPPER
+	RET
 
-done2:
+longer1:
+	MOVQ $+64, CX
 	CMPQ CX, AX
-	JGE  done4
+	JL   longer4
+	MOVQ out_base+0(FP), R11
+	MOVQ w_base+24(FP), R12
+	MOVQ start_base+96(FP), DX
+	MOVQ from_base+120(FP), R9
+	MOVQ weight_base+144(FP), R10
 
 loop5:
-	VMOVUPD Y0, (R11)(CX*1)
-	LEAQ    32(CX), CX
-	CMPQ    CX, AX
-	JL      loop5
-
-done4:
-	MOVQ (DX), SI
-	MOVQ 8(DX), DI
-	SHLQ $0x03, SI
-	SHLQ $0x03, DI
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
 
 loop6:
 	MOVQ         (R9)(SI*1), R8
@@ -1429,11 +3236,240 @@ loop6:
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
 	VXORPD       Y0, Y0, Y0
-	MOVQ         $+0, CX
-	CMPQ         CX, BX
-	JGE          done7
+	VMOVUPD      (R13), Y1
+	VMOVUPD      (R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      32(R13), Y1
+	VMOVUPD      32(R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y3, Y0
+	VBROADCASTSD (R10)(SI*1), Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      (R13), Y1
+	VFMADD231PD  Y1, Y0, Y4
+	VMOVUPD      32(R13), Y1
+	VFMADD231PD  Y1, Y0, Y5
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop6
+	VMOVUPD      Y4, (R11)
+	VMOVUPD      Y5, 32(R11)
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         (R12)(AX*1), R12
+	MOVQ         start_base+96(FP), R8
+	MOVQ         start_len+104(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop5
+	VZEROUPPER
+	RET
+
+longer4:
+	MOVQ $+96, CX
+	CMPQ CX, AX
+	JL   longer7
+	MOVQ out_base+0(FP), R11
+	MOVQ w_base+24(FP), R12
+	MOVQ start_base+96(FP), DX
+	MOVQ from_base+120(FP), R9
+	MOVQ weight_base+144(FP), R10
 
 loop8:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
+
+loop9:
+	MOVQ         (R9)(SI*1), R8
+	MOVQ         d_base+72(FP), R13
+	LEAQ         (R8), CX
+	SHLQ         $0x03, CX
+	VBROADCASTSD (R13)(CX*1), Y3
+	MOVQ         u_base+48(FP), R13
+	IMULQ        AX, R8
+	LEAQ         (R13)(R8*1), R13
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      (R13), Y1
+	VMOVUPD      (R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      32(R13), Y1
+	VMOVUPD      32(R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      64(R13), Y1
+	VMOVUPD      64(R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y3, Y0
+	VBROADCASTSD (R10)(SI*1), Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      (R13), Y1
+	VFMADD231PD  Y1, Y0, Y4
+	VMOVUPD      32(R13), Y1
+	VFMADD231PD  Y1, Y0, Y5
+	VMOVUPD      64(R13), Y1
+	VFMADD231PD  Y1, Y0, Y6
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop9
+	VMOVUPD      Y4, (R11)
+	VMOVUPD      Y5, 32(R11)
+	VMOVUPD      Y6, 64(R11)
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         (R12)(AX*1), R12
+	MOVQ         start_base+96(FP), R8
+	MOVQ         start_len+104(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop8
+	VZEROUPPER
+	RET
+
+longer7:
+	MOVQ $+128, CX
+	CMPQ CX, AX
+	JL   longer10
+	MOVQ out_base+0(FP), R11
+	MOVQ w_base+24(FP), R12
+	MOVQ start_base+96(FP), DX
+	MOVQ from_base+120(FP), R9
+	MOVQ weight_base+144(FP), R10
+
+loop11:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   (DX), SI
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, SI
+	SHLQ   $0x03, DI
+
+loop12:
+	MOVQ         (R9)(SI*1), R8
+	MOVQ         d_base+72(FP), R13
+	LEAQ         (R8), CX
+	SHLQ         $0x03, CX
+	VBROADCASTSD (R13)(CX*1), Y3
+	MOVQ         u_base+48(FP), R13
+	IMULQ        AX, R8
+	LEAQ         (R13)(R8*1), R13
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      (R13), Y1
+	VMOVUPD      (R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      32(R13), Y1
+	VMOVUPD      32(R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      64(R13), Y1
+	VMOVUPD      64(R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      96(R13), Y1
+	VMOVUPD      96(R12), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VPERMILPD    $0x05, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y1
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y3, Y0
+	VBROADCASTSD (R10)(SI*1), Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      (R13), Y1
+	VFMADD231PD  Y1, Y0, Y4
+	VMOVUPD      32(R13), Y1
+	VFMADD231PD  Y1, Y0, Y5
+	VMOVUPD      64(R13), Y1
+	VFMADD231PD  Y1, Y0, Y6
+	VMOVUPD      96(R13), Y1
+	VFMADD231PD  Y1, Y0, Y7
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop12
+	VMOVUPD      Y4, (R11)
+	VMOVUPD      Y5, 32(R11)
+	VMOVUPD      Y6, 64(R11)
+	VMOVUPD      Y7, 96(R11)
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         (R12)(AX*1), R12
+	MOVQ         start_base+96(FP), R8
+	MOVQ         start_len+104(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         -8(SI)(R8*1), SI
+	LEAQ         8(DX), DX
+	CMPQ         DX, SI
+	JL           loop11
+	VZEROUPPER
+	RET
+
+longer10:
+	LEAQ (AX), BX
+	ANDQ $-128, BX
+	MOVQ out_base+0(FP), R11
+	MOVQ w_base+24(FP), R12
+	MOVQ start_base+96(FP), DX
+	MOVQ from_base+120(FP), R9
+	MOVQ weight_base+144(FP), R10
+
+loop13:
+	VXORPD Y0, Y0, Y0
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done14
+
+loop15:
+	VMOVUPD Y0, (R11)(CX*1)
+	VMOVUPD Y0, 32(R11)(CX*1)
+	VMOVUPD Y0, 64(R11)(CX*1)
+	VMOVUPD Y0, 96(R11)(CX*1)
+	LEAQ    128(CX), CX
+	CMPQ    CX, BX
+	JL      loop15
+
+done14:
+	CMPQ CX, AX
+	JGE  done16
+
+loop17:
+	VMOVUPD Y0, (R11)(CX*1)
+	LEAQ    32(CX), CX
+	CMPQ    CX, AX
+	JL      loop17
+
+done16:
+	MOVQ (DX), SI
+	MOVQ 8(DX), DI
+	SHLQ $0x03, SI
+	SHLQ $0x03, DI
+
+loop18:
+	MOVQ         (R9)(SI*1), R8
+	MOVQ         d_base+72(FP), R13
+	LEAQ         (R8), CX
+	SHLQ         $0x03, CX
+	VBROADCASTSD (R13)(CX*1), Y3
+	MOVQ         u_base+48(FP), R13
+	IMULQ        AX, R8
+	LEAQ         (R13)(R8*1), R13
+	VXORPD       Y0, Y0, Y0
+	MOVQ         $+0, CX
+	CMPQ         CX, BX
+	JGE          done19
+
+loop20:
 	VMOVUPD     (R13)(CX*1), Y1
 	VMOVUPD     (R12)(CX*1), Y2
 	VFMADD231PD Y2, Y1, Y0
@@ -1448,21 +3484,21 @@ loop8:
 	VFMADD231PD Y2, Y1, Y0
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
-	JL          loop8
+	JL          loop20
 
-done7:
+done19:
 	CMPQ CX, AX
-	JGE  done9
+	JGE  done21
 
-loop10:
+loop22:
 	VMOVUPD     (R13)(CX*1), Y1
 	VMOVUPD     (R12)(CX*1), Y2
 	VFMADD231PD Y2, Y1, Y0
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
-	JL          loop10
+	JL          loop22
 
-done9:
+done21:
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
@@ -1472,9 +3508,9 @@ done9:
 	VMULPD       Y3, Y0, Y0
 	MOVQ         $+0, CX
 	CMPQ         CX, BX
-	JGE          done11
+	JGE          done23
 
-loop12:
+loop24:
 	VMOVUPD     (R11)(CX*1), Y1
 	VMOVUPD     (R13)(CX*1), Y2
 	VFMADD231PD Y2, Y0, Y1
@@ -1493,25 +3529,25 @@ loop12:
 	VMOVUPD     Y1, 96(R11)(CX*1)
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
-	JL          loop12
+	JL          loop24
 
-done11:
+done23:
 	CMPQ CX, AX
-	JGE  done13
+	JGE  done25
 
-loop14:
+loop26:
 	VMOVUPD     (R11)(CX*1), Y1
 	VMOVUPD     (R13)(CX*1), Y2
 	VFMADD231PD Y2, Y0, Y1
 	VMOVUPD     Y1, (R11)(CX*1)
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
-	JL          loop14
+	JL          loop26
 
-done13:
+done25:
 	LEAQ 8(SI), SI
 	CMPQ SI, DI
-	JL   loop6
+	JL   loop18
 	LEAQ (R11)(AX*1), R11
 	LEAQ (R12)(AX*1), R12
 	MOVQ start_base+96(FP), R8
@@ -1520,7 +3556,7 @@ done13:
 	LEAQ -8(SI)(R8*1), SI
 	LEAQ 8(DX), DX
 	CMPQ DX, SI
-	JL   loop1
+	JL   loop13
 	VZEROUPPER
 	RET
 

@@ -5,6 +5,132 @@
 TEXT ·gatherNEON(SB), NOSPLIT, $0-88
 	MOVD stride+72(FP), R1
 	LSL $3, R1
+	MOVD $32, R3
+	CMP R1, R3
+	BLT longer1
+	MOVD from_base+24(FP), R6
+	MOVD mask_base+48(FP), R7
+	MOVD step+80(FP), R8
+	LSL $3, R8
+	MOVD out_base+0(FP), R4
+	MOVD out_len+8(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+loop2:
+	FLDPQ 0(R6), (F0, F1)
+	FLDPQ 0(R7), (F2, F3)
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	FSTPQ (F0, F1), 0(R4)
+	ADD R1, R4, R4
+	ADD R8, R6, R6
+	ADD $0, R4, R4
+	CMP R5, R4
+	BLT loop2
+	RET
+longer1:
+	MOVD $64, R3
+	CMP R1, R3
+	BLT longer3
+	MOVD from_base+24(FP), R6
+	MOVD mask_base+48(FP), R7
+	MOVD step+80(FP), R8
+	LSL $3, R8
+	MOVD out_base+0(FP), R4
+	MOVD out_len+8(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+loop4:
+	FLDPQ 0(R6), (F0, F1)
+	FLDPQ 0(R7), (F2, F3)
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	FSTPQ (F0, F1), 0(R4)
+	FLDPQ 32(R6), (F0, F1)
+	FLDPQ 32(R7), (F2, F3)
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	FSTPQ (F0, F1), 32(R4)
+	ADD R1, R4, R4
+	ADD R8, R6, R6
+	ADD $0, R4, R4
+	CMP R5, R4
+	BLT loop4
+	RET
+longer3:
+	MOVD $96, R3
+	CMP R1, R3
+	BLT longer5
+	MOVD from_base+24(FP), R6
+	MOVD mask_base+48(FP), R7
+	MOVD step+80(FP), R8
+	LSL $3, R8
+	MOVD out_base+0(FP), R4
+	MOVD out_len+8(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+loop6:
+	FLDPQ 0(R6), (F0, F1)
+	FLDPQ 0(R7), (F2, F3)
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	FSTPQ (F0, F1), 0(R4)
+	FLDPQ 32(R6), (F0, F1)
+	FLDPQ 32(R7), (F2, F3)
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	FSTPQ (F0, F1), 32(R4)
+	FLDPQ 64(R6), (F0, F1)
+	FLDPQ 64(R7), (F2, F3)
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	FSTPQ (F0, F1), 64(R4)
+	ADD R1, R4, R4
+	ADD R8, R6, R6
+	ADD $0, R4, R4
+	CMP R5, R4
+	BLT loop6
+	RET
+longer5:
+	MOVD $128, R3
+	CMP R1, R3
+	BLT longer7
+	MOVD from_base+24(FP), R6
+	MOVD mask_base+48(FP), R7
+	MOVD step+80(FP), R8
+	LSL $3, R8
+	MOVD out_base+0(FP), R4
+	MOVD out_len+8(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+loop8:
+	FLDPQ 0(R6), (F0, F1)
+	FLDPQ 0(R7), (F2, F3)
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	FSTPQ (F0, F1), 0(R4)
+	FLDPQ 32(R6), (F0, F1)
+	FLDPQ 32(R7), (F2, F3)
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	FSTPQ (F0, F1), 32(R4)
+	FLDPQ 64(R6), (F0, F1)
+	FLDPQ 64(R7), (F2, F3)
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	FSTPQ (F0, F1), 64(R4)
+	FLDPQ 96(R6), (F0, F1)
+	FLDPQ 96(R7), (F2, F3)
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	FSTPQ (F0, F1), 96(R4)
+	ADD R1, R4, R4
+	ADD R8, R6, R6
+	ADD $0, R4, R4
+	CMP R5, R4
+	BLT loop8
+	RET
+longer7:
 	ADD $0, R1, R2
 	AND $-128, R2
 	MOVD from_base+24(FP), R6
@@ -15,11 +141,11 @@ TEXT ·gatherNEON(SB), NOSPLIT, $0-88
 	MOVD out_len+8(FP), R5
 	LSL $3, R5
 	ADD R4, R5, R5
-loop1:
+loop9:
 	MOVD $0, R3
 	CMP R2, R3
-	BGE done2
-loop3:
+	BGE done10
+loop11:
 	ADD R3, R6, R13
 	FLDPQ 0(R13), (F0, F1)
 	ADD R3, R7, R13
@@ -54,11 +180,11 @@ loop3:
 	FSTPQ (F0, F1), 96(R13)
 	ADD $128, R3, R3
 	CMP R2, R3
-	BLT loop3
-done2:
+	BLT loop11
+done10:
 	CMP R1, R3
-	BGE done4
-loop5:
+	BGE done12
+loop13:
 	ADD R3, R6, R13
 	FLDPQ 0(R13), (F0, F1)
 	ADD R3, R7, R13
@@ -69,13 +195,13 @@ loop5:
 	FSTPQ (F0, F1), 0(R13)
 	ADD $32, R3, R3
 	CMP R1, R3
-	BLT loop5
-done4:
+	BLT loop13
+done12:
 	ADD R1, R4, R4
 	ADD R8, R6, R6
 	ADD $0, R4, R4
 	CMP R5, R4
-	BLT loop1
+	BLT loop9
 	RET
 
 TEXT ·blendNEON(SB), NOSPLIT, $0-120
@@ -123,8 +249,9 @@ loop2:
 TEXT ·residualsNEON(SB), NOSPLIT, $0-112
 	MOVD stride+96(FP), R1
 	LSL $3, R1
-	ADD $0, R1, R2
-	AND $-128, R2
+	MOVD $32, R3
+	CMP R1, R3
+	BLT longer1
 	MOVD d_base+24(FP), R6
 	MOVD u_base+48(FP), R7
 	MOVD w_base+72(FP), R8
@@ -135,55 +262,14 @@ TEXT ·residualsNEON(SB), NOSPLIT, $0-112
 	LSL $3, R5
 	ADD R4, R5, R5
 	CMP R5, R4
-	BGE done1
-loop2:
+	BGE done2
+loop3:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
-	MOVD $0, R3
-	CMP R2, R3
-	BGE done3
-loop4:
-	ADD R3, R7, R13
-	FLDPQ 0(R13), (F2, F3)
-	ADD R3, R8, R13
-	FLDPQ 0(R13), (F4, F5)
+	FLDPQ 0(R7), (F2, F3)
+	FLDPQ 0(R8), (F4, F5)
 	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
 	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
-	ADD R3, R7, R13
-	FLDPQ 32(R13), (F2, F3)
-	ADD R3, R8, R13
-	FLDPQ 32(R13), (F4, F5)
-	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
-	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
-	ADD R3, R7, R13
-	FLDPQ 64(R13), (F2, F3)
-	ADD R3, R8, R13
-	FLDPQ 64(R13), (F4, F5)
-	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
-	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
-	ADD R3, R7, R13
-	FLDPQ 96(R13), (F2, F3)
-	ADD R3, R8, R13
-	FLDPQ 96(R13), (F4, F5)
-	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
-	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
-	ADD $128, R3, R3
-	CMP R2, R3
-	BLT loop4
-done3:
-	CMP R1, R3
-	BGE done5
-loop6:
-	ADD R3, R7, R13
-	FLDPQ 0(R13), (F2, F3)
-	ADD R3, R8, R13
-	FLDPQ 0(R13), (F4, F5)
-	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
-	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
-	ADD $32, R3, R3
-	CMP R1, R3
-	BLT loop6
-done5:
 	WORD $0x6e61d402 // FADDP V2 ← V0, V1
 	WORD $0x6e62d440 // FADDP V0 ← V2, V2
 	WORD $0x6e62d441 // FADDP V1 ← V2, V2
@@ -198,13 +284,393 @@ done5:
 	ADD R9, R8, R8
 	ADD $8, R4, R4
 	CMP R5, R4
-	BLT loop2
-done1:
+	BLT loop3
+done2:
+	RET
+longer1:
+	MOVD $64, R3
+	CMP R1, R3
+	BLT longer4
+	MOVD d_base+24(FP), R6
+	MOVD u_base+48(FP), R7
+	MOVD w_base+72(FP), R8
+	MOVD wStep+104(FP), R9
+	LSL $3, R9
+	MOVD e_base+0(FP), R4
+	MOVD e_len+8(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done5
+loop6:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	FLDPQ 0(R7), (F2, F3)
+	FLDPQ 0(R8), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	FLDPQ 32(R7), (F2, F3)
+	FLDPQ 32(R8), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	WORD $0x6e61d402 // FADDP V2 ← V0, V1
+	WORD $0x6e62d440 // FADDP V0 ← V2, V2
+	WORD $0x6e62d441 // FADDP V1 ← V2, V2
+	FMOVD 0(R6), F2
+	VDUP V2.D[0], V3.D2
+	VDUP V2.D[0], V2.D2
+	WORD $0x4ee0d440 // FSUB V0 ← V2, V0
+	WORD $0x4ee1d461 // FSUB V1 ← V3, V1
+	FMOVD F0, 0(R4)
+	ADD $8, R6, R6
+	ADD R1, R7, R7
+	ADD R9, R8, R8
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop6
+done5:
+	RET
+longer4:
+	MOVD $96, R3
+	CMP R1, R3
+	BLT longer7
+	MOVD d_base+24(FP), R6
+	MOVD u_base+48(FP), R7
+	MOVD w_base+72(FP), R8
+	MOVD wStep+104(FP), R9
+	LSL $3, R9
+	MOVD e_base+0(FP), R4
+	MOVD e_len+8(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done8
+loop9:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	FLDPQ 0(R7), (F2, F3)
+	FLDPQ 0(R8), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	FLDPQ 32(R7), (F2, F3)
+	FLDPQ 32(R8), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	FLDPQ 64(R7), (F2, F3)
+	FLDPQ 64(R8), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	WORD $0x6e61d402 // FADDP V2 ← V0, V1
+	WORD $0x6e62d440 // FADDP V0 ← V2, V2
+	WORD $0x6e62d441 // FADDP V1 ← V2, V2
+	FMOVD 0(R6), F2
+	VDUP V2.D[0], V3.D2
+	VDUP V2.D[0], V2.D2
+	WORD $0x4ee0d440 // FSUB V0 ← V2, V0
+	WORD $0x4ee1d461 // FSUB V1 ← V3, V1
+	FMOVD F0, 0(R4)
+	ADD $8, R6, R6
+	ADD R1, R7, R7
+	ADD R9, R8, R8
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop9
+done8:
+	RET
+longer7:
+	MOVD $128, R3
+	CMP R1, R3
+	BLT longer10
+	MOVD d_base+24(FP), R6
+	MOVD u_base+48(FP), R7
+	MOVD w_base+72(FP), R8
+	MOVD wStep+104(FP), R9
+	LSL $3, R9
+	MOVD e_base+0(FP), R4
+	MOVD e_len+8(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done11
+loop12:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	FLDPQ 0(R7), (F2, F3)
+	FLDPQ 0(R8), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	FLDPQ 32(R7), (F2, F3)
+	FLDPQ 32(R8), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	FLDPQ 64(R7), (F2, F3)
+	FLDPQ 64(R8), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	FLDPQ 96(R7), (F2, F3)
+	FLDPQ 96(R8), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	WORD $0x6e61d402 // FADDP V2 ← V0, V1
+	WORD $0x6e62d440 // FADDP V0 ← V2, V2
+	WORD $0x6e62d441 // FADDP V1 ← V2, V2
+	FMOVD 0(R6), F2
+	VDUP V2.D[0], V3.D2
+	VDUP V2.D[0], V2.D2
+	WORD $0x4ee0d440 // FSUB V0 ← V2, V0
+	WORD $0x4ee1d461 // FSUB V1 ← V3, V1
+	FMOVD F0, 0(R4)
+	ADD $8, R6, R6
+	ADD R1, R7, R7
+	ADD R9, R8, R8
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop12
+done11:
+	RET
+longer10:
+	ADD $0, R1, R2
+	AND $-128, R2
+	MOVD d_base+24(FP), R6
+	MOVD u_base+48(FP), R7
+	MOVD w_base+72(FP), R8
+	MOVD wStep+104(FP), R9
+	LSL $3, R9
+	MOVD e_base+0(FP), R4
+	MOVD e_len+8(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done13
+loop14:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	MOVD $0, R3
+	CMP R2, R3
+	BGE done15
+loop16:
+	ADD R3, R7, R13
+	FLDPQ 0(R13), (F2, F3)
+	ADD R3, R8, R13
+	FLDPQ 0(R13), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	ADD R3, R7, R13
+	FLDPQ 32(R13), (F2, F3)
+	ADD R3, R8, R13
+	FLDPQ 32(R13), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	ADD R3, R7, R13
+	FLDPQ 64(R13), (F2, F3)
+	ADD R3, R8, R13
+	FLDPQ 64(R13), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	ADD R3, R7, R13
+	FLDPQ 96(R13), (F2, F3)
+	ADD R3, R8, R13
+	FLDPQ 96(R13), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	ADD $128, R3, R3
+	CMP R2, R3
+	BLT loop16
+done15:
+	CMP R1, R3
+	BGE done17
+loop18:
+	ADD R3, R7, R13
+	FLDPQ 0(R13), (F2, F3)
+	ADD R3, R8, R13
+	FLDPQ 0(R13), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	ADD $32, R3, R3
+	CMP R1, R3
+	BLT loop18
+done17:
+	WORD $0x6e61d402 // FADDP V2 ← V0, V1
+	WORD $0x6e62d440 // FADDP V0 ← V2, V2
+	WORD $0x6e62d441 // FADDP V1 ← V2, V2
+	FMOVD 0(R6), F2
+	VDUP V2.D[0], V3.D2
+	VDUP V2.D[0], V2.D2
+	WORD $0x4ee0d440 // FSUB V0 ← V2, V0
+	WORD $0x4ee1d461 // FSUB V1 ← V3, V1
+	FMOVD F0, 0(R4)
+	ADD $8, R6, R6
+	ADD R1, R7, R7
+	ADD R9, R8, R8
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop14
+done13:
 	RET
 
 TEXT ·distancesNEON(SB), NOSPLIT, $0-80
 	MOVD stride+72(FP), R1
 	LSL $3, R1
+	MOVD $32, R3
+	CMP R1, R3
+	BLT longer1
+	MOVD w_base+24(FP), R6
+	MOVD target_base+48(FP), R7
+	MOVD out_base+0(FP), R4
+	MOVD out_len+8(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done2
+loop3:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	FLDPQ 0(R6), (F2, F3)
+	FLDPQ 0(R7), (F4, F5)
+	WORD $0x4ee4d442 // FSUB V2 ← V2, V4
+	WORD $0x4ee5d463 // FSUB V3 ← V3, V5
+	WORD $0x4e62cc40 // FMLA V0 ← V2, V2
+	WORD $0x4e63cc61 // FMLA V1 ← V3, V3
+	WORD $0x6e61d402 // FADDP V2 ← V0, V1
+	WORD $0x6e62d440 // FADDP V0 ← V2, V2
+	WORD $0x6e62d441 // FADDP V1 ← V2, V2
+	FMOVD F0, 0(R4)
+	ADD R1, R6, R6
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop3
+done2:
+	RET
+longer1:
+	MOVD $64, R3
+	CMP R1, R3
+	BLT longer4
+	MOVD w_base+24(FP), R6
+	MOVD target_base+48(FP), R7
+	MOVD out_base+0(FP), R4
+	MOVD out_len+8(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done5
+loop6:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	FLDPQ 0(R6), (F2, F3)
+	FLDPQ 0(R7), (F4, F5)
+	WORD $0x4ee4d442 // FSUB V2 ← V2, V4
+	WORD $0x4ee5d463 // FSUB V3 ← V3, V5
+	WORD $0x4e62cc40 // FMLA V0 ← V2, V2
+	WORD $0x4e63cc61 // FMLA V1 ← V3, V3
+	FLDPQ 32(R6), (F2, F3)
+	FLDPQ 32(R7), (F4, F5)
+	WORD $0x4ee4d442 // FSUB V2 ← V2, V4
+	WORD $0x4ee5d463 // FSUB V3 ← V3, V5
+	WORD $0x4e62cc40 // FMLA V0 ← V2, V2
+	WORD $0x4e63cc61 // FMLA V1 ← V3, V3
+	WORD $0x6e61d402 // FADDP V2 ← V0, V1
+	WORD $0x6e62d440 // FADDP V0 ← V2, V2
+	WORD $0x6e62d441 // FADDP V1 ← V2, V2
+	FMOVD F0, 0(R4)
+	ADD R1, R6, R6
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop6
+done5:
+	RET
+longer4:
+	MOVD $96, R3
+	CMP R1, R3
+	BLT longer7
+	MOVD w_base+24(FP), R6
+	MOVD target_base+48(FP), R7
+	MOVD out_base+0(FP), R4
+	MOVD out_len+8(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done8
+loop9:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	FLDPQ 0(R6), (F2, F3)
+	FLDPQ 0(R7), (F4, F5)
+	WORD $0x4ee4d442 // FSUB V2 ← V2, V4
+	WORD $0x4ee5d463 // FSUB V3 ← V3, V5
+	WORD $0x4e62cc40 // FMLA V0 ← V2, V2
+	WORD $0x4e63cc61 // FMLA V1 ← V3, V3
+	FLDPQ 32(R6), (F2, F3)
+	FLDPQ 32(R7), (F4, F5)
+	WORD $0x4ee4d442 // FSUB V2 ← V2, V4
+	WORD $0x4ee5d463 // FSUB V3 ← V3, V5
+	WORD $0x4e62cc40 // FMLA V0 ← V2, V2
+	WORD $0x4e63cc61 // FMLA V1 ← V3, V3
+	FLDPQ 64(R6), (F2, F3)
+	FLDPQ 64(R7), (F4, F5)
+	WORD $0x4ee4d442 // FSUB V2 ← V2, V4
+	WORD $0x4ee5d463 // FSUB V3 ← V3, V5
+	WORD $0x4e62cc40 // FMLA V0 ← V2, V2
+	WORD $0x4e63cc61 // FMLA V1 ← V3, V3
+	WORD $0x6e61d402 // FADDP V2 ← V0, V1
+	WORD $0x6e62d440 // FADDP V0 ← V2, V2
+	WORD $0x6e62d441 // FADDP V1 ← V2, V2
+	FMOVD F0, 0(R4)
+	ADD R1, R6, R6
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop9
+done8:
+	RET
+longer7:
+	MOVD $128, R3
+	CMP R1, R3
+	BLT longer10
+	MOVD w_base+24(FP), R6
+	MOVD target_base+48(FP), R7
+	MOVD out_base+0(FP), R4
+	MOVD out_len+8(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done11
+loop12:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	FLDPQ 0(R6), (F2, F3)
+	FLDPQ 0(R7), (F4, F5)
+	WORD $0x4ee4d442 // FSUB V2 ← V2, V4
+	WORD $0x4ee5d463 // FSUB V3 ← V3, V5
+	WORD $0x4e62cc40 // FMLA V0 ← V2, V2
+	WORD $0x4e63cc61 // FMLA V1 ← V3, V3
+	FLDPQ 32(R6), (F2, F3)
+	FLDPQ 32(R7), (F4, F5)
+	WORD $0x4ee4d442 // FSUB V2 ← V2, V4
+	WORD $0x4ee5d463 // FSUB V3 ← V3, V5
+	WORD $0x4e62cc40 // FMLA V0 ← V2, V2
+	WORD $0x4e63cc61 // FMLA V1 ← V3, V3
+	FLDPQ 64(R6), (F2, F3)
+	FLDPQ 64(R7), (F4, F5)
+	WORD $0x4ee4d442 // FSUB V2 ← V2, V4
+	WORD $0x4ee5d463 // FSUB V3 ← V3, V5
+	WORD $0x4e62cc40 // FMLA V0 ← V2, V2
+	WORD $0x4e63cc61 // FMLA V1 ← V3, V3
+	FLDPQ 96(R6), (F2, F3)
+	FLDPQ 96(R7), (F4, F5)
+	WORD $0x4ee4d442 // FSUB V2 ← V2, V4
+	WORD $0x4ee5d463 // FSUB V3 ← V3, V5
+	WORD $0x4e62cc40 // FMLA V0 ← V2, V2
+	WORD $0x4e63cc61 // FMLA V1 ← V3, V3
+	WORD $0x6e61d402 // FADDP V2 ← V0, V1
+	WORD $0x6e62d440 // FADDP V0 ← V2, V2
+	WORD $0x6e62d441 // FADDP V1 ← V2, V2
+	FMOVD F0, 0(R4)
+	ADD R1, R6, R6
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop12
+done11:
+	RET
+longer10:
 	ADD $0, R1, R2
 	AND $-128, R2
 	MOVD w_base+24(FP), R6
@@ -214,14 +680,14 @@ TEXT ·distancesNEON(SB), NOSPLIT, $0-80
 	LSL $3, R5
 	ADD R4, R5, R5
 	CMP R5, R4
-	BGE done1
-loop2:
+	BGE done13
+loop14:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	MOVD $0, R3
 	CMP R2, R3
-	BGE done3
-loop4:
+	BGE done15
+loop16:
 	ADD R3, R6, R13
 	FLDPQ 0(R13), (F2, F3)
 	ADD R3, R7, R13
@@ -256,11 +722,11 @@ loop4:
 	WORD $0x4e63cc61 // FMLA V1 ← V3, V3
 	ADD $128, R3, R3
 	CMP R2, R3
-	BLT loop4
-done3:
+	BLT loop16
+done15:
 	CMP R1, R3
-	BGE done5
-loop6:
+	BGE done17
+loop18:
 	ADD R3, R6, R13
 	FLDPQ 0(R13), (F2, F3)
 	ADD R3, R7, R13
@@ -271,8 +737,8 @@ loop6:
 	WORD $0x4e63cc61 // FMLA V1 ← V3, V3
 	ADD $32, R3, R3
 	CMP R1, R3
-	BLT loop6
-done5:
+	BLT loop18
+done17:
 	WORD $0x6e61d402 // FADDP V2 ← V0, V1
 	WORD $0x6e62d440 // FADDP V0 ← V2, V2
 	WORD $0x6e62d441 // FADDP V1 ← V2, V2
@@ -280,13 +746,163 @@ done5:
 	ADD R1, R6, R6
 	ADD $8, R4, R4
 	CMP R5, R4
-	BLT loop2
-done1:
+	BLT loop14
+done13:
 	RET
 
 TEXT ·stepNEON(SB), NOSPLIT, $0-104
 	MOVD stride+96(FP), R1
 	LSL $3, R1
+	MOVD $32, R3
+	CMP R1, R3
+	BLT longer1
+	MOVD to_base+0(FP), R6
+	MOVD from_base+24(FP), R7
+	MOVD direction_base+48(FP), R8
+	MOVD size_base+72(FP), R4
+	MOVD size_len+80(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done2
+loop3:
+	FMOVD 0(R4), F0
+	VDUP V0.D[0], V1.D2
+	VDUP V0.D[0], V0.D2
+	FLDPQ 0(R7), (F2, F3)
+	FLDPQ 0(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 0(R6)
+	ADD R1, R6, R6
+	ADD R1, R7, R7
+	ADD R1, R8, R8
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop3
+done2:
+	RET
+longer1:
+	MOVD $64, R3
+	CMP R1, R3
+	BLT longer4
+	MOVD to_base+0(FP), R6
+	MOVD from_base+24(FP), R7
+	MOVD direction_base+48(FP), R8
+	MOVD size_base+72(FP), R4
+	MOVD size_len+80(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done5
+loop6:
+	FMOVD 0(R4), F0
+	VDUP V0.D[0], V1.D2
+	VDUP V0.D[0], V0.D2
+	FLDPQ 0(R7), (F2, F3)
+	FLDPQ 0(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 0(R6)
+	FLDPQ 32(R7), (F2, F3)
+	FLDPQ 32(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 32(R6)
+	ADD R1, R6, R6
+	ADD R1, R7, R7
+	ADD R1, R8, R8
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop6
+done5:
+	RET
+longer4:
+	MOVD $96, R3
+	CMP R1, R3
+	BLT longer7
+	MOVD to_base+0(FP), R6
+	MOVD from_base+24(FP), R7
+	MOVD direction_base+48(FP), R8
+	MOVD size_base+72(FP), R4
+	MOVD size_len+80(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done8
+loop9:
+	FMOVD 0(R4), F0
+	VDUP V0.D[0], V1.D2
+	VDUP V0.D[0], V0.D2
+	FLDPQ 0(R7), (F2, F3)
+	FLDPQ 0(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 0(R6)
+	FLDPQ 32(R7), (F2, F3)
+	FLDPQ 32(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 32(R6)
+	FLDPQ 64(R7), (F2, F3)
+	FLDPQ 64(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 64(R6)
+	ADD R1, R6, R6
+	ADD R1, R7, R7
+	ADD R1, R8, R8
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop9
+done8:
+	RET
+longer7:
+	MOVD $128, R3
+	CMP R1, R3
+	BLT longer10
+	MOVD to_base+0(FP), R6
+	MOVD from_base+24(FP), R7
+	MOVD direction_base+48(FP), R8
+	MOVD size_base+72(FP), R4
+	MOVD size_len+80(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done11
+loop12:
+	FMOVD 0(R4), F0
+	VDUP V0.D[0], V1.D2
+	VDUP V0.D[0], V0.D2
+	FLDPQ 0(R7), (F2, F3)
+	FLDPQ 0(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 0(R6)
+	FLDPQ 32(R7), (F2, F3)
+	FLDPQ 32(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 32(R6)
+	FLDPQ 64(R7), (F2, F3)
+	FLDPQ 64(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 64(R6)
+	FLDPQ 96(R7), (F2, F3)
+	FLDPQ 96(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 96(R6)
+	ADD R1, R6, R6
+	ADD R1, R7, R7
+	ADD R1, R8, R8
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop12
+done11:
+	RET
+longer10:
 	ADD $0, R1, R2
 	AND $-128, R2
 	MOVD to_base+0(FP), R6
@@ -297,15 +913,15 @@ TEXT ·stepNEON(SB), NOSPLIT, $0-104
 	LSL $3, R5
 	ADD R4, R5, R5
 	CMP R5, R4
-	BGE done1
-loop2:
+	BGE done13
+loop14:
 	FMOVD 0(R4), F0
 	VDUP V0.D[0], V1.D2
 	VDUP V0.D[0], V0.D2
 	MOVD $0, R3
 	CMP R2, R3
-	BGE done3
-loop4:
+	BGE done15
+loop16:
 	ADD R3, R7, R13
 	FLDPQ 0(R13), (F2, F3)
 	ADD R3, R8, R13
@@ -340,11 +956,11 @@ loop4:
 	FSTPQ (F2, F3), 96(R13)
 	ADD $128, R3, R3
 	CMP R2, R3
-	BLT loop4
-done3:
+	BLT loop16
+done15:
 	CMP R1, R3
-	BGE done5
-loop6:
+	BGE done17
+loop18:
 	ADD R3, R7, R13
 	FLDPQ 0(R13), (F2, F3)
 	ADD R3, R8, R13
@@ -355,33 +971,180 @@ loop6:
 	FSTPQ (F2, F3), 0(R13)
 	ADD $32, R3, R3
 	CMP R1, R3
-	BLT loop6
-done5:
+	BLT loop18
+done17:
 	ADD R1, R6, R6
 	ADD R1, R7, R7
 	ADD R1, R8, R8
 	ADD $8, R4, R4
 	CMP R5, R4
-	BLT loop2
-done1:
+	BLT loop14
+done13:
 	RET
 
 TEXT ·combineNEON(SB), NOSPLIT, $0-128
 	MOVD stride+120(FP), R1
 	LSL $3, R1
-	ADD $0, R1, R2
-	AND $-128, R2
+	MOVD $32, R3
+	CMP R1, R3
+	BLT longer1
 	MOVD out_base+0(FP), R10
 	MOVD rows_base+24(FP), R11
 	MOVD start_base+48(FP), R4
 	MOVD from_base+72(FP), R8
 	MOVD weight_base+96(FP), R9
-loop1:
-	MOVD $0, R3
-	CMP R2, R3
-	BGE done2
+loop2:
+	ADD $0, R11, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	MOVD 0(R4), R5
+	MOVD 8(R4), R6
+	LSL $3, R5
+	LSL $3, R6
 loop3:
-	ADD R3, R11, R12
+	ADD R5, R8, R13
+	MOVD 0(R13), R7
+	MUL R1, R7
+	ADD R5, R9, R13
+	FMOVD 0(R13), F8
+	VDUP V8.D[0], V9.D2
+	VDUP V8.D[0], V8.D2
+	ADD R7, R12, R13
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4e6acd00 // FMLA V0 ← V8, V10
+	WORD $0x4e6bcd21 // FMLA V1 ← V9, V11
+	ADD $8, R5, R5
+	CMP R6, R5
+	BLT loop3
+	FSTPQ (F0, F1), 0(R10)
+	ADD R1, R10, R10
+	MOVD start_base+48(FP), R7
+	MOVD start_len+56(FP), R5
+	LSL $3, R5
+	ADD R7, R5, R13
+	ADD $-8, R13, R5
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop2
+	RET
+longer1:
+	MOVD $64, R3
+	CMP R1, R3
+	BLT longer4
+	MOVD out_base+0(FP), R10
+	MOVD rows_base+24(FP), R11
+	MOVD start_base+48(FP), R4
+	MOVD from_base+72(FP), R8
+	MOVD weight_base+96(FP), R9
+loop5:
+	ADD $0, R11, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	MOVD 0(R4), R5
+	MOVD 8(R4), R6
+	LSL $3, R5
+	LSL $3, R6
+loop6:
+	ADD R5, R8, R13
+	MOVD 0(R13), R7
+	MUL R1, R7
+	ADD R5, R9, R13
+	FMOVD 0(R13), F8
+	VDUP V8.D[0], V9.D2
+	VDUP V8.D[0], V8.D2
+	ADD R7, R12, R13
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4e6acd00 // FMLA V0 ← V8, V10
+	WORD $0x4e6bcd21 // FMLA V1 ← V9, V11
+	ADD R7, R12, R13
+	FLDPQ 32(R13), (F10, F11)
+	WORD $0x4e6acd02 // FMLA V2 ← V8, V10
+	WORD $0x4e6bcd23 // FMLA V3 ← V9, V11
+	ADD $8, R5, R5
+	CMP R6, R5
+	BLT loop6
+	FSTPQ (F0, F1), 0(R10)
+	FSTPQ (F2, F3), 32(R10)
+	ADD R1, R10, R10
+	MOVD start_base+48(FP), R7
+	MOVD start_len+56(FP), R5
+	LSL $3, R5
+	ADD R7, R5, R13
+	ADD $-8, R13, R5
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop5
+	RET
+longer4:
+	MOVD $96, R3
+	CMP R1, R3
+	BLT longer7
+	MOVD out_base+0(FP), R10
+	MOVD rows_base+24(FP), R11
+	MOVD start_base+48(FP), R4
+	MOVD from_base+72(FP), R8
+	MOVD weight_base+96(FP), R9
+loop8:
+	ADD $0, R11, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	MOVD 0(R4), R5
+	MOVD 8(R4), R6
+	LSL $3, R5
+	LSL $3, R6
+loop9:
+	ADD R5, R8, R13
+	MOVD 0(R13), R7
+	MUL R1, R7
+	ADD R5, R9, R13
+	FMOVD 0(R13), F8
+	VDUP V8.D[0], V9.D2
+	VDUP V8.D[0], V8.D2
+	ADD R7, R12, R13
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4e6acd00 // FMLA V0 ← V8, V10
+	WORD $0x4e6bcd21 // FMLA V1 ← V9, V11
+	ADD R7, R12, R13
+	FLDPQ 32(R13), (F10, F11)
+	WORD $0x4e6acd02 // FMLA V2 ← V8, V10
+	WORD $0x4e6bcd23 // FMLA V3 ← V9, V11
+	ADD R7, R12, R13
+	FLDPQ 64(R13), (F10, F11)
+	WORD $0x4e6acd04 // FMLA V4 ← V8, V10
+	WORD $0x4e6bcd25 // FMLA V5 ← V9, V11
+	ADD $8, R5, R5
+	CMP R6, R5
+	BLT loop9
+	FSTPQ (F0, F1), 0(R10)
+	FSTPQ (F2, F3), 32(R10)
+	FSTPQ (F4, F5), 64(R10)
+	ADD R1, R10, R10
+	MOVD start_base+48(FP), R7
+	MOVD start_len+56(FP), R5
+	LSL $3, R5
+	ADD R7, R5, R13
+	ADD $-8, R13, R5
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop8
+	RET
+longer7:
+	MOVD $128, R3
+	CMP R1, R3
+	BLT longer10
+	MOVD out_base+0(FP), R10
+	MOVD rows_base+24(FP), R11
+	MOVD start_base+48(FP), R4
+	MOVD from_base+72(FP), R8
+	MOVD weight_base+96(FP), R9
+loop11:
+	ADD $0, R11, R12
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -394,7 +1157,7 @@ loop3:
 	MOVD 8(R4), R6
 	LSL $3, R5
 	LSL $3, R6
-loop4:
+loop12:
 	ADD R5, R8, R13
 	MOVD 0(R13), R7
 	MUL R1, R7
@@ -420,7 +1183,74 @@ loop4:
 	WORD $0x4e6bcd27 // FMLA V7 ← V9, V11
 	ADD $8, R5, R5
 	CMP R6, R5
-	BLT loop4
+	BLT loop12
+	FSTPQ (F0, F1), 0(R10)
+	FSTPQ (F2, F3), 32(R10)
+	FSTPQ (F4, F5), 64(R10)
+	FSTPQ (F6, F7), 96(R10)
+	ADD R1, R10, R10
+	MOVD start_base+48(FP), R7
+	MOVD start_len+56(FP), R5
+	LSL $3, R5
+	ADD R7, R5, R13
+	ADD $-8, R13, R5
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop11
+	RET
+longer10:
+	ADD $0, R1, R2
+	AND $-128, R2
+	MOVD out_base+0(FP), R10
+	MOVD rows_base+24(FP), R11
+	MOVD start_base+48(FP), R4
+	MOVD from_base+72(FP), R8
+	MOVD weight_base+96(FP), R9
+loop13:
+	MOVD $0, R3
+	CMP R2, R3
+	BGE done14
+loop15:
+	ADD R3, R11, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	MOVD 0(R4), R5
+	MOVD 8(R4), R6
+	LSL $3, R5
+	LSL $3, R6
+loop16:
+	ADD R5, R8, R13
+	MOVD 0(R13), R7
+	MUL R1, R7
+	ADD R5, R9, R13
+	FMOVD 0(R13), F8
+	VDUP V8.D[0], V9.D2
+	VDUP V8.D[0], V8.D2
+	ADD R7, R12, R13
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4e6acd00 // FMLA V0 ← V8, V10
+	WORD $0x4e6bcd21 // FMLA V1 ← V9, V11
+	ADD R7, R12, R13
+	FLDPQ 32(R13), (F10, F11)
+	WORD $0x4e6acd02 // FMLA V2 ← V8, V10
+	WORD $0x4e6bcd23 // FMLA V3 ← V9, V11
+	ADD R7, R12, R13
+	FLDPQ 64(R13), (F10, F11)
+	WORD $0x4e6acd04 // FMLA V4 ← V8, V10
+	WORD $0x4e6bcd25 // FMLA V5 ← V9, V11
+	ADD R7, R12, R13
+	FLDPQ 96(R13), (F10, F11)
+	WORD $0x4e6acd06 // FMLA V6 ← V8, V10
+	WORD $0x4e6bcd27 // FMLA V7 ← V9, V11
+	ADD $8, R5, R5
+	CMP R6, R5
+	BLT loop16
 	ADD R3, R10, R13
 	FSTPQ (F0, F1), 0(R13)
 	ADD R3, R10, R13
@@ -431,11 +1261,11 @@ loop4:
 	FSTPQ (F6, F7), 96(R13)
 	ADD $128, R3, R3
 	CMP R2, R3
-	BLT loop3
-done2:
+	BLT loop15
+done14:
 	CMP R1, R3
-	BGE done5
-loop6:
+	BGE done17
+loop18:
 	ADD R3, R11, R12
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -443,7 +1273,7 @@ loop6:
 	MOVD 8(R4), R6
 	LSL $3, R5
 	LSL $3, R6
-loop7:
+loop19:
 	ADD R5, R8, R13
 	MOVD 0(R13), R7
 	MUL R1, R7
@@ -457,13 +1287,13 @@ loop7:
 	WORD $0x4e6bcd21 // FMLA V1 ← V9, V11
 	ADD $8, R5, R5
 	CMP R6, R5
-	BLT loop7
+	BLT loop19
 	ADD R3, R10, R13
 	FSTPQ (F0, F1), 0(R13)
 	ADD $32, R3, R3
 	CMP R1, R3
-	BLT loop6
-done5:
+	BLT loop18
+done17:
 	ADD R1, R10, R10
 	MOVD start_base+48(FP), R7
 	MOVD start_len+56(FP), R5
@@ -472,47 +1302,89 @@ done5:
 	ADD $-8, R13, R5
 	ADD $8, R4, R4
 	CMP R5, R4
-	BLT loop1
+	BLT loop13
 	RET
 
 TEXT ·gradientNEON(SB), NOSPLIT, $0-176
 	MOVD stride+168(FP), R1
 	LSL $3, R1
-	ADD $0, R1, R2
-	AND $-128, R2
+	MOVD $32, R3
+	CMP R1, R3
+	BLT longer1
 	MOVD out_base+0(FP), R10
 	MOVD w_base+24(FP), R11
 	MOVD start_base+96(FP), R4
 	MOVD from_base+120(FP), R8
 	MOVD weight_base+144(FP), R9
-loop1:
+loop2:
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	MOVD 0(R4), R5
+	MOVD 8(R4), R6
+	LSL $3, R5
+	LSL $3, R6
+loop3:
+	ADD R5, R8, R13
+	MOVD 0(R13), R7
+	MOVD d_base+72(FP), R12
+	ADD $0, R7, R3
+	LSL $3, R3
+	ADD R3, R12, R13
+	FMOVD 0(R13), F6
+	VDUP V6.D[0], V7.D2
+	VDUP V6.D[0], V6.D2
+	MOVD u_base+48(FP), R12
+	MUL R1, R7
+	ADD R7, R12, R12
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
-	MOVD $0, R3
-	CMP R2, R3
-	BGE done2
-loop3:
-	ADD R3, R10, R13
-	FSTPQ (F0, F1), 0(R13)
-	ADD R3, R10, R13
-	FSTPQ (F0, F1), 32(R13)
-	ADD R3, R10, R13
-	FSTPQ (F0, F1), 64(R13)
-	ADD R3, R10, R13
-	FSTPQ (F0, F1), 96(R13)
-	ADD $128, R3, R3
-	CMP R2, R3
+	FLDPQ 0(R12), (F2, F3)
+	FLDPQ 0(R11), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	WORD $0x6e61d402 // FADDP V2 ← V0, V1
+	WORD $0x6e62d440 // FADDP V0 ← V2, V2
+	WORD $0x6e62d441 // FADDP V1 ← V2, V2
+	WORD $0x4ee0d4c0 // FSUB V0 ← V6, V0
+	WORD $0x4ee1d4e1 // FSUB V1 ← V7, V1
+	ADD R5, R9, R13
+	FMOVD 0(R13), F6
+	VDUP V6.D[0], V7.D2
+	VDUP V6.D[0], V6.D2
+	WORD $0x6e66dc00 // FMUL V0 ← V0, V6
+	WORD $0x6e67dc21 // FMUL V1 ← V1, V7
+	FLDPQ 0(R12), (F2, F3)
+	WORD $0x4e62cc08 // FMLA V8 ← V0, V2
+	WORD $0x4e63cc29 // FMLA V9 ← V1, V3
+	ADD $8, R5, R5
+	CMP R6, R5
 	BLT loop3
-done2:
+	FSTPQ (F8, F9), 0(R10)
+	ADD R1, R10, R10
+	ADD R1, R11, R11
+	MOVD start_base+96(FP), R7
+	MOVD start_len+104(FP), R5
+	LSL $3, R5
+	ADD R7, R5, R13
+	ADD $-8, R13, R5
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop2
+	RET
+longer1:
+	MOVD $64, R3
 	CMP R1, R3
-	BGE done4
+	BLT longer4
+	MOVD out_base+0(FP), R10
+	MOVD w_base+24(FP), R11
+	MOVD start_base+96(FP), R4
+	MOVD from_base+120(FP), R8
+	MOVD weight_base+144(FP), R9
 loop5:
-	ADD R3, R10, R13
-	FSTPQ (F0, F1), 0(R13)
-	ADD $32, R3, R3
-	CMP R1, R3
-	BLT loop5
-done4:
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
 	MOVD 0(R4), R5
 	MOVD 8(R4), R6
 	LSL $3, R5
@@ -532,10 +1404,284 @@ loop6:
 	ADD R7, R12, R12
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
+	FLDPQ 0(R12), (F2, F3)
+	FLDPQ 0(R11), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	FLDPQ 32(R12), (F2, F3)
+	FLDPQ 32(R11), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	WORD $0x6e61d402 // FADDP V2 ← V0, V1
+	WORD $0x6e62d440 // FADDP V0 ← V2, V2
+	WORD $0x6e62d441 // FADDP V1 ← V2, V2
+	WORD $0x4ee0d4c0 // FSUB V0 ← V6, V0
+	WORD $0x4ee1d4e1 // FSUB V1 ← V7, V1
+	ADD R5, R9, R13
+	FMOVD 0(R13), F6
+	VDUP V6.D[0], V7.D2
+	VDUP V6.D[0], V6.D2
+	WORD $0x6e66dc00 // FMUL V0 ← V0, V6
+	WORD $0x6e67dc21 // FMUL V1 ← V1, V7
+	FLDPQ 0(R12), (F2, F3)
+	WORD $0x4e62cc08 // FMLA V8 ← V0, V2
+	WORD $0x4e63cc29 // FMLA V9 ← V1, V3
+	FLDPQ 32(R12), (F2, F3)
+	WORD $0x4e62cc0a // FMLA V10 ← V0, V2
+	WORD $0x4e63cc2b // FMLA V11 ← V1, V3
+	ADD $8, R5, R5
+	CMP R6, R5
+	BLT loop6
+	FSTPQ (F8, F9), 0(R10)
+	FSTPQ (F10, F11), 32(R10)
+	ADD R1, R10, R10
+	ADD R1, R11, R11
+	MOVD start_base+96(FP), R7
+	MOVD start_len+104(FP), R5
+	LSL $3, R5
+	ADD R7, R5, R13
+	ADD $-8, R13, R5
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop5
+	RET
+longer4:
+	MOVD $96, R3
+	CMP R1, R3
+	BLT longer7
+	MOVD out_base+0(FP), R10
+	MOVD w_base+24(FP), R11
+	MOVD start_base+96(FP), R4
+	MOVD from_base+120(FP), R8
+	MOVD weight_base+144(FP), R9
+loop8:
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	MOVD 0(R4), R5
+	MOVD 8(R4), R6
+	LSL $3, R5
+	LSL $3, R6
+loop9:
+	ADD R5, R8, R13
+	MOVD 0(R13), R7
+	MOVD d_base+72(FP), R12
+	ADD $0, R7, R3
+	LSL $3, R3
+	ADD R3, R12, R13
+	FMOVD 0(R13), F6
+	VDUP V6.D[0], V7.D2
+	VDUP V6.D[0], V6.D2
+	MOVD u_base+48(FP), R12
+	MUL R1, R7
+	ADD R7, R12, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	FLDPQ 0(R12), (F2, F3)
+	FLDPQ 0(R11), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	FLDPQ 32(R12), (F2, F3)
+	FLDPQ 32(R11), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	FLDPQ 64(R12), (F2, F3)
+	FLDPQ 64(R11), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	WORD $0x6e61d402 // FADDP V2 ← V0, V1
+	WORD $0x6e62d440 // FADDP V0 ← V2, V2
+	WORD $0x6e62d441 // FADDP V1 ← V2, V2
+	WORD $0x4ee0d4c0 // FSUB V0 ← V6, V0
+	WORD $0x4ee1d4e1 // FSUB V1 ← V7, V1
+	ADD R5, R9, R13
+	FMOVD 0(R13), F6
+	VDUP V6.D[0], V7.D2
+	VDUP V6.D[0], V6.D2
+	WORD $0x6e66dc00 // FMUL V0 ← V0, V6
+	WORD $0x6e67dc21 // FMUL V1 ← V1, V7
+	FLDPQ 0(R12), (F2, F3)
+	WORD $0x4e62cc08 // FMLA V8 ← V0, V2
+	WORD $0x4e63cc29 // FMLA V9 ← V1, V3
+	FLDPQ 32(R12), (F2, F3)
+	WORD $0x4e62cc0a // FMLA V10 ← V0, V2
+	WORD $0x4e63cc2b // FMLA V11 ← V1, V3
+	FLDPQ 64(R12), (F2, F3)
+	WORD $0x4e62cc0c // FMLA V12 ← V0, V2
+	WORD $0x4e63cc2d // FMLA V13 ← V1, V3
+	ADD $8, R5, R5
+	CMP R6, R5
+	BLT loop9
+	FSTPQ (F8, F9), 0(R10)
+	FSTPQ (F10, F11), 32(R10)
+	FSTPQ (F12, F13), 64(R10)
+	ADD R1, R10, R10
+	ADD R1, R11, R11
+	MOVD start_base+96(FP), R7
+	MOVD start_len+104(FP), R5
+	LSL $3, R5
+	ADD R7, R5, R13
+	ADD $-8, R13, R5
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop8
+	RET
+longer7:
+	MOVD $128, R3
+	CMP R1, R3
+	BLT longer10
+	MOVD out_base+0(FP), R10
+	MOVD w_base+24(FP), R11
+	MOVD start_base+96(FP), R4
+	MOVD from_base+120(FP), R8
+	MOVD weight_base+144(FP), R9
+loop11:
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	MOVD 0(R4), R5
+	MOVD 8(R4), R6
+	LSL $3, R5
+	LSL $3, R6
+loop12:
+	ADD R5, R8, R13
+	MOVD 0(R13), R7
+	MOVD d_base+72(FP), R12
+	ADD $0, R7, R3
+	LSL $3, R3
+	ADD R3, R12, R13
+	FMOVD 0(R13), F6
+	VDUP V6.D[0], V7.D2
+	VDUP V6.D[0], V6.D2
+	MOVD u_base+48(FP), R12
+	MUL R1, R7
+	ADD R7, R12, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	FLDPQ 0(R12), (F2, F3)
+	FLDPQ 0(R11), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	FLDPQ 32(R12), (F2, F3)
+	FLDPQ 32(R11), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	FLDPQ 64(R12), (F2, F3)
+	FLDPQ 64(R11), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	FLDPQ 96(R12), (F2, F3)
+	FLDPQ 96(R11), (F4, F5)
+	WORD $0x4e64cc40 // FMLA V0 ← V2, V4
+	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
+	WORD $0x6e61d402 // FADDP V2 ← V0, V1
+	WORD $0x6e62d440 // FADDP V0 ← V2, V2
+	WORD $0x6e62d441 // FADDP V1 ← V2, V2
+	WORD $0x4ee0d4c0 // FSUB V0 ← V6, V0
+	WORD $0x4ee1d4e1 // FSUB V1 ← V7, V1
+	ADD R5, R9, R13
+	FMOVD 0(R13), F6
+	VDUP V6.D[0], V7.D2
+	VDUP V6.D[0], V6.D2
+	WORD $0x6e66dc00 // FMUL V0 ← V0, V6
+	WORD $0x6e67dc21 // FMUL V1 ← V1, V7
+	FLDPQ 0(R12), (F2, F3)
+	WORD $0x4e62cc08 // FMLA V8 ← V0, V2
+	WORD $0x4e63cc29 // FMLA V9 ← V1, V3
+	FLDPQ 32(R12), (F2, F3)
+	WORD $0x4e62cc0a // FMLA V10 ← V0, V2
+	WORD $0x4e63cc2b // FMLA V11 ← V1, V3
+	FLDPQ 64(R12), (F2, F3)
+	WORD $0x4e62cc0c // FMLA V12 ← V0, V2
+	WORD $0x4e63cc2d // FMLA V13 ← V1, V3
+	FLDPQ 96(R12), (F2, F3)
+	WORD $0x4e62cc0e // FMLA V14 ← V0, V2
+	WORD $0x4e63cc2f // FMLA V15 ← V1, V3
+	ADD $8, R5, R5
+	CMP R6, R5
+	BLT loop12
+	FSTPQ (F8, F9), 0(R10)
+	FSTPQ (F10, F11), 32(R10)
+	FSTPQ (F12, F13), 64(R10)
+	FSTPQ (F14, F15), 96(R10)
+	ADD R1, R10, R10
+	ADD R1, R11, R11
+	MOVD start_base+96(FP), R7
+	MOVD start_len+104(FP), R5
+	LSL $3, R5
+	ADD R7, R5, R13
+	ADD $-8, R13, R5
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop11
+	RET
+longer10:
+	ADD $0, R1, R2
+	AND $-128, R2
+	MOVD out_base+0(FP), R10
+	MOVD w_base+24(FP), R11
+	MOVD start_base+96(FP), R4
+	MOVD from_base+120(FP), R8
+	MOVD weight_base+144(FP), R9
+loop13:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
 	MOVD $0, R3
 	CMP R2, R3
-	BGE done7
-loop8:
+	BGE done14
+loop15:
+	ADD R3, R10, R13
+	FSTPQ (F0, F1), 0(R13)
+	ADD R3, R10, R13
+	FSTPQ (F0, F1), 32(R13)
+	ADD R3, R10, R13
+	FSTPQ (F0, F1), 64(R13)
+	ADD R3, R10, R13
+	FSTPQ (F0, F1), 96(R13)
+	ADD $128, R3, R3
+	CMP R2, R3
+	BLT loop15
+done14:
+	CMP R1, R3
+	BGE done16
+loop17:
+	ADD R3, R10, R13
+	FSTPQ (F0, F1), 0(R13)
+	ADD $32, R3, R3
+	CMP R1, R3
+	BLT loop17
+done16:
+	MOVD 0(R4), R5
+	MOVD 8(R4), R6
+	LSL $3, R5
+	LSL $3, R6
+loop18:
+	ADD R5, R8, R13
+	MOVD 0(R13), R7
+	MOVD d_base+72(FP), R12
+	ADD $0, R7, R3
+	LSL $3, R3
+	ADD R3, R12, R13
+	FMOVD 0(R13), F6
+	VDUP V6.D[0], V7.D2
+	VDUP V6.D[0], V6.D2
+	MOVD u_base+48(FP), R12
+	MUL R1, R7
+	ADD R7, R12, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	MOVD $0, R3
+	CMP R2, R3
+	BGE done19
+loop20:
 	ADD R3, R12, R13
 	FLDPQ 0(R13), (F2, F3)
 	ADD R3, R11, R13
@@ -562,11 +1708,11 @@ loop8:
 	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
 	ADD $128, R3, R3
 	CMP R2, R3
-	BLT loop8
-done7:
+	BLT loop20
+done19:
 	CMP R1, R3
-	BGE done9
-loop10:
+	BGE done21
+loop22:
 	ADD R3, R12, R13
 	FLDPQ 0(R13), (F2, F3)
 	ADD R3, R11, R13
@@ -575,8 +1721,8 @@ loop10:
 	WORD $0x4e65cc61 // FMLA V1 ← V3, V5
 	ADD $32, R3, R3
 	CMP R1, R3
-	BLT loop10
-done9:
+	BLT loop22
+done21:
 	WORD $0x6e61d402 // FADDP V2 ← V0, V1
 	WORD $0x6e62d440 // FADDP V0 ← V2, V2
 	WORD $0x6e62d441 // FADDP V1 ← V2, V2
@@ -590,8 +1736,8 @@ done9:
 	WORD $0x6e67dc21 // FMUL V1 ← V1, V7
 	MOVD $0, R3
 	CMP R2, R3
-	BGE done11
-loop12:
+	BGE done23
+loop24:
 	ADD R3, R10, R13
 	FLDPQ 0(R13), (F2, F3)
 	ADD R3, R12, R13
@@ -626,11 +1772,11 @@ loop12:
 	FSTPQ (F2, F3), 96(R13)
 	ADD $128, R3, R3
 	CMP R2, R3
-	BLT loop12
-done11:
+	BLT loop24
+done23:
 	CMP R1, R3
-	BGE done13
-loop14:
+	BGE done25
+loop26:
 	ADD R3, R10, R13
 	FLDPQ 0(R13), (F2, F3)
 	ADD R3, R12, R13
@@ -641,11 +1787,11 @@ loop14:
 	FSTPQ (F2, F3), 0(R13)
 	ADD $32, R3, R3
 	CMP R1, R3
-	BLT loop14
-done13:
+	BLT loop26
+done25:
 	ADD $8, R5, R5
 	CMP R6, R5
-	BLT loop6
+	BLT loop18
 	ADD R1, R10, R10
 	ADD R1, R11, R11
 	MOVD start_base+96(FP), R7
@@ -655,7 +1801,7 @@ done13:
 	ADD $-8, R13, R5
 	ADD $8, R4, R4
 	CMP R5, R4
-	BLT loop1
+	BLT loop13
 	RET
 
 TEXT ·gainNEON(SB), NOSPLIT, $0-232

@@ -106,12 +106,18 @@ func parameters(list string) []param {
 type coder struct {
 	machine
 	labels int
+	// rowQuads is the length of a row in narrow vectors, or 0 if it is known only at run time.
+	rowQuads int
+}
+
+func (c *coder) newLabel(kind string) string {
+	c.labels++
+	return fmt.Sprint(kind, c.labels)
 }
 
 // repeat runs body, then adds step to i, while i < limit. It runs at least once.
 func (c *coder) repeat(i, limit reg, step int, body func()) {
-	c.labels++
-	top := fmt.Sprint("loop", c.labels)
+	top := c.newLabel("loop")
 	c.label(top)
 	body()
 	c.advance(i, step)
@@ -120,8 +126,7 @@ func (c *coder) repeat(i, limit reg, step int, body func()) {
 
 // while is repeat that may not run at all.
 func (c *coder) while(i, limit reg, step int, body func()) {
-	c.labels++
-	done := fmt.Sprint("done", c.labels)
+	done := c.newLabel("done")
 	c.jumpUnlessLess(i, limit, done)
 	c.repeat(i, limit, step, body)
 	c.label(done)
@@ -147,13 +152,13 @@ var kernels = []struct {
 	name, params string
 	write        func(*coder)
 }{
-	{"gather", "out, from, mask []float64, stride, step int", gather},
+	{"gather", "out, from, mask []float64, stride, step int", byRowLength(gather)},
 	{"blend", "out, values []float64, start, from []int, weight []float64", blend},
-	{"residuals", "e, d, u, w []float64, stride, wStep int", residuals},
-	{"distances", "out, w, target []float64, stride int", distances},
-	{"step", "to, from, direction, size []float64, stride int", step},
-	{"combine", "out, rows []float64, start, from []int, weight []float64, stride int", combine},
-	{"gradient", "out, w, u, d []float64, start, from []int, weight []float64, stride int", gradient},
+	{"residuals", "e, d, u, w []float64, stride, wStep int", byRowLength(residuals)},
+	{"distances", "out, w, target []float64, stride int", byRowLength(distances)},
+	{"step", "to, from, direction, size []float64, stride int", byRowLength(step)},
+	{"combine", "out, rows []float64, start, from []int, weight []float64, stride int", byRowLength(combine)},
+	{"gradient", "out, w, u, d []float64, start, from []int, weight []float64, stride int", byRowLength(gradient)},
 	{"gain", "state, scratch, u, gains, scale, growth, s, gg, uu []float64, lambda float64, stride int", gain},
 	{"limit", "size, scale, zeta, ratio, heard, e, gg, uu, xi, rate []float64", limit},
 	{"keepSmallest", "sorted, x []float64, depth, step int", keepSmallest},

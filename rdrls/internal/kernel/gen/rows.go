@@ -1,7 +1,7 @@
 package main
 
-// The row kernels, whose Go twins in the parent package define them. They use
-// narrow vectors on every machine, since a row is padded to four values only.
+// The row kernels, whose Go twins in the parent package define them. A row is
+// padded to four values only, and sums along it use narrow vectors on every machine.
 
 // Registers with one meaning in all row kernels.
 const (
@@ -10,24 +10,62 @@ const (
 	column    reg = 3
 )
 
-func (c *coder) measureRow() {
-	c.bytes(rowBytes, "stride")
-	c.move(longBytes, rowBytes)
-	c.roundDown(longBytes, 4*quad)
+// shortRow is the most narrow vectors in a row that is handled without a loop.
+const shortRow = 4
+
+// byRowLength writes a kernel once for each short length of row, and once for any length.
+func byRowLength(write func(*coder)) func(*coder) {
+	return func(c *coder) {
+		c.bytes(rowBytes, "stride")
+		for c.rowQuads = 1; c.rowQuads <= shortRow; c.rowQuads++ {
+			longer := c.newLabel("longer")
+			c.set(column, c.rowQuads*quad)
+			c.jumpIfLess(column, rowBytes, longer)
+			write(c)
+			c.end()
+			c.widen(false)
+			c.label(longer)
+		}
+		c.rowQuads = 0
+		c.move(longBytes, rowBytes)
+		c.roundDown(longBytes, shortRow*quad)
+		write(c)
+	}
 }
 
-// inChunks covers a row, calling chunk with the number of vectors to handle at column.
-func (c *coder) inChunks(chunk func(vectors int)) {
+// rowPlace gives the address of a vector in the row that starts at a register.
+type rowPlace func(row reg) mem
+
+// inChunks covers a row, calling chunk with the places of up to four vectors at a time.
+// With wide set they are as wide as fits, which suits work that adds nothing across lanes.
+func (c *coder) inChunks(wide bool, chunk func(places []rowPlace)) {
+	cover := func(quads int, index reg) {
+		size := quad
+		if wide && quads*quad%(8*c.lanes()) == 0 {
+			c.widen(true)
+			size = 8 * c.lanes()
+		}
+		var places []rowPlace
+		for offset := 0; offset < quads*quad; offset += size {
+			places = append(places, func(row reg) mem { return mem{row, index, offset} })
+		}
+		chunk(places)
+		c.widen(false)
+	}
+	if c.rowQuads > 0 {
+		cover(c.rowQuads, 0)
+		return
+	}
 	c.set(column, 0)
-	c.while(column, longBytes, 4*quad, func() { chunk(4) })
-	c.while(column, rowBytes, quad, func() { chunk(1) })
+	c.while(column, longBytes, shortRow*quad, func() { cover(shortRow, column) })
+	c.while(column, rowBytes, quad, func() { cover(1, column) })
 }
 
-// alongRow calls each for every vector of a row. at gives its address in the row that starts at a register.
-func (c *coder) alongRow(each func(at func(row reg) mem)) {
-	c.inChunks(func(vectors int) {
-		for j := range vectors {
-			each(func(row reg) mem { return mem{row, column, j * quad} })
+// alongRow calls each for every vector of a row.
+func (c *coder) alongRow(wide bool, each func(at rowPlace)) {
+	c.inChunks(wide, func(places []rowPlace) {
+		for _, at := range places {
+			each(at)
 		}
 	})
 }
@@ -35,7 +73,7 @@ func (c *coder) alongRow(each func(at func(row reg) mem)) {
 // dot sets every lane of vector 0 to the product of two rows. It uses vectors 1 and 2.
 func (c *coder) dot(a, b reg) {
 	c.zero(0)
-	c.alongRow(func(at func(reg) mem) {
+	c.alongRow(false, func(at rowPlace) {
 		c.load(1, at(a))
 		c.load(2, at(b))
 		c.do(addProduct, 0, 1, 2)
@@ -44,8 +82,8 @@ func (c *coder) dot(a, b reg) {
 }
 
 // addScaled sets the row to = from + vector 0 · direction.
-func (c *coder) addScaled(to, from, direction reg) {
-	c.alongRow(func(at func(reg) mem) {
+func (c *coder) addScaled(wide bool, to, from, direction reg) {
+	c.alongRow(wide, func(at rowPlace) {
 		c.load(1, at(from))
 		c.load(2, at(direction))
 		c.do(addProduct, 1, 0, 2)
@@ -63,7 +101,6 @@ func (c *coder) eachValue(name string, pointer, end reg, body func()) {
 
 func gather(c *coder) {
 	const out, end, from, mask, step reg = 4, 5, 6, 7, 8
-	c.measureRow()
 	c.arg(from, "from")
 	c.arg(mask, "mask")
 	c.bytes(step, "step")
@@ -71,7 +108,7 @@ func gather(c *coder) {
 	c.lengthInBytes(end, "out")
 	c.forward(end, out)
 	c.repeat(out, end, 0, func() {
-		c.alongRow(func(at func(reg) mem) {
+		c.alongRow(true, func(at rowPlace) {
 			c.load(0, at(from))
 			c.load(1, at(mask))
 			c.do(mul, 0, 0, 1)
@@ -84,7 +121,6 @@ func gather(c *coder) {
 
 func residuals(c *coder) {
 	const e, end, d, u, w, wStep reg = 4, 5, 6, 7, 8, 9
-	c.measureRow()
 	c.arg(d, "d")
 	c.arg(u, "u")
 	c.arg(w, "w")
@@ -102,12 +138,11 @@ func residuals(c *coder) {
 
 func distances(c *coder) {
 	const out, end, w, target reg = 4, 5, 6, 7
-	c.measureRow()
 	c.arg(w, "w")
 	c.arg(target, "target")
 	c.eachValue("out", out, end, func() {
 		c.zero(0)
-		c.alongRow(func(at func(reg) mem) {
+		c.alongRow(false, func(at rowPlace) {
 			c.load(1, at(w))
 			c.load(2, at(target))
 			c.do(sub, 1, 1, 2)
@@ -121,13 +156,14 @@ func distances(c *coder) {
 
 func step(c *coder) {
 	const size, end, to, from, direction reg = 4, 5, 6, 7, 8
-	c.measureRow()
 	c.arg(to, "to")
 	c.arg(from, "from")
 	c.arg(direction, "direction")
 	c.eachValue("size", size, end, func() {
+		c.widen(true)
 		c.splat(0, mem{base: size})
-		c.addScaled(to, from, direction)
+		c.widen(false)
+		c.addScaled(true, to, from, direction)
 		for _, row := range []reg{to, from, direction} {
 			c.forward(row, rowBytes)
 		}
@@ -166,25 +202,24 @@ func (c *coder) eachLink(body func()) {
 
 func combine(c *coder) {
 	const out, rows, chunk reg = 10, 11, 12
-	c.measureRow()
 	c.arg(out, "out")
 	c.arg(rows, "rows")
 	c.eachNode(func() {
-		c.inChunks(func(vectors int) {
-			c.address(chunk, mem{base: rows, index: column})
-			for j := range vec(vectors) {
-				c.zero(j)
+		c.inChunks(true, func(places []rowPlace) {
+			c.address(chunk, places[0](rows))
+			for j := range places {
+				c.zero(vec(j))
 			}
 			c.eachLink(func() {
 				c.times(neighbour, rowBytes)
 				c.splat(4, mem{base: weight, index: link})
-				for j := range vectors {
-					c.load(5, mem{chunk, neighbour, j * quad})
+				for j, at := range places {
+					c.load(5, mem{chunk, neighbour, at(rows).offset})
 					c.do(addProduct, vec(j), 4, 5)
 				}
 			})
-			for j := range vectors {
-				c.store(vec(j), mem{out, column, j * quad})
+			for j, at := range places {
+				c.store(vec(j), at(out))
 			}
 		})
 		c.forward(out, rowBytes)
@@ -210,12 +245,17 @@ func blend(c *coder) {
 
 func gradient(c *coder) {
 	const out, w, u reg = 10, 11, 12
-	c.measureRow()
+	const sums vec = 4 // a short row's sum stays in registers from here on
 	c.arg(out, "out")
 	c.arg(w, "w")
 	c.eachNode(func() {
-		c.zero(0)
-		c.alongRow(func(at func(reg) mem) { c.store(0, at(out)) })
+		if c.rowQuads == 0 {
+			c.zero(0)
+			c.alongRow(false, func(at rowPlace) { c.store(0, at(out)) })
+		}
+		for j := range vec(c.rowQuads) {
+			c.zero(sums + j)
+		}
 		c.eachLink(func() {
 			c.arg(u, "d")
 			c.move(column, neighbour)
@@ -228,8 +268,17 @@ func gradient(c *coder) {
 			c.do(sub, 0, 3, 0)
 			c.splat(3, mem{base: weight, index: link})
 			c.do(mul, 0, 0, 3)
-			c.addScaled(out, out, u)
+			if c.rowQuads == 0 {
+				c.addScaled(false, out, out, u)
+			}
+			for j := range c.rowQuads {
+				c.load(1, mem{base: u, offset: j * quad})
+				c.do(addProduct, sums+vec(j), 0, 1)
+			}
 		})
+		for j := range c.rowQuads {
+			c.store(sums+vec(j), mem{base: out, offset: j * quad})
+		}
 		c.forward(out, rowBytes)
 		c.forward(w, rowBytes)
 	})
