@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/rdrls/lab/datasets/internal/array"
 	"github.com/rdrls/lab/datasets/internal/cell"
@@ -24,9 +23,8 @@ func (f *Fit) String() string {
 	if f.check() != nil {
 		return "no fit"
 	}
-	var text strings.Builder
-	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	row := func(cells ...string) { _, _ = fmt.Fprintln(columns, strings.Join(cells, "\t")) } // a Builder never fails
+	var rows [][]string
+	row := func(cells ...string) { rows = append(rows, cells) }
 	errorRow := func(name string, n NodeFit) {
 		cells := []string{name, strconv.Itoa(n.Used), strconv.Itoa(n.Missing), strconv.Itoa(n.Waiting), strconv.Itoa(n.Clipped), short(n.Error.RMS), short(n.Error.MAE)}
 		row(append(cells, short(n.Baseline.RMS), short(n.Baseline.MAE))[:len(f.errorHeadings())]...)
@@ -50,8 +48,7 @@ func (f *Fit) String() string {
 		}
 		row(cells...)
 	}
-	_ = columns.Flush()
-	return strings.TrimSuffix(text.String(), "\n")
+	return sheet.Align(rows)
 }
 
 func (f *Fit) errorHeadings() []string {

@@ -61,11 +61,14 @@ func (k kinds[T]) load(file *modelFile, standIn T) (model T, err error) {
 	if file.Kind == customKind {
 		return standIn, nil
 	}
+	if model, err = k.named(file.Kind); err != nil {
+		return model, err
+	}
 	if file.Coefficients != nil && file.Kind != "ar" || file.Of != nil && file.Kind != "independent" {
 		return model, fmt.Errorf("the %s %q takes only \"parameters\"", k.family, file.Kind)
 	}
-	if model, err = k.named(file.Kind); err != nil || !reflect.ValueOf(model).IsValid() {
-		return model, err
+	if !reflect.ValueOf(model).IsValid() {
+		return model, nil
 	}
 	reflect.ValueOf(&model).Elem().Set(reflect.Zero(reflect.TypeOf(model)))
 	return loadParameters(model, file.Kind, file.Parameters)
@@ -163,6 +166,9 @@ func saveAlgorithm(algorithm Algorithm) algorithmFile {
 }
 
 func (f algorithmFile) load() (Algorithm, error) {
+	if f.Name == "" {
+		return nil, errors.New("an entry of \"algorithms\" has no \"name\"; give one, such as \"r-drls\"")
+	}
 	algorithm, err := lookUp(f.Name)
 	if err != nil || f.Custom {
 		algorithm = absentAlgorithm{f, err}

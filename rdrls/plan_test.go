@@ -126,6 +126,8 @@ func TestBadPlanFiles(t *testing.T) {
 		{`"nodes":20`, `"nodes":2`, "outside [0, 1]"},
 		{`"kind":"per-node"`, `"kind":"per-node","parameters":{"variance":9}`, "in each of its entries"},
 		{`"kind":"bg"`, `"kind":"pink"`, "one of gaussian"},
+		{`"kind":"ar"`, `"kind":"arma"`, "one of white"},
+		{`"name":"dlms",`, ``, `has no "name"`},
 	} {
 		wantError(t, json.Unmarshal([]byte(strings.Replace(saved, c.old, c.replacement, 1)), new(rdrls.Plan)), c.want)
 	}

@@ -6,7 +6,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"text/tabwriter"
+
+	"github.com/rdrls/lab/internal/sheet"
 )
 
 // Result is the outcome of an experiment.
@@ -121,14 +122,5 @@ func (r *Result) String() string {
 	if r == nil {
 		return "no result"
 	}
-	var text strings.Builder
-	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	for _, row := range r.Table() {
-		_, _ = fmt.Fprintln(columns, strings.Join(row, "\t")) // a Builder never fails
-	}
-	_ = columns.Flush()
-	for _, warning := range r.Warnings {
-		text.WriteString("warning: " + warning + "\n")
-	}
-	return strings.TrimSuffix(text.String(), "\n")
+	return strings.Join(append([]string{sheet.Align(r.Table())}, r.Warnings...), "\nwarning: ")
 }

@@ -1,4 +1,4 @@
-// Package sheet makes CSV cells safe to open in a spreadsheet.
+// Package sheet sets out tables: aligned for a terminal, or with cells safe to open in a spreadsheet.
 package sheet
 
 import (

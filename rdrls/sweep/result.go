@@ -3,13 +3,11 @@ package sweep
 import (
 	"encoding/csv"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/rdrls/lab/internal/sheet"
 	"github.com/rdrls/lab/rdrls"
@@ -142,15 +140,5 @@ func (r *Result) String() string {
 	if r == nil {
 		return "no result"
 	}
-	var table strings.Builder
-	columns := tabwriter.NewWriter(&table, 0, 0, 2, ' ', 0)
-	for _, cells := range r.Table() {
-		_, _ = fmt.Fprintln(columns, strings.Join(cells, "\t")) // a Builder never fails
-	}
-	_ = columns.Flush()
-	var lines []string
-	for line := range strings.Lines(table.String()) {
-		lines = append(lines, strings.TrimRight(line, " \n"))
-	}
-	return strings.Join(slices.Concat([]string{strings.Join(lines, "\n")}, r.Warnings), "\nwarning: ")
+	return strings.Join(append([]string{sheet.Align(r.Table())}, r.Warnings...), "\nwarning: ")
 }

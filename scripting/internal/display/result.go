@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"html"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/rdrls/lab/internal/ambient"
+	"github.com/rdrls/lab/internal/sheet"
 	"github.com/rdrls/lab/scripting"
 )
 
@@ -122,13 +122,11 @@ func tabulate(variables []scripting.Variable) string {
 	if len(variables) == 0 {
 		return "no variables\n"
 	}
-	var text strings.Builder
-	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	var rows [][]string
 	for _, v := range variables {
-		_, _ = fmt.Fprintf(columns, "%s\t%s\t%s\n", v.Name, v.Type, Summary(v.Value)) // a Builder never fails
+		rows = append(rows, []string{v.Name, v.Type, Summary(v.Value)})
 	}
-	_ = columns.Flush()
-	return text.String()
+	return sheet.Align(rows) + "\n"
 }
 
 // ProgressDelay is how long a run goes before it gets a progress bar.
