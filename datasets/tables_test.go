@@ -15,6 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/rdrls/lab/datasets"
+	"github.com/rdrls/lab/rdrls"
 )
 
 type options = datasets.Options
@@ -225,4 +226,19 @@ func TestSpellingsCombine(t *testing.T) {
 			r.Fatalf("got %s\nwant %s from\n%s", got, want, text)
 		}
 	})
+}
+
+func TestNanosecondStampsStayApart(t *testing.T) {
+	text := "time,roof\n"
+	for i := range 50 {
+		text += fmt.Sprintf("%d,0.5\n", int64(1.7e18)+1000*int64(i))
+	}
+	fit := must(must(openText(t, options{AR: 1}, "log.csv", text)).Fit(t.Context(), rdrls.LMS{}, datasets.FitOptions{}))
+	wantText(t, fmt.Sprint(fit.Instants, fit.Nodes[0].Used), "50 49")
+}
+
+func TestAColumnLeftOutOfTheRegressorIsNamed(t *testing.T) {
+	const text = "node,time,d,u1,u2,bias\na,1,0.5,0.1,0.2,1\na,2,0.7,0.3,0.1,1\n"
+	wantWarning(t, must(openText(t, options{}, "log.csv", text)).Warnings(), "not taken as regressors: bias")
+	wantWarning(t, must(openText(t, options{Inputs: []string{"u1", "u2"}}, "log.csv", text)).Warnings(), "")
 }

@@ -46,12 +46,13 @@ func (l lines) Plot(c draw.Canvas, p *plot.Plot) {
 			}
 		}
 	}
+	several := len(slices.DeleteFunc(slices.Clone(l.Series), func(s Series) bool { return s.MarkersOnly })) > 1
 	for n, s := range l.Series {
 		glyph := looks[n].glyph
 		if s.MarkersOnly && len(s.Y) > fewPoints {
 			glyph.Radius /= 2
 		}
-		for _, i := range s.marked(n, len(l.Series)) {
+		for _, i := range s.marked(n, len(l.Series), several) {
 			if isFinite(s.Y[i]) && isFinite(s.x(i)) {
 				c.DrawGlyph(glyph, place(s.x(i), s.Y[i]))
 			}
@@ -61,14 +62,14 @@ func (l lines) Plot(c draw.Canvas, p *plot.Plot) {
 
 // marked returns where the markers go. Each series has its own places, so that
 // overlapping lines all show. A long line on its own needs none.
-func (s Series) marked(series, of int) (indices []int) {
+func (s Series) marked(series, of int, severalLines bool) (indices []int) {
 	for i, y := range s.Y {
 		alone := (i == 0 || !isFinite(s.Y[i-1])) && (i+1 == len(s.Y) || !isFinite(s.Y[i+1]))
 		if len(s.Y) <= fewPoints || s.MarkersOnly || alone && isFinite(y) && len(s.Y) < 1000 {
 			indices = append(indices, i)
 		}
 	}
-	for m := 0; m < spacedMarkers && of > 1 && len(s.Y) > fewPoints && !s.MarkersOnly; m++ {
+	for m := 0; m < spacedMarkers && severalLines && len(s.Y) > fewPoints && !s.MarkersOnly; m++ {
 		indices = append(indices, int(float64(len(s.Y))*(float64(m)+(float64(series)+0.5)/float64(of))/spacedMarkers))
 	}
 	return indices

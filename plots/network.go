@@ -13,7 +13,8 @@ import (
 )
 
 // Network draws a network at its nodes' positions, or on a circle if it has none.
-// Up to 60 nodes are numbered, from 1.
+// Up to 60 nodes are numbered, from 1; they are then moved apart where they would
+// overlap, and a link bows round a node that it would pass under.
 func Network(network *rdrls.Network) Drawing { return graph{network} }
 
 type graph struct{ *rdrls.Network }
@@ -50,16 +51,22 @@ func (g graph) Draw(c draw.Canvas) {
 	// One scale for both axes keeps distances true.
 	room := c.Size().Sub(vg.Point{X: 2*radius + 2, Y: 2*radius + 2})
 	scale := min(float64(room.X)/(x.max-x.min), float64(room.Y)/(y.max-y.min), 1e300)
-	place := func(k int) vg.Point {
-		return c.Center().Add(vg.Point{X: vg.Length((positions[k][0] - (x.min+x.max)/2) * scale), Y: vg.Length((positions[k][1] - (y.min+y.max)/2) * scale)})
+	places := make([]vg.Point, len(positions))
+	for k, p := range positions {
+		places[k] = c.Center().Add(vg.Point{X: vg.Length((p[0] - (x.min+x.max)/2) * scale), Y: vg.Length((p[1] - (y.min+y.max)/2) * scale)})
+	}
+	var obstacles []vg.Point
+	if numbered {
+		spreadApart(places, radius, c.Rectangle)
+		obstacles = places
 	}
 	for _, edge := range g.Edges() {
-		c.StrokeLines(draw.LineStyle{Color: color.Gray{140}, Width: min(0.7, radius/4)}, []vg.Point{place(edge[0]), place(edge[1])})
+		c.StrokeLines(draw.LineStyle{Color: color.Gray{140}, Width: min(0.7, radius/4)}, route(places[edge[0]], places[edge[1]], obstacles, radius))
 	}
 	for k := range positions {
-		c.DrawGlyphNoClip(draw.GlyphStyle{Color: colours[4], Radius: radius, Shape: marker{corners: 24, solid: !numbered}}, place(k))
+		c.DrawGlyphNoClip(draw.GlyphStyle{Color: colours[4], Radius: radius, Shape: marker{corners: 24, solid: !numbered}}, places[k])
 		if numbered {
-			c.FillText(centred(7), place(k).Add(vg.Point{Y: 0.6}), strconv.Itoa(k+1))
+			c.FillText(centred(7), places[k].Add(vg.Point{Y: 0.6}), strconv.Itoa(k+1))
 		}
 	}
 }

@@ -208,3 +208,20 @@ func TestJoinedSeriesLookDifferent(t *testing.T) {
 		t.Errorf("the styles are %v", got)
 	}
 }
+
+func TestNodesAndLinksOfANetworkStayApart(t *testing.T) {
+	const radius = 6
+	centres := []vg.Point{{X: 10, Y: 50}, {X: 90, Y: 50}, {X: 50, Y: 50}, {X: 50, Y: 90}, {X: 50, Y: 90}}
+	spreadApart(centres, radius, vg.Rectangle{Max: vg.Point{X: 100, Y: 100}})
+	if gap := length(centres[3].Sub(centres[4])); gap < 2*radius || centres[0] != (vg.Point{X: 10, Y: 50}) {
+		t.Errorf("the nodes are at %v, two of them %v apart", centres, gap)
+	}
+	for _, p := range route(centres[0], centres[1], centres, radius) {
+		if length(p.Sub(centres[2])) < radius {
+			t.Errorf("the link passes under a node at %v", p)
+		}
+	}
+	if line := route(centres[0], centres[2], centres, radius); len(line) != 2 {
+		t.Errorf("a free link bends: %v", line)
+	}
+}

@@ -12,8 +12,8 @@ type absent struct{ file *modelFile }
 
 func (a absent) saved() *modelFile { return a.file }
 
-func (a absent) missing() error {
-	return fmt.Errorf("the saved experiment used your own %s, whose code a file cannot hold; load it in a program and set that field again", a.file.Type)
+func errAbsent(field string) error {
+	return fmt.Errorf("the saved experiment used your own %s, whose code a file cannot hold; load it in a program and set that field again", field)
 }
 
 type (
@@ -23,19 +23,19 @@ type (
 	absentChange struct{ absent }
 )
 
-func (a absentInput) Start(Node) (InputStream, error) { return InputStream{}, a.missing() }
-func (a absentNoise) Start(Node) (NoiseStream, error) { return NoiseStream{}, a.missing() }
+func (absentInput) Start(Node) (InputStream, error) { return InputStream{}, errAbsent("Input") }
+func (absentNoise) Start(Node) (NoiseStream, error) { return NoiseStream{}, errAbsent("Noise") }
 
 // These two have no error to return, so checkPresent keeps them from being called.
 func (absentRule) Weights(*Network) [][]float64       { return nil }
 func (absentChange) Apply(int, []float64, *rand.Rand) {}
 
 func checkPresent(rule Rule, change Change) error {
-	if a, ok := rule.(absentRule); ok {
-		return a.missing()
+	if _, ok := rule.(absentRule); ok {
+		return errAbsent("Rule")
 	}
-	if a, ok := change.(absentChange); ok {
-		return a.missing()
+	if _, ok := change.(absentChange); ok {
+		return errAbsent("Change")
 	}
 	return nil
 }

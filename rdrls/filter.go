@@ -23,6 +23,7 @@ type Filter struct {
 	runner *runner
 	name   string
 	powers []powerEstimate // by node; nil if the algorithm needs none
+	stalls []stallWatch    // by node; nil unless there is a bound with no control
 	// inputPowers holds ‖u‖²/M of the first samples that were not zero.
 	inputPowers []float64
 	// errorPower and measuredPower are fading sums of e² and d².
@@ -78,6 +79,9 @@ func NewFilter(network *Network, taps int, algorithm Algorithm) (f *Filter, err 
 	if update.needsPowers {
 		f.powers = make([]powerEstimate, nodes)
 	}
+	if f.runner.bound != nil && f.runner.exchange == nil {
+		f.stalls = make([]stallWatch, nodes)
+	}
 	return f, nil
 }
 
@@ -130,6 +134,9 @@ func (f *Filter) Step(u [][]float64, d []float64) (out Output, err error) {
 			f.output.Predictions[k], f.output.Errors[k] = d[k]-r.e[k], r.e[k]
 		}
 		f.output.Clipped[k] = r.bound != nil && !r.missing[k] && r.bound.Scale[k] < 1
+		if f.stalls != nil && !r.missing[k] && f.stalls[k].add(r.e[k], r.bound.Scale[k]) {
+			r.warn(k, stallWarning)
+		}
 		if w := r.estimates().row(k); !(dot(w, w) < divergedAt) {
 			f.failed = fmt.Errorf("%s diverged at node %d, sample %d; use a smaller step size, or a robust algorithm", f.name, r.wildestNode()+1, r.sample)
 			return Output{}, f.failed

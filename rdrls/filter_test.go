@@ -5,11 +5,13 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/paper"
 )
 
 func TestFilterOutput(t *testing.T) {
@@ -162,5 +164,24 @@ func TestADeadNodeDoesNotLowerTheOthersBounds(t *testing.T) {
 	wantClose(t, "half a step at the bound", f.Weights()[0][0], 1.5, 1e-12)
 	if warnings := f.Warnings(); len(warnings) > 0 {
 		t.Errorf("got the warnings %q", warnings)
+	}
+}
+
+func TestAFrozenEstimateIsReported(t *testing.T) {
+	for _, c := range []struct {
+		algorithm rdrls.Algorithm
+		change    rdrls.Change
+		want      bool
+	}{
+		{rdrls.RobustRLS{}, rdrls.Flip{After: 3000}, true},
+		{rdrls.RobustRLS{}, nil, false},
+		{rdrls.RobustRLS{Control: rdrls.Track{}}, rdrls.Flip{After: 3000}, false},
+	} {
+		x := paper.Stable()
+		x.Iterations, x.Change = 5000, c.change
+		warnings := filterAll(t, x.Network, c.algorithm, must(x.Samples())).Warnings()
+		if got := strings.Contains(fmt.Sprint(warnings), "r-drls-track would follow"); got != c.want {
+			t.Errorf("%s with the change %v warns %q", c.algorithm.Name(), c.change, warnings)
+		}
 	}
 }

@@ -166,7 +166,13 @@ func (n *Network) String() string {
 	if n.Nodes() == 0 {
 		return "empty network"
 	}
-	return fmt.Sprintf("network of %d nodes and %d links", n.Nodes(), (len(n.from)-n.Nodes())/2)
+	count := func(number int, noun string) string {
+		if number != 1 {
+			noun += "s"
+		}
+		return fmt.Sprint(number, " ", noun)
+	}
+	return "network of " + count(n.Nodes(), "node") + " and " + count((len(n.from)-n.Nodes())/2, "link")
 }
 
 func (n *Network) warnings() []string {

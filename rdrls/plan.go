@@ -70,7 +70,7 @@ func (p *Plan) setAlgorithms(name, value string) error {
 			continue
 		}
 		if variant.wasTyped(setting) || strings.Contains(variant.Label, " "+setting+"=") { // as a sweep labels its rows
-			return fmt.Errorf("%s is set both on its own and in %q; give it in one place", name, algorithm.Name())
+			return fmt.Errorf("%s is set both on its own and in %q; give it in one place, and if a saved experiment holds that name, name the algorithm afresh as %s", name, algorithm.Name(), base)
 		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", algorithm.Name(), err)

@@ -170,13 +170,13 @@ func TestNamesSayWhatRuns(t *testing.T) {
 		"mine 0.5, dlms 0.5": namesAfter(t, "dlms.mu=0.5", "dlms:label=mine", "dlms"),
 		"r-drls-nocoop:beta=0.9 0.5, r-drls-nocoop 0.5, r-drls 0.995":   namesAfter(t, "r-drls-nocoop.lambda=0.5", "r-drls-nocoop:beta=0.9", "r-drls-nocoop", "r-drls"),
 		"drls:cooperation=cta:rule=adaptive:nu=0.5 0.995":               namesAfter(t, "", "drls:rule=adaptive:nu=0.5:cooperation=cta"),
-		`mu is set both on its own and in "a"; give it in one place`:    namesAfter(t, "mu=0.5", "dlms:mu=0.1:label=a"),
 		"alone: it does not cooperate, so it takes no rule; use r-drls": namesAfter(t, "rule=uniform", "r-drls-nocoop:label=alone"),
 	} {
 		if got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
+	wantError(t, errorOf(shortPaper(must(rdrls.ParseAlgorithm("dlms:mu=0.1:label=a"))).With("mu", "0.5")), `mu is set both on its own and in "a"`)
 	wantError(t, errorOf(rdrls.ParseAlgorithm("dlms:mu=0.1:mu=0.2")), "twice")
 
 	var edited rdrls.Plan

@@ -19,6 +19,8 @@ type Script struct {
 	Source string
 	// Args is os.Args[1:].
 	Args []string
+	// Echo has bare statements print the values of a trailing expression, and exit with status 1 if one is an error.
+	Echo bool
 }
 
 func (s Script) source() *input.Source { return input.NewSource(cmp.Or(s.Name, "script"), s.Source) }
@@ -31,7 +33,7 @@ func Run(ctx context.Context, script Script, options Options) error {
 	}
 	machine := options.machine(append([]string{script.Name}, script.Args...))
 	defer machine.Stop()
-	funcs, problems := workspace.PrepareScript(lower.NewLinker(machine), script.source())
+	funcs, problems := workspace.PrepareScript(lower.NewLinker(machine), script.source(), script.Echo)
 	if problems != nil {
 		return compileError(problems, "")
 	}
@@ -45,7 +47,7 @@ func Run(ctx context.Context, script Script, options Options) error {
 // script's own positions. It works for scripts that Run refuses, and leaves type errors to the
 // compiler. The error is a [*CompileError].
 func (s Script) Program() (string, error) {
-	text, problems := workspace.ScriptProgram(s.source())
+	text, problems := workspace.ScriptProgram(s.source(), s.Echo)
 	if problems != nil {
 		return "", compileError(problems, "")
 	}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -132,19 +131,7 @@ func checkFitFolder(out string, inputs []string) error {
 	if err := checkWritable(out); err != nil {
 		return fmt.Errorf("the results cannot be written to %q: %w", out, err)
 	}
-	for _, name := range append(fitFiles, predictionsFile) {
-		result, err := os.Stat(filepath.Join(out, name))
-		for _, input := range inputs {
-			matches, _ := filepath.Glob(input)
-			withoutArray := input[:max(0, strings.LastIndex(input, ":"))]
-			for _, path := range append(matches, input, withoutArray) {
-				if have, statErr := os.Stat(path); err == nil && statErr == nil && os.SameFile(have, result) {
-					return fmt.Errorf("%s is an input, and --out would write over it; choose another folder", path)
-				}
-			}
-		}
-	}
-	return nil
+	return checkInputsSurvive(inputs, "--out", out, append(fitFiles, predictionsFile)...)
 }
 
 func saveFit(out string, fit *datasets.Fit) error {

@@ -46,6 +46,9 @@ func networkErrors(fit *datasets.Fit) plots.Drawing {
 		largest, mean, clipped = append(largest, rdrls.DB(peak)), append(mean, rdrls.DB(squares/count)), append(clipped, 100*float64(clips)/float64(slots))
 	}
 	errors := &plots.Figure{Title: fit.Algorithm.Name(), XLabel: "instant", YLabel: "squared error (dB)", Series: []plots.Series{{Name: "largest", X: instants, Y: largest}}}
+	if pooled := min(runs[0][1]*fit.Block, fit.Instants); pooled > 1 {
+		errors.Title += fmt.Sprintf(", over all nodes and %d instants at a time", pooled)
+	}
 	if fit.Block == 1 { // longer recordings keep only their largest errors
 		errors.Series = append(errors.Series, plots.Series{Name: "mean", X: instants, Y: mean})
 	}
@@ -63,9 +66,9 @@ func nodeErrors(fit *datasets.Fit) plots.Drawing {
 		if n.Used == 0 || len(panels) == drawnNodes {
 			continue
 		}
-		figure := &plots.Figure{Title: n.Name, XLabel: "instant", YLabel: "error", Series: errorSeries(fit, n)}
+		figure := &plots.Figure{Title: "node " + n.Name, XLabel: "instant", YLabel: "error", Series: errorSeries(fit, n)}
 		if len(fit.Nodes) > drawnNodes {
-			figure.Title = fmt.Sprintf("%s (%d of %d)", n.Name, k+1, len(fit.Nodes))
+			figure.Title = fmt.Sprintf("node %s (%d of %d)", n.Name, k+1, len(fit.Nodes))
 		}
 		panels = append(panels, figure)
 	}
@@ -75,7 +78,7 @@ func nodeErrors(fit *datasets.Fit) plots.Drawing {
 
 // errorSeries keeps each bin's least and greatest error, so that no impulse is lost.
 func errorSeries(fit *datasets.Fit, n datasets.NodeFit) []plots.Series {
-	line, marks := plots.Series{Name: "error"}, plots.Series{Name: "large and clipped", MarkersOnly: true}
+	line, marks := plots.Series{}, plots.Series{Name: "large and clipped", MarkersOnly: true}
 	runs, _ := bins(fit)
 	for _, run := range runs {
 		low, high := run[0], run[0]
@@ -99,7 +102,6 @@ func errorSeries(fit *datasets.Fit, n datasets.NodeFit) []plots.Series {
 		}
 	}
 	if marks.Y == nil {
-		line.Name = ""
 		return []plots.Series{line}
 	}
 	return []plots.Series{line, marks}

@@ -48,7 +48,13 @@ func newSimulateCommand() *cobra.Command {
 				return err
 			}
 			var folders []string
+			if err := checkInputsSurvive(args, "--csv", "", csv); err != nil {
+				return err
+			}
 			if out != "" {
+				if err := checkInputsSurvive(args, "--out", out, "experiment.json", "result.json"); err != nil {
+					return err
+				}
 				folders = append(folders, out)
 			}
 			if _, err := os.Stat(csv); err != nil && csv != "" && csv != "-" {

@@ -131,6 +131,14 @@ func (f *sweepFlags) compute(cmd *cobra.Command, s sweep.Sweep) (*sweep.Result, 
 	if cmd.Flags().Changed("queue") {
 		join += " --queue " + f.queue
 	}
+	switch {
+	case cmd.Flags().Changed("tls-cert"):
+		join += " --tls-ca " + f.certificate
+	case cmd.Flags().Changed("tls-ca"):
+		join += " --tls-ca " + f.authority
+	case f.secure:
+		join += " --tls"
+	}
 	cmd.PrintErrln("waiting for workers: rdrls worker --join", join)
 	return coordinator.Run(cmd.Context(), s)
 }

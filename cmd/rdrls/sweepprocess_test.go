@@ -70,7 +70,7 @@ func (p *sweepProcess) until(what string, ready func() bool) {
 // address waits for a coordinator to say where it listens.
 func (p *sweepProcess) address() string {
 	p.t.Helper()
-	pattern := regexp.MustCompile(`--join (127\.0\.0\.1:\d+)\n`)
+	pattern := regexp.MustCompile(`--join (127\.0\.0\.1:\d+)\s`)
 	p.until("an address", func() bool { return pattern.MatchString(p.said()) })
 	return pattern.FindStringSubmatch(p.said())[1]
 }

@@ -61,7 +61,7 @@ func run(args []string) int {
 	case len(inputs) > 0 && len(args) > 0:
 		return fail(fmt.Errorf("-e takes no script or arguments, but %q follows; quote the code as one word", args[0]))
 	case len(inputs) > 0 && *compile:
-		return console.Compile(scripting.Script{Name: "code", Source: strings.Join(inputs, "\n")})
+		return console.Compile(scripting.Script{Name: "code", Source: strings.Join(inputs, "\n"), Echo: true})
 	case len(inputs) > 0:
 		return console.Eval(inputs...)
 	case len(args) == 0 && !*compile:

@@ -53,6 +53,9 @@ func (r *reading) readNarrowArray(a array.Array) error {
 	if height <= 3 && width > 3 {
 		a.Values, height, width = array.ReverseAxes(a.Values, []int{width, height}), width, height
 	}
+	if width > 3 && r.options.wantsPositions() {
+		return fmt.Errorf("%s is %s, but --radius and --nearest need positions, in two or three columns; if it holds distances, save the matrix of those within your radius", r.file, a.Size())
+	}
 	if width > 3 && r.options.Format != "edges" || len(a.Values) > 25e6 {
 		return fmt.Errorf("%s is %s; an adjacency matrix is square, and edges or positions have two or three columns and at most 25 million values", r.file, a.Size())
 	}

@@ -144,7 +144,9 @@ func (r *reading) nameRows() error {
 	case r.count != len(data.Nodes):
 		return fmt.Errorf("%s has %d nodes but the data have %d; name its rows with --network-nodes, and add --drop-unknown if some have no data", r.file, r.count, len(data.Nodes))
 	case data.Unnamed || cell.CountsUp(data.Nodes) || r.numberedStem() != "":
-		r.names = data.Nodes
+		if r.names = data.Nodes; !slices.Equal(data.Nodes, data.Appearance) {
+			r.warn(" does not name its rows, so they were taken as %s, and not in the data's order (%s); --network-nodes gives another", cell.List(data.Nodes), cell.List(data.Appearance))
+		}
 	case !slices.Equal(data.Nodes, data.Appearance):
 		return fmt.Errorf("%s does not name its rows, which could be in the data's order (%s) or sorted (%s); list them with --network-nodes", r.file, cell.List(data.Appearance), cell.List(data.Nodes))
 	default:

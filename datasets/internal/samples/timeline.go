@@ -39,8 +39,10 @@ type sighting struct {
 	count int
 }
 
-// sameTime allows for the rounding of sums such as 0.1 + 0.2.
-func sameTime(a, b float64) bool { return b-a <= 5e-16*math.Abs(b) }
+// sameTime allows for the rounding of sums such as 0.1 + 0.2. Whole numbers, such as nanoseconds since 1970, get no allowance.
+func sameTime(a, b float64) bool {
+	return b <= a || b-a <= 5e-16*math.Abs(b) && (a != math.Trunc(a) || b != math.Trunc(b))
+}
 
 func (s *survey) visit(r *record) error {
 	if s.records++; s.records == 1 {
@@ -84,6 +86,9 @@ func (s *survey) duplicate(r *record, before sighting) error {
 		other = before.source.name + ", " + other
 	}
 	fix := "remove one, or if other columns tell them apart, name those with --node-column or --time-column"
+	if math.Abs(r.time) > 1<<53 {
+		fix += "; stamps are kept to 16 digits, so if they differ only beyond those, subtract the first from them all"
+	}
 	if r.clock == cell.LocalDate {
 		fix += "; if the clocks went back, give the stamps a time zone"
 	}

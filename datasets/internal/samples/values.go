@@ -83,6 +83,9 @@ func (c *columns) findRegression(measured int, inputs []int, fileNode string) (e
 		if inputs, err = c.findRegressors(); err != nil {
 			return err
 		}
+		if rest := slices.DeleteFunc(c.freeNumeric(), func(at int) bool { return slices.Contains(inputs, at) }); len(rest) > 0 {
+			c.warn("has columns of numbers that were not taken as regressors: %s; --input lists the ones to use", c.names(rest))
+		}
 	}
 	c.groups = []group{{fileNode, append([]int{measured}, inputs...)}}
 	return nil

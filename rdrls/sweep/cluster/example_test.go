@@ -54,3 +54,14 @@ func Example() {
 	fmt.Println(result.Best()[0].Name)
 	// Output: soft mu=0.01
 }
+
+// A whole worker. It takes the secret from RDRLS_TOKEN, and returns when the sweep ends.
+func ExampleWork() {
+	if err := rdrls.Register(Soft{Mu: 0.01}, "LMS with a saturating error"); err != nil {
+		log.Fatal(err)
+	}
+	err := cluster.Work(context.Background(), cluster.Config{Address: "node1:4222"})
+	if err != nil {
+		log.Fatal(err)
+	}
+}

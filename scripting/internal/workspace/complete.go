@@ -9,10 +9,11 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/tools/go/types/typeutil"
+
 	"github.com/rdrls/lab/scripting/internal/catalogue"
 	"github.com/rdrls/lab/scripting/internal/input"
 	"github.com/rdrls/lab/scripting/internal/library"
-	"golang.org/x/tools/go/types/typeutil"
 )
 
 // Completion is a name that may follow.

@@ -120,6 +120,8 @@ func (j *Job) Finish(completed bool) (*State, Report) {
 	}
 	if completed {
 		ran = j.statements
+	} else if len(ran) < len(j.statements) {
+		next.unfinished = append(next.unfinished, j.statements[len(ran)])
 	}
 	if ran != nil {
 		next.history = append(next.history, ran)

@@ -101,6 +101,7 @@ func (p *preparation) attempt() (*Job, []input.Problem) {
 		return nil, p.triage(c)
 	}
 	c.resolve(nil, func(o owner) bool { return o.decl != nil })
+	job.Notices = append(job.Notices, c.truncatedDivisions(p.source)...)
 	return p.lower(job, d, c, variables)
 }
 

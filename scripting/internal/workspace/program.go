@@ -19,10 +19,27 @@ type program struct {
 	shared []*Variable
 	// isolated is set if an input that defers, returns or has labels needs a function of its own.
 	isolated bool
-	unused   func(*Variable) bool
+	// echoes is set if a trailing expression goes to echo.
+	echoes bool
+	unused func(*Variable) bool
 	// omitted holds the statements that are written as comments.
 	omitted map[*statement]bool
 }
+
+// echo prints values, or fails if one is an error. It is a format for the names of the packages fmt and os.
+const echo = `func(values ...interface{}) {
+	for _, v := range values {
+		if err, failed := v.(interface{ Error() string }); failed {
+			%[1]s.Fprintln(%[2]s.Stderr, "error:", err)
+			%[2]s.Exit(1)
+		}
+	}
+	for _, v := range values {
+		if v != nil {
+			%[1]s.Println(v)
+		}
+	}
+}`
 
 func newProgram(s *State, needed map[*Variable]bool, isolated bool) *program {
 	p := &program{state: s, isolated: isolated, omitted: map[*statement]bool{}}
@@ -116,7 +133,9 @@ func (p *program) statement(d *draft, st *statement) {
 		d.write(o, "// "+strings.ReplaceAll(st.text(), "\n", "\n// ")+"\n")
 		return
 	}
-	if st.shows != nil {
+	if st.shows != nil && p.echoes {
+		d.write(o, fmt.Sprintf(echo, d.packageName("_fmt", "fmt"), d.packageName("_os", "os"))+"(")
+	} else if st.shows != nil {
 		d.write(o, d.packageName("fmt", "fmt")+".Println(")
 	}
 	assigns := len(st.declares) > 0 && (len(st.fresh) == 0 && p.isolated || slices.ContainsFunc(st.declares, func(v *Variable) bool {
@@ -145,6 +164,9 @@ func (s *State) Program() (source string, notices []string, err error) {
 	p.unused = func(v *Variable) bool { return unused[v] }
 	for _, name := range s.rewritten {
 		notices = append(notices, fmt.Sprintf("%s was redefined or dropped along the way; the program uses only the latest declarations, so its results may differ.", name))
+	}
+	for _, st := range s.unfinished {
+		notices = append(notices, fmt.Sprintf("The statement at %s stopped part-way and is left out; if it changed anything first, the results may differ.", st.source.Position(st.Start)))
 	}
 	for {
 		d := p.draft(true)

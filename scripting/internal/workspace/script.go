@@ -15,8 +15,8 @@ import (
 )
 
 // ScriptProgram returns a script as a Go file whose positions are the script's own. Only a syntax
-// error, or a variable that it cannot give a type, is a problem.
-func ScriptProgram(source *input.Source) (string, []input.Problem) {
+// error, or a variable that it cannot give a type, is a problem. With echoes set, a trailing expression is printed.
+func ScriptProgram(source *input.Source, echoes bool) (string, []input.Problem) {
 	if input.IsFile(source.Text) {
 		return fmt.Sprintf("//line %s:1:1\n%s", source.Name, source.Text), nil
 	}
@@ -34,7 +34,9 @@ func ScriptProgram(source *input.Source) (string, []input.Problem) {
 	variables := s.analyse(c, statements)
 	c.resolve(variables, func(o owner) bool { return o.fragment() != nil })
 	for _, st := range statements {
-		st.shows = nil
+		if !echoes {
+			st.shows = nil
+		}
 		for _, v := range st.fresh {
 			s.variables[v.Name] = v
 		}
@@ -47,7 +49,7 @@ func ScriptProgram(source *input.Source) (string, []input.Problem) {
 			return "", untypeable(c, v)
 		}
 	}
-	p.unused = func(*Variable) bool { return true }
+	p.echoes, p.unused = echoes, func(*Variable) bool { return true }
 	d := p.draft(false)
 	for i, imported := range in.Imports {
 		switch imported.Name {
@@ -99,11 +101,11 @@ func (c *checked) needed(s *State) map[*Variable]bool {
 }
 
 // PrepareScript checks and lowers a whole script, and returns the functions to call in turn.
-func PrepareScript(linker *lower.Linker, source *input.Source) ([]*rt.Func, []input.Problem) {
+func PrepareScript(linker *lower.Linker, source *input.Source, echoes bool) ([]*rt.Func, []input.Problem) {
 	if problems := refuseImports(source); problems != nil {
 		return nil, problems
 	}
-	text, problems := ScriptProgram(source)
+	text, problems := ScriptProgram(source, echoes)
 	if problems != nil {
 		return nil, problems
 	}

@@ -29,6 +29,8 @@ type State struct {
 	history [][]*statement
 	// rewritten holds the names redefined after statements had run, which history cannot replay.
 	rewritten []string
+	// unfinished holds the statements that failed or were interrupted, perhaps after changing something.
+	unfinished []*statement
 	// outdated is set if lowered functions may refer to variables that are gone.
 	outdated bool
 }
@@ -105,7 +107,7 @@ func (s *State) withContext() *State {
 }
 
 func (s *State) clone() *State {
-	return &State{maps.Clone(s.imports), slices.Clone(s.decls), maps.Clone(s.variables), slices.Clip(s.history), slices.Clip(s.rewritten), s.outdated}
+	return &State{maps.Clone(s.imports), slices.Clone(s.decls), maps.Clone(s.variables), slices.Clip(s.history), slices.Clip(s.rewritten), slices.Clip(s.unfinished), s.outdated}
 }
 
 // sortedVariables returns all the variables, by name.
