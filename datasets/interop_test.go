@@ -87,6 +87,17 @@ func TestFilesFromNumPySciPyAndOctave(t *testing.T) {
 	wantText(t, strings.Join(must(datasets.Contents(at("nested.mat"))), "; "), "runs{1}(1).level (1×1); runs{1}(2).level (5×2); runs{2} (text, 1)")
 	wantText(t, fmt.Sprint(must(datasets.LoadMatrix(at("regression-v7.mat:d")))[4]), "[-510 -520]")
 
+	same(options{Taps: 2, Column: "second.d"}, numbered, at("workspace.mat"))
+	same(options{Taps: 2}, scripted("Genève", "Zürich"), at("accents.mat"))
+	wantWarning(t, must(datasets.Open(t.Context(), options{Taps: 2}, at("two-names.mat"))).Warnings(), "has both D and y, and D was taken")
+	wantText(t, fmt.Sprint(must(datasets.LoadMatrix(at("repeated.mat")))), "[[0 3] [5 0]]")
+	// Later versions of Octave may save this rightly.
+	if ones, err := datasets.LoadMatrix(at("sparse-logical.mat")); err != nil {
+		wantError(t, err, "save double(F) instead")
+	} else {
+		wantText(t, fmt.Sprint(ones[0], ones[4]), "[1 1 1 1 1] [1 1 1 1 1]")
+	}
+
 	four := must(datasets.FromSignals(nil, [][]float64{{1}, {2}, {3}, {4}}, 1))
 	for _, path := range append(matching("chain*", 6), at("chain-octave.mat:S"), at("chain-octave.mat:L")) {
 		graph, err := four.LoadNetwork(path, links{})
@@ -98,6 +109,7 @@ func TestFilesFromNumPySciPyAndOctave(t *testing.T) {
 	for name, want := range map[string]string{
 		"complex.npy": "save its real or imaginary part", "records.npy": "a record array", "objects.npy": "pickled", "square.npy": "--samples-in",
 		"version4.mat": "if it is v4", "own-text.mat": "save('-v7', name)", "regression.npz:nope": `no one array named "nope"; it holds u (5×2×3), d (5×2)`,
+		"long-names.npz": "save them as text", "long-column.npz": "save them as text", "appended.npy": "several arrays",
 		"timed.npy": "add --time-column 1", "regression.npz:u": "must be a matrix of samples by nodes", "chain-octave.mat": "name the measurements with --column",
 	} {
 		wantError(t, second(datasets.Open(t.Context(), options{AR: 1}, at(name))), want)

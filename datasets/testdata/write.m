@@ -16,3 +16,7 @@ save -v7 chain-octave.mat A S L
 save -ascii -double signal-ascii.txt d
 csvwrite('signal-csvwrite.csv', d);
 save own-text.mat d
+nodes = char('Genève', 'Zürich');
+save -v7 accents.mat d x nodes
+F = sparse(true(5));
+save -v7 sparse-logical.mat F

@@ -50,3 +50,13 @@ np.save("timed.npy", np.column_stack([np.arange(5) / 10, d]))
 np.save("square.npy", np.ones((3, 3)))
 np.savez("mismatch.npz", d=d, u=u[1:])
 scipy.io.savemat("version4.mat", {"d": d}, format="4")
+
+scipy.io.savemat("workspace.mat", {"first": {"d": d + 1, "x": x + 1}, "second": {"d": d, "x": x}, "x": x + 2})
+scipy.io.savemat("two-names.mat", {"D": d, "y": d + 1, "x": x})
+scipy.io.savemat("repeated.mat", {"A": scipy.sparse.csr_matrix(([1.0, 2, 5], [1, 1, 0], [0, 2, 3]))})
+addresses = np.array([0x70B3D57ED0000001, 0x70B3D57ED0000002], dtype="u8")
+np.savez("long-names.npz", d=d, nodes=addresses)
+np.savez("long-column.npz", d=d.ravel(), node=np.tile(addresses, 5))
+with open("appended.npy", "wb") as file:
+    np.save(file, d)
+    np.save(file, d)

@@ -28,7 +28,10 @@ func (r *reading) readArray(file *input.File) error {
 	if len(a.Shape) != 2 {
 		return fmt.Errorf("%s: %s is %s; a network is a matrix of adjacency, edges or positions", r.file, a.Name, a.Size())
 	}
-	labels, err := s.Labels()
+	labels, err := s.Labels(a.Name)
+	if err == nil && a.Shape[0] != a.Shape[1] {
+		err = s.CheckNames(a)
+	}
 	if err != nil {
 		return err
 	}

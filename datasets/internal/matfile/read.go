@@ -147,7 +147,7 @@ func (r *reader) matrix(e *element, name string, depth int) error {
 	case class == mxSparse:
 		err = readSparse(e, &a, flags&logicalFlag != 0)
 	default:
-		err = readDense(e, &a)
+		err = readDense(e, &a, flags&logicalFlag != 0)
 	}
 	r.arrays = append(r.arrays, a)
 	return err

@@ -17,7 +17,7 @@ const (
 
 // readDense takes the stored type from the element's tag, since MATLAB stores
 // doubles in the smallest type that holds them.
-func readDense(e *element, a *array.Array) error {
+func readDense(e *element, a *array.Array, logical bool) error {
 	if err := a.CheckSize(); err != nil {
 		return err
 	}
@@ -25,6 +25,10 @@ func readDense(e *element, a *array.Array) error {
 	values, err := e.nextNumbers(count)
 	if err != nil {
 		return err
+	}
+	// Octave marks a sparse logical matrix as dense, so that its row indices come where the values should.
+	if logical && e.child.kind == miInt32 && e.N > e.child.padding {
+		return fmt.Errorf("%s is a sparse logical matrix, which Octave saves wrongly; save double(%[1]s) instead", a.Name)
 	}
 	if len(values) != count {
 		return fmt.Errorf("%s claims to be %s, but %w", a.Name, a.Size(), array.ErrCutShort)
@@ -74,7 +78,7 @@ func readSparse(e *element, a *array.Array, logical bool) error {
 			if !isIndex(rows[at], height-1) {
 				return errDamaged
 			}
-			a.Values[int(rows[at])*width+column] = values[at]
+			a.Values[int(rows[at])*width+column] += values[at] // SciPy keeps repeated entries, and means their sum
 		}
 	}
 	return nil
@@ -109,7 +113,11 @@ func (r *reader) characters(e *element, a *array.Array) error {
 	letters = array.ReverseAxes(letters, a.Shape)
 	texts := make([]string, height)
 	for i := range texts {
-		texts[i] = strings.TrimRight(joinSurrogates(letters[i*a.Shape[1]:][:a.Shape[1]]), " \x00")
+		row := letters[i*a.Shape[1]:][:a.Shape[1]]
+		if texts[i] = joinSurrogates(row); encodings[e.child.kind].Bytes == 1 && len(codes) == int(count) {
+			texts[i] = decodeBytes(row) // Octave pads its rows byte by byte
+		}
+		texts[i] = strings.TrimRight(texts[i], " \x00")
 	}
 	*a = array.List(a.Name, texts)
 	return nil
@@ -124,6 +132,14 @@ func decodeLetters(codes []float64, kind uint32, oneEach bool) []rune {
 		return []rune(string(text.Repair(raw)))
 	}
 	return letters
+}
+
+func decodeBytes(codes []rune) string {
+	raw := make([]byte, len(codes))
+	for i, code := range codes {
+		raw[i] = byte(code)
+	}
+	return string(text.Repair(raw))
 }
 
 func joinSurrogates(letters []rune) string {

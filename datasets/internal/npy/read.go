@@ -75,6 +75,9 @@ func Read(r io.Reader, size int64, name string, load bool) (array.Array, error) 
 			a.Values[i] *= h.unit
 		}
 	}
+	if next := make([]byte, len(magic)); err == nil && array.Fill(r, next) == nil && string(next) == magic {
+		return a, errors.New("it holds several arrays, saved one after another; join them with numpy.concatenate, or save them with numpy.savez")
+	}
 	if h.fortran && err == nil {
 		a.Values, a.Text = array.ReverseAxes(a.Values, a.Shape), array.ReverseAxes(a.Text, a.Shape)
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/rdrls/lab/datasets/internal/array"
 	"github.com/rdrls/lab/datasets/internal/cell"
@@ -27,6 +28,18 @@ type arrays struct {
 	options        Options
 	measured, time array.Array
 	inputs         []array.Array
+	warnings       []string
+}
+
+// field is the last part of a name such as runs{2}.x.
+func field(name string) string { return name[strings.LastIndex(name, ".")+1:] }
+
+// doubt warns if an array was taken in another letter case while one has a usual name exactly.
+func (a *arrays) doubt(taken string, usual []string, flag string) {
+	others := a.store.Select(func(have array.Array) bool { return slices.Contains(usual, have.Name) })
+	if len(others) > 0 && !slices.Contains(usual, field(taken)) {
+		a.warnings = append(a.warnings, fmt.Sprintf("%s has both %s and %s, and %[2]s was taken; %[4]s names another", a.store.Name, cell.Plain(taken), others[0].Name, flag))
+	}
 }
 
 func (r *Recording) addArrays(files []*input.File, o Options, fileNode string, alone bool) (err error) {
@@ -47,13 +60,16 @@ func (r *Recording) addArrays(files []*input.File, o Options, fileNode string, a
 	if err := cmp.Or(a.findInputs(), a.findTime()); err != nil {
 		return err
 	}
-	if node, ok := a.store.Find(cmp.Or(o.NodeColumn, "node")); ok && o.NodeColumn != none && array.Count(node.Shape) == array.Count(a.measured.Shape) && len(node.Axes()) == 1 {
+	for _, warning := range a.warnings {
+		r.warn(warning)
+	}
+	if node, ok := a.store.FindBeside(a.measured.Name, cmp.Or(o.NodeColumn, "node")); ok && o.NodeColumn != none && array.Count(node.Shape) == array.Count(a.measured.Shape) && len(node.Axes()) == 1 {
 		return r.addColumnsAsTable(a, node.Name)
 	}
 	if o.NodeColumn != "" && o.NodeColumn != none {
 		return fmt.Errorf("%s has no array %s with a node for each value of %s; %s", a.store.Name, cell.Quote(o.NodeColumn), a.measured.Name, a.store.Summary())
 	}
-	labels, err := a.store.Labels()
+	labels, err := a.store.Labels(a.measured.Name)
 	if err != nil {
 		return err
 	}
@@ -104,7 +120,7 @@ func (a *arrays) findMeasured(pick string) (name string, isTable bool, err error
 		pick = candidates[0].Name
 	}
 	if pick != "" {
-		_, hasInput := s.Find(slices.Concat(o.Inputs, inputKeys)...)
+		_, hasInput := s.FindBeside(pick, slices.Concat(o.Inputs, inputKeys)...)
 		if !byNumber && o.Column != "" {
 			return "", false, fmt.Errorf("%s has its array named both after the path and by --column; name it once", s.Name)
 		}
@@ -115,6 +131,9 @@ func (a *arrays) findMeasured(pick string) (name string, isTable bool, err error
 		keys = []string{"d", "signal", "signals", "data"}
 	}
 	if found, ok := s.Find(keys...); ok || o.Column != "" {
+		if o.Column == "" {
+			a.doubt(found.Name, keys, "--column")
+		}
 		return cmp.Or(o.Column, found.Name), false, nil
 	}
 	if len(s.Arrays) == 1 {
@@ -130,13 +149,14 @@ func (a *arrays) findInputs() error {
 		if o.Taps > 0 {
 			keys = inputKeys
 		}
-		found, ok := a.store.Find(keys...)
+		found, ok := a.store.FindBeside(a.measured.Name, keys...)
 		if !ok {
 			return fmt.Errorf("%s has no array u or x; name the input with --input, or add --ar M to predict %s from its own past; %s", a.store.Name, a.measured.Name, a.store.Summary())
 		}
-		if o.Taps == 0 && array.Count(found.Shape) == array.Count(a.measured.Shape) && cell.Key(found.Name) != "u" {
+		if o.Taps == 0 && array.Count(found.Shape) == array.Count(a.measured.Shape) && cell.Key(field(found.Name)) != "u" {
 			return fmt.Errorf("%s has one input, %s, for each measurement; add --taps M to use its last M values", a.store.Name, found.Name)
 		}
+		a.doubt(found.Name, keys, "--input")
 		names = []string{found.Name}
 	}
 	for _, name := range names {
@@ -151,7 +171,7 @@ func (a *arrays) findInputs() error {
 
 func (a *arrays) findTime() (err error) {
 	names := a.options.TimeColumns
-	switch found, ok := a.store.Find("time", "t", "timestamp", "times"); {
+	switch found, ok := a.store.FindBeside(a.measured.Name, "time", "t", "timestamp", "times"); {
 	case len(names) > 1:
 		return fmt.Errorf("%s: --time-column names one array of times, not %d", a.store.Name, len(names))
 	case len(names) == 1 && names[0] != none:

@@ -1,6 +1,7 @@
 package samples
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -156,7 +157,7 @@ func (r *Recording) addMatrixAsTable(a arrays, fileNode string, alone bool) erro
 // addColumnsAsTable reads arrays that hold one column each of a long table.
 func (r *Recording) addColumnsAsTable(a arrays, nodeName string) error {
 	node, err := a.store.Load(nodeName)
-	if err != nil {
+	if err = cmp.Or(err, a.store.CheckNames(node)); err != nil {
 		return err
 	}
 	g, err := a.grid(nil)

@@ -5,6 +5,7 @@ import (
 	"bufio"
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -85,6 +86,25 @@ func (s *Store) Find(names ...string) (array.Array, bool) {
 	return array.Array{}, false
 }
 
+// FindBeside is Find, but looks first in the struct that holds another array.
+func (s *Store) FindBeside(other string, names ...string) (array.Array, bool) {
+	var siblings []string
+	for _, name := range names {
+		if holder := other[:strings.LastIndex(other, ".")+1]; holder != "" {
+			siblings = append(siblings, holder+name)
+		}
+	}
+	return s.Find(append(siblings, names...)...)
+}
+
+// CheckNames refuses numbers that are too long to stand for nodes, since rounding could merge two.
+func (s *Store) CheckNames(a array.Array) error {
+	if slices.ContainsFunc(a.Values, func(v float64) bool { return math.Abs(v) >= 1<<53 }) {
+		return fmt.Errorf("%s: %s numbers its nodes with more digits than are kept; save them as text, as with astype(str)", s.Name, cell.Plain(a.Name))
+	}
+	return nil
+}
+
 // Select returns the arrays that pass a test.
 func (s *Store) Select(test func(array.Array) bool) []array.Array {
 	return slices.DeleteFunc(slices.Clone(s.Arrays), func(a array.Array) bool { return !test(a) })
@@ -123,9 +143,9 @@ func (s *Store) LoadNumbers(name string) (array.Array, error) {
 	return a, err
 }
 
-// Labels returns the nodes' names, if the store has an array of them.
-func (s *Store) Labels() ([]string, error) {
-	listed, ok := s.Find("nodes", "node_names", "names")
+// Labels returns the nodes' names for an array, if the store has them.
+func (s *Store) Labels(of string) ([]string, error) {
+	listed, ok := s.FindBeside(of, "nodes", "node_names", "names")
 	if !ok || len(listed.Axes()) != 1 || listed.Unreadable != "" {
 		return nil, nil
 	}
@@ -137,7 +157,7 @@ func (s *Store) Labels() ([]string, error) {
 	for _, number := range a.Values {
 		labels = append(labels, cell.Counter.Format(number))
 	}
-	return labels, err
+	return labels, cmp.Or(err, s.CheckNames(a))
 }
 
 // Describe gives an array's name and size, and why it cannot be read if it cannot.

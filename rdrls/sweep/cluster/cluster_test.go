@@ -139,6 +139,42 @@ func TestAJobThatOutlivesItsWorkersEndsTheSweep(t *testing.T) {
 	wantError(t, wait(), "handed out 8 times and never finished")
 }
 
+func TestWorkersThatLeaveDoNotCountAgainstAJob(t *testing.T) {
+	t.Parallel()
+	var leaving atomic.Bool
+	inHand, left := make(chan struct{}), make(chan struct{})
+	s := smallSweep(register("preempted", func(first bool) float64 {
+		if !first && leaving.Load() {
+			inHand <- struct{}{}
+			<-left
+		}
+		return 1
+	}))
+	s.Experiment.Trials, s.Axes[0] = 2, sweep.Vary("mu", 0.1)
+	c, ctx := listen(t), limited(t)
+	leaving.Store(true)
+	_, wait := inBackground(ctx, c, s)
+	for range mostDeliveries + 1 {
+		working, leave := context.WithCancel(ctx)
+		ended := make(chan error, 1)
+		go func() { ended <- Work(working, c.joining()) }()
+		select {
+		case <-inHand:
+			leave()
+			left <- struct{}{}
+			<-ended
+		case <-ctx.Done():
+			leave()
+			t.Fatal("no worker was given the job:", wait())
+		}
+	}
+	leaving.Store(false)
+	startWorker(t, c.joining())
+	if err := wait(); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestAWorkerWithOtherCodeIsRefused(t *testing.T) {
 	t.Parallel()
 	var edited atomic.Bool

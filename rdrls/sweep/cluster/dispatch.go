@@ -21,6 +21,9 @@ import (
 
 var errJob = errors.New("a job cannot be done")
 
+// noMemoryLeft is the server's code for a stream that does not fit.
+const noMemoryLeft jetstream.ErrorCode = 10028
+
 // dispatcher sees one batch through a stream.
 type dispatcher struct {
 	*Coordinator
@@ -66,6 +69,9 @@ func (c *Coordinator) dispatch(ctx context.Context, batch work.Batch) error {
 		_ = c.js.DeleteStream(context.WithoutCancel(ctx), d.run.stream()) // or else the next coordinator will
 	}()
 	inbox, err := d.createStream(ctx)
+	if refusal := (*jetstream.APIError)(nil); errors.As(err, &refusal) && refusal.ErrorCode == noMemoryLeft {
+		err = fmt.Errorf("%w; each sweep reserves %d MiB of JetStream's memory, so raise max_memory_store, or use the queue of a sweep that was killed", err, streamSize>>20)
+	}
 	if err != nil {
 		return fmt.Errorf("making the work queue on %s: %w", c.config.Address, err)
 	}

@@ -96,10 +96,14 @@ func (s *shift) handle(ctx context.Context, message jetstream.Msg) error {
 		header := nats.Header{jobHeader: {strconv.Itoa(job.Index)}, outcomeHeader: {outcome}}
 		return publish(ctx, s.js, &nats.Msg{Subject: s.run.subject(reports), Header: header, Data: data})
 	}
-	// The delay keeps the job from this worker's other cores, if they too are stopping. After Ack it does nothing.
-	defer func() { _ = message.NakWithDelay(pulse / 4) }()
+	done := false
+	defer func() {
+		if !done {
+			s.handBack(ctx, message)
+		}
+	}()
 	if delivery.NumDelivered > mostDeliveries {
-		if report(abandoned, fmt.Appendf(nil, "it was handed out %d times and never finished; it may be crashing workers, or taking more time or memory than they have", mostDeliveries)) {
+		if done = report(abandoned, fmt.Appendf(nil, "it was handed out %d times and never finished; it may be crashing workers, or taking more time or memory than they have", mostDeliveries)); done {
 			_ = message.Ack()
 		}
 		return nil
@@ -118,9 +122,25 @@ func (s *shift) handle(ctx context.Context, message jetstream.Msg) error {
 	case err != nil:
 		report(failed, fmt.Appendf(nil, "worker %s: %.4000s", s.name, err))
 	case report(finished, sealed):
-		_ = message.Ack() // if that is lost, the job is done twice
+		done, _ = true, message.Ack() // if that is lost, the job is done twice
 	}
 	return nil
+}
+
+// handBack returns a job to the queue. A worker that is leaving queues it afresh, since
+// deliveries are counted to catch a job that crashes workers, and this is no fault of the job's.
+// The delays keep it from the worker's other cores, if they too are stopping.
+func (s *shift) handBack(ctx context.Context, message jetstream.Msg) {
+	if ctx.Err() != nil {
+		time.Sleep(pulse / 4)
+		last, cancel := context.WithTimeout(context.WithoutCancel(ctx), pulse)
+		defer cancel()
+		if _, err := s.js.Publish(last, message.Subject(), message.Data()); err == nil {
+			_ = message.DoubleAck(last)
+			return
+		}
+	}
+	_ = message.NakWithDelay(pulse / 4)
 }
 
 // keepAlive tells the server that a job is in hand, until the function that it returns is called.
