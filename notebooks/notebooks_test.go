@@ -67,6 +67,9 @@ func TestCommittedNotebooksAreRunAndTidy(t *testing.T) {
 		if len(text) > largest || machinePath.MatchString(text) || strings.Contains(text, "<progress") {
 			t.Errorf("%s has over %d bytes, a machine's path or a progress bar", name, largest)
 		}
+		if !strings.Contains(text, `"file_extension": ".go"`) {
+			t.Errorf("%s lacks the language_info by which nbconvert exports it", name)
+		}
 		total, count := 0, 0
 		for i, cell := range notebook.Cells {
 			if cell.Type != "code" {
@@ -134,6 +137,14 @@ func TestInJupyter(t *testing.T) {
 		}
 	})
 	t.Run("run", func(t *testing.T) { t.Parallel(); testRunOnBothKernels(t, lab, python) })
+	t.Run("lifecycle", func(t *testing.T) {
+		t.Parallel()
+		script, err := filepath.Abs(filepath.Join("testdata", "lifecycle.py"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		jupytertest.Run(t, lab.Command(t, python, script))
+	})
 	t.Run("browser", func(t *testing.T) { t.Parallel(); testInBrowser(t, lab) })
 }
 

@@ -17,6 +17,7 @@ import (
 func init() { commands = append(commands, kernelCommand) }
 
 func kernelCommand() *cobra.Command {
+	connectionFile := cobra.MinimumNArgs(1) // "jupyter run" adds its own arguments
 	parent := &cobra.Command{
 		Use: "kernel", Short: "Register the Jupyter kernels", Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
@@ -36,7 +37,7 @@ Both are started by this executable, so run this again if you move it.`,
 			return warmGoNB(cmd)
 		},
 	}, &cobra.Command{
-		Use: "serve CONNECTION_FILE", Short: "Run the rdrls kernel", Args: cobra.ExactArgs(1), Hidden: true,
+		Use: "serve CONNECTION_FILE", Short: "Run the rdrls kernel", Args: connectionFile, Hidden: true,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			// An interrupt is meant for the running cell, not for the kernel.
 			ctx, stop := signal.NotifyContext(context.WithoutCancel(cmd.Context()), syscall.SIGTERM)
@@ -44,11 +45,14 @@ Both are started by this executable, so run this again if you move it.`,
 			return kernel.Serve(ctx, args[0])
 		},
 	}, &cobra.Command{
-		Use: "gonb CONNECTION_FILE", Short: "Run the gonb-rdrls kernel", Args: cobra.ExactArgs(1), Hidden: true,
+		Use: "gonb CONNECTION_FILE", Short: "Run the gonb-rdrls kernel", Args: connectionFile, Hidden: true,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			gonb, err := toolchain.OpenGoNB(cmd.Context(), announcer(cmd))
 			if err != nil {
 				return err
+			}
+			if err := jupyter.EndWithParent(); err != nil {
+				warn(cmd, []string{"this kernel may outlive Jupyter: " + err.Error()})
 			}
 			return jupyter.Become(gonb.Command(args[0]))
 		},

@@ -76,6 +76,7 @@ func (k Kernel) Install() (string, error) {
 	}
 	spec := kernelSpec{Argv: k.Argv(executable, "{connection_file}"), DisplayName: k.DisplayName, Language: "go", InterruptMode: "message"}
 	if k == Compiled {
+		spec.InterruptMode = "signal" // GoNB drops an interrupt_request that comes while a cell compiles
 		goCommand, err := toolchain.FindGo()
 		if err != nil {
 			return "", err

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/rdrls/lab/internal/jupyter/jupytertest"
 	"github.com/rdrls/lab/internal/jupyter/wire"
@@ -58,5 +59,16 @@ func TestBatchesKeepCharactersWholeAndStreamsInOrder(t *testing.T) {
 	}
 	if text.String() != long+"bc" {
 		t.Error("the text arrived changed")
+	}
+}
+
+func TestTextIsPacedByItsEncodedSize(t *testing.T) {
+	o := newOutput(func(wire.Message, string, any) {})
+	o.begin(context.Background(), wire.Message{}, false)
+	start := time.Now().Add(time.Hour)
+	o.paid, o.name, o.pending = start, "stdout", []byte(strings.Repeat("<\n", 1000))
+	o.sendPending(true)
+	if got, want := o.paid.Sub(start), messageTime+8002*byteTime; got != want {
+		t.Errorf("the text costs %v, want %v", got, want)
 	}
 }

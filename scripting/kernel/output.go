@@ -3,6 +3,7 @@ package kernel
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
 	"sync"
@@ -129,7 +130,9 @@ func (o *output) sendPending(all bool) {
 		}
 	}
 	if end > 0 {
-		o.emit("stream", wire.Stream{Name: o.name, Text: string(o.pending[:end])}, end)
+		text := string(o.pending[:end])
+		encoded, _ := json.Marshal(text) // the server counts these bytes, of which a newline has two and < six
+		o.emit("stream", wire.Stream{Name: o.name, Text: text}, len(encoded))
 		o.pending = append(o.pending[:0], o.pending[end:]...)
 	}
 }

@@ -155,9 +155,9 @@ func (n *Notebook) mendIDs() {
 
 // Kernel returns the name and the language of the kernel that the notebook asks for, if it says.
 func (n *Notebook) Kernel() (name, language string) {
-	var spec struct{ Name, Language string }
-	_ = json.Unmarshal(n.metadata["kernelspec"], &spec) // it is optional
-	return spec.Name, spec.Language
+	var spec, info struct{ Name, Language string }
+	_, _ = json.Unmarshal(n.metadata["kernelspec"], &spec), json.Unmarshal(n.metadata["language_info"], &info) // both are optional
+	return spec.Name, cmp.Or(spec.Language, info.Name)
 }
 
 // SetKernel makes the notebook ask for a Go kernel.
