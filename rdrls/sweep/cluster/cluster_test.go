@@ -162,7 +162,9 @@ func TestWorkersThatLeaveDoNotCountAgainstAJob(t *testing.T) {
 		case <-inHand:
 			leave()
 			left <- struct{}{}
-			<-ended
+			if err := <-ended; !errors.Is(err, context.Canceled) {
+				t.Errorf("a worker that was told to leave returned %v", err)
+			}
 		case <-ctx.Done():
 			leave()
 			t.Fatal("no worker was given the job:", wait())
