@@ -15,10 +15,12 @@ func Become(argv, env []string) error {
 	return fmt.Errorf("starting %s: %w", argv[0], syscall.Exec(argv[0], argv, env))
 }
 
-// watchdog ends the process $2 once $1 has gone or is a zombie. An interrupt reaches the kernel's whole group, and is not for it.
+// watchdog ends the process $2 once $1 has gone or is a zombie, by force if asking fails. $2 gets no
+// such test, since it looks like a zombie for a moment during exec. An interrupt reaches the
+// kernel's whole group, and is not for the watchdog.
 const watchdog = `trap '' INT
-alive() { kill -0 "$1" && ! grep -qs '^State:.Z' "/proc/$1/status"; }
-while alive "$2"; do alive "$1" || { kill "$2"; exit; }; sleep 1; done`
+while kill -0 "$1" && ! grep -qs '^State:.Z' "/proc/$1/status"; do kill -0 "$2" || exit; sleep 1; done
+for signal in TERM TERM KILL; do kill -s $signal "$2" || exit; sleep 1; done`
 
 // EndWithParent has this process stopped when its parent ends, if Jupyter asks for that,
 // which GoNB does not do itself. The watch is another process, so that it outlasts [Become].

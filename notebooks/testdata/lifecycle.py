@@ -28,7 +28,8 @@ class Lifecycle(unittest.TestCase):
             if message["msg_type"] == "stream" and "waiting" in message["content"]["text"]:
                 manager.interrupt_kernel()
 
-        cell = '!echo waiting; sleep 20\nimport "os"\n%%\nos.WriteFile("ran", nil, 0o600)'
+        # The shell outlives the signal: if it died at once, GoNB could go on before noting the interrupt.
+        cell = '!trap "" INT; echo waiting; sleep 3\nimport "os"\n%%\nos.WriteFile("ran", nil, 0o600)'
         client.execute_interactive(cell, output_hook=interrupt_on_output, timeout=TIMEOUT)
         self.assertFalse(Path("ran").exists())
         reply = client.execute_interactive('import "fmt"\n%%\nfmt.Println()', timeout=TIMEOUT)

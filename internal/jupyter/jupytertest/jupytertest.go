@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/rdrls/lab/internal/testtool"
 )
@@ -43,6 +44,8 @@ func (l *Lab) Command(t testing.TB, name string, args ...string) *exec.Cmd {
 // Run runs a command that must succeed, and returns what it printed.
 func Run(t testing.TB, cmd *exec.Cmd) string {
 	t.Helper()
+	// A kernel left behind holds the pipe open, which must fail the test and not hang it.
+	cmd.WaitDelay = 30 * time.Second
 	output, err := cmd.CombinedOutput()
 	if err != nil {
 		t.Fatalf("%s: %v\n%s", cmd, err, output)
