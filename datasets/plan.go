@@ -37,7 +37,6 @@ func LoadPlan(path string) (rdrls.Plan, error) {
 	return decodePlan(file, file.Bytes())
 }
 
-func decodePlan(file jsonfile.File, part []byte) (plan rdrls.Plan, err error) {
-	err = plan.UnmarshalJSON(part)
-	return plan, file.Explain(err, part)
+func decodePlan(file jsonfile.File, part []byte) (rdrls.Plan, error) {
+	return rdrls.ParsePlan(file.Path(), file.InPlace(part))
 }

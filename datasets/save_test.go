@@ -75,7 +75,10 @@ func TestLoadPlanAfterEditing(t *testing.T) {
 	for edit, want := range map[string]string{
 		`"trials": 2,,`:              "plan.json, line 6: invalid character ','",
 		`"trails": 2,`:               `plan.json, line 6: the key "trails" does not belong here`,
-		`"trials": "two",`:           "plan.json, line 6: trials must be a whole number, but is the JSON string",
+		`"trials": "two",`:           "plan.json, line 6: trials must be a whole number, but is \"two\"",
+		`"trials": 2.5,`:             "plan.json, line 6: trials must be a whole number, but is 2.5",
+		`"trials": null,`:            "plan.json, line 6: trials must be a whole number, but is null",
+		`"trials": 2, // more`:       "plan.json, line 6: JSON allows no comments",
 		`"trials": 2, "Trials": 20,`: `plan.json, line 6: the key "trials" is given twice`,
 	} {
 		wantError(t, second(datasets.LoadPlan(write(t, "plan.json", strings.Replace(saved, `"trials": 2,`, edit, 1)))), want)

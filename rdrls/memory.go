@@ -1,15 +1,9 @@
 package rdrls
 
 import (
-	"fmt"
-	"os"
-	"runtime/debug"
 	"slices"
-	"strconv"
-	"strings"
 
-	"github.com/pbnjay/memory"
-
+	"github.com/rdrls/lab/internal/memory"
 	"github.com/rdrls/lab/rdrls/internal/kernel"
 )
 
@@ -28,7 +22,7 @@ func (j *job) planMemory(updates []Update, workers int) error {
 	}
 	size := func() float64 { return float64(j.sideBySide)*trial + float64(j.records()+2)*curves }
 
-	limit := memoryLimit()
+	limit := memory.Limit()
 	for j.sideBySide = min(workers, j.Trials); j.sideBySide > 1 && 2*size() > limit; {
 		j.sideBySide--
 	}
@@ -52,25 +46,4 @@ func stateBytes(network *Network, taps int, updates ...Update) float64 {
 	return 8 * values
 }
 
-func checkMemory(bytes float64) error {
-	if limit := memoryLimit(); bytes > limit {
-		return fmt.Errorf("this needs about %.3g GB of memory and %.3g GB is allowed here; use fewer nodes, taps, iterations or algorithms", bytes/1e9, limit/1e9)
-	}
-	return nil
-}
-
-// memoryLimit is the least of the machine's memory, its container's limit and GOMEMLIMIT.
-func memoryLimit() float64 {
-	limit := min(float64(debug.SetMemoryLimit(-1)), 1<<46)
-	if total := memory.TotalMemory(); total > 0 {
-		limit = min(limit, float64(total))
-	}
-	for _, path := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
-		if text, err := os.ReadFile(path); err == nil {
-			if bytes, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64); err == nil {
-				limit = min(limit, bytes)
-			}
-		}
-	}
-	return limit
-}
+func checkMemory(bytes float64) error { return memory.Check(bytes) }

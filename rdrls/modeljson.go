@@ -58,6 +58,7 @@ func (k kinds[T]) load(file *modelFile, standIn T) (model T, err error) {
 	if file == nil {
 		return model, nil
 	}
+	defer func() { err = file.At.Wrap(err) }()
 	if file.Kind == customKind {
 		return standIn, nil
 	}
@@ -98,7 +99,7 @@ func loadNoise(file *modelFile) (Noise, error) {
 
 func (f *modelFile) checkPerNode() error {
 	if f.Parameters != nil || f.Coefficients != nil {
-		return errors.New("a per-node model takes only \"of\"; set the parameters in each of its entries")
+		return f.At.Wrap(errors.New("a per-node model takes only \"of\"; set the parameters in each of its entries"))
 	}
 	return nil
 }
@@ -134,7 +135,7 @@ func loadInput(file *modelFile) (Input, error) {
 		return model, err
 	case Independent:
 		if len(inner) != 1 {
-			return nil, errors.New("an independent input needs one model in \"of\"")
+			return nil, file.At.Wrap(errors.New("an independent input needs one model in \"of\""))
 		}
 		return Independent{inner[0]}, err
 	}
@@ -165,13 +166,14 @@ func saveAlgorithm(algorithm Algorithm) algorithmFile {
 	return file
 }
 
-func (f algorithmFile) load() (Algorithm, error) {
+func (f algorithmFile) load() (algorithm Algorithm, err error) {
+	defer func() { err = f.At.Wrap(err) }()
 	if f.Name == "" {
 		return nil, errors.New("an entry of \"algorithms\" has no \"name\"; give one, such as \"r-drls\"")
 	}
-	algorithm, err := lookUp(f.Name)
+	algorithm, err = lookUp(f.Name)
 	if err != nil || f.Custom {
-		algorithm = absentAlgorithm{f, err}
+		algorithm = absentAlgorithm{f, f.explainUnknown(err)}
 	} else if algorithm, err = loadParameters(algorithm, f.Name, f.Parameters); err != nil {
 		return nil, err
 	}
@@ -180,4 +182,15 @@ func (f algorithmFile) load() (Algorithm, error) {
 	}
 	rule, err := loadRule(f.Rule)
 	return asVariant(Variant{Algorithm: algorithm, Cooperation: f.Cooperation, Rule: rule, Label: f.Label, typed: f.Typed}), err
+}
+
+// explainUnknown suggests the name that differs only in case. It is not taken
+// unasked, because the file may mean a user's own algorithm of that spelling.
+func (f algorithmFile) explainUnknown(err error) error {
+	for _, entry := range Algorithms() {
+		if name := entry.Algorithm.Name(); err != nil && strings.EqualFold(name, f.Name) {
+			return f.At.Wrap(fmt.Errorf("there is no algorithm %q; if you mean %q, write it so", f.Name, name))
+		}
+	}
+	return f.At.Wrap(err)
 }

@@ -122,7 +122,7 @@ func TestBadPlanFiles(t *testing.T) {
 		{`"trials"`, `"trails"`, "trails"},
 		{`"mu":0.015`, `"mu":0`, "must be in (0, inf)"},
 		{`"mu"`, `"step"`, `no parameter "step"`},
-		{`"edges":[[`, `"edges":[[7,`, "two numbers"},
+		{`"edges":[[`, `"edges":[[7,`, "must have 2 items"},
 		{`"nodes":20`, `"nodes":2`, "outside [0, 1]"},
 		{`"kind":"per-node"`, `"kind":"per-node","parameters":{"variance":9}`, "in each of its entries"},
 		{`"kind":"bg"`, `"kind":"pink"`, "one of gaussian"},

@@ -1,10 +1,11 @@
 package rdrls
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
+
+	"github.com/rdrls/lab/internal/strictjson"
 )
 
 const (
@@ -35,12 +36,14 @@ type planFile struct {
 }
 
 type networkFile struct {
-	Nodes     int         `json:"nodes"`
-	Edges     [][]int     `json:"edges"`
-	Positions [][]float64 `json:"positions,omitzero"`
+	At        strictjson.Place `json:"-"`
+	Nodes     int              `json:"nodes"`
+	Edges     [][2]int         `json:"edges"`
+	Positions [][2]float64     `json:"positions,omitzero"`
 }
 
 type algorithmFile struct {
+	At          strictjson.Place   `json:"-"`
 	Name        string             `json:"name"`
 	Parameters  map[string]float64 `json:"parameters,omitempty"`
 	Cooperation Cooperation        `json:"cooperation,omitzero"`
@@ -51,6 +54,7 @@ type algorithmFile struct {
 }
 
 type modelFile struct {
+	At           strictjson.Place   `json:"-"`
 	Kind         string             `json:"kind"`
 	Type         string             `json:"type,omitzero"` // of a custom model
 	Parameters   map[string]float64 `json:"parameters,omitempty"`
@@ -74,13 +78,7 @@ func (p Plan) MarshalJSON() ([]byte, error) {
 		Seed: x.Seed, Trials: x.Trials, FirstTrial: x.FirstTrial, Iterations: x.Iterations,
 		Steady: [2]int{x.Steady.From, x.Steady.To}, KeepNodeCurves: x.KeepNodeCurves, Target: x.Target, LinkFailure: x.LinkFailure,
 		Change: changeKinds.save(x.Change), Rule: ruleKinds.save(x.Rule), Input: saveInput(x.Input), Noise: saveNoise(x.Noise),
-		Network: networkFile{Nodes: x.Network.Nodes(), Edges: [][]int{}},
-	}
-	for _, edge := range x.Network.Edges() {
-		file.Network.Edges = append(file.Network.Edges, edge[:])
-	}
-	for _, position := range x.Network.positions {
-		file.Network.Positions = append(file.Network.Positions, position[:])
+		Network: networkFile{Nodes: x.Network.Nodes(), Edges: append([][2]int{}, x.Network.Edges()...), Positions: x.Network.positions},
 	}
 	for _, algorithm := range p.Algorithms {
 		if err := checkNotNil(algorithm); err != nil {
@@ -91,28 +89,39 @@ func (p Plan) MarshalJSON() ([]byte, error) {
 	return json.Marshal(file)
 }
 
-// UnmarshalJSON reads what MarshalJSON wrote. It refuses keys that it does not
-// know, so that a misspelt one is never passed over.
+// UnmarshalJSON reads what MarshalJSON wrote, as [ParsePlan] does.
 func (p *Plan) UnmarshalJSON(data []byte) error {
+	plan, err := ParsePlan("", data)
+	if err == nil {
+		*p = plan
+	}
+	return err
+}
+
+// ParsePlan reads a plan from JSON, which may have been edited by hand. It refuses
+// unknown keys and null for a number. Its errors give the line and the name of the file.
+func ParsePlan(name string, data []byte) (Plan, error) {
 	var header struct {
 		Format  string `json:"format"`
 		Version int    `json:"format_version"`
 	}
-	if err := json.Unmarshal(data, &header); err != nil {
-		return err
+	if err := strictjson.DecodeSome(name, data, &header); err != nil {
+		return Plan{}, err
 	}
-	if header.Format != planFormat {
-		return fmt.Errorf("the format is %q; an experiment has \"format\": %q", header.Format, planFormat)
-	}
-	if header.Version != planVersion {
-		return fmt.Errorf("the experiment has format_version %d; rdrls %s reads version %d, so use the release that wrote it, or a later one", header.Version, Version, planVersion)
-	}
+	var plan Plan
 	var file planFile
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&file); err != nil {
-		return err
+	var err error
+	if header.Format != planFormat {
+		err = fmt.Errorf("the format is %q; an experiment has \"format\": %q", header.Format, planFormat)
+	} else if header.Version != planVersion {
+		err = fmt.Errorf("the experiment has format_version %d; rdrls %s reads version %d, so use the release that wrote it, or a later one", header.Version, Version, planVersion)
+	} else if err = strictjson.Decode(name, data, &file); err == nil {
+		plan, err = file.load()
 	}
+	return plan, strictjson.Place{File: name}.Wrap(err)
+}
+
+func (file planFile) load() (Plan, error) {
 	x := Experiment{
 		Seed: file.Seed, Trials: file.Trials, FirstTrial: file.FirstTrial, Iterations: file.Iterations,
 		Steady: Span{file.Steady[0], file.Steady[1]}, KeepNodeCurves: file.KeepNodeCurves, Target: file.Target, LinkFailure: file.LinkFailure,
@@ -127,27 +136,17 @@ func (p *Plan) UnmarshalJSON(data []byte) error {
 	algorithms, errs[5] = mapFiles(file.Algorithms, algorithmFile.load)
 	_, errs[6] = x.resolved()
 	if err := cmp.Or(errs[:]...); err != nil {
-		return err
+		return Plan{}, err
 	}
-	*p = Plan{x, algorithms}
-	return nil
+	return Plan{x, algorithms}, nil
 }
 
 func (f networkFile) load() (*Network, error) {
-	edges, edgeErr := mapFiles(f.Edges, pair[int])
-	positions, positionErr := mapFiles(f.Positions, pair[float64])
-	network, err := FromEdges(f.Nodes, edges)
-	if err = cmp.Or(edgeErr, positionErr, err); err != nil || positions == nil {
-		return network, err
+	network, err := FromEdges(f.Nodes, f.Edges)
+	if err == nil && len(f.Positions) > 0 {
+		network, err = network.WithPositions(f.Positions)
 	}
-	return network.WithPositions(positions)
-}
-
-func pair[T any](values []T) ([2]T, error) {
-	if len(values) != 2 {
-		return [2]T{}, fmt.Errorf("the network holds %v; an edge or a position is two numbers", values)
-	}
-	return [2]T(values), nil
+	return network, f.At.Wrap(err)
 }
 
 func mapFiles[F, T any](files []F, load func(F) (T, error)) (values []T, err error) {

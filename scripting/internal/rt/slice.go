@@ -6,17 +6,14 @@ import (
 	"math"
 	"reflect"
 	"slices"
-	"sync"
 
-	"github.com/pbnjay/memory"
+	"github.com/rdrls/lab/internal/memory"
 )
-
-var totalMemory = sync.OnceValue(memory.TotalMemory)
 
 // CheckAllocation fails on a request that Go would answer by ending the process.
 func CheckAllocation(elem reflect.Type, count int) {
 	bytes := float64(elem.Size()) * float64(count)
-	if bytes > 1<<30 && totalMemory() > 0 && bytes > float64(totalMemory()) {
+	if bytes > 1<<30 && bytes > memory.Limit() {
 		panic(fault(fmt.Sprintf("fatal error: out of memory: cannot allocate %.0f GB", bytes/1e9)))
 	}
 }

@@ -6,12 +6,11 @@ package work
 import (
 	"context"
 	"runtime"
-	"runtime/debug"
 	"sync"
 
-	"github.com/pbnjay/memory"
 	"golang.org/x/sync/semaphore"
 
+	"github.com/rdrls/lab/internal/memory"
 	"github.com/rdrls/lab/rdrls"
 )
 
@@ -79,10 +78,7 @@ func (j Job) Run(ctx context.Context, plan rdrls.Plan, cores int, progress func(
 
 // room holds back runs that would not fit in memory side by side; each run knows only of itself.
 var room = sync.OnceValues(func() (*semaphore.Weighted, float64) {
-	limit := debug.SetMemoryLimit(-1)
-	if total := int64(memory.TotalMemory()); total > 0 {
-		limit = min(limit, total)
-	}
+	limit := int64(memory.Limit())
 	return semaphore.NewWeighted(limit / 2), float64(limit / 2)
 })
 
