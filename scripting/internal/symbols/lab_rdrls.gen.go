@@ -25,6 +25,7 @@ func init() {
 				"NewFilter":       reflect_.ValueOf(lab_rdrls_.NewFilter),
 				"Parameters":      reflect_.ValueOf(lab_rdrls_.Parameters),
 				"ParseAlgorithm":  reflect_.ValueOf(lab_rdrls_.ParseAlgorithm),
+				"ParsePlan":       reflect_.ValueOf(lab_rdrls_.ParsePlan),
 				"RandomGeometric": reflect_.ValueOf(lab_rdrls_.RandomGeometric),
 				"RandomTarget":    reflect_.ValueOf(lab_rdrls_.RandomTarget),
 				"Register":        reflect_.ValueOf(lab_rdrls_.Register),
