@@ -75,12 +75,12 @@ func testInBrowser(t *testing.T, lab *jupytertest.Lab) {
 	chromium := testtool.Program(t, "chromium")
 	dir := t.TempDir()
 	tour, _ := read(t, "tour.ipynb")
-	tour.SetKernel("rdrls", "rdrls")
-	interpreted, err := tour.Bytes()
+	tour.SetKernel("gonb-rdrls", "GoNB")
+	compiled, err := tour.Bytes()
 	if err != nil {
 		t.Fatal(err)
 	}
-	write(t, filepath.Join(dir, "interpreted.ipynb"), string(interpreted))
+	write(t, filepath.Join(dir, "compiled.ipynb"), string(compiled))
 	address, token := startJupyter(t, lab, dir)
 
 	start := launcher.New().Bin(chromium).Leakless(false).UserDataDir(t.TempDir()).NoSandbox(os.Geteuid() == 0).
@@ -96,7 +96,7 @@ func testInBrowser(t *testing.T, lab *jupytertest.Lab) {
 
 	if err := rod.Try(func() {
 		browser := rod.New().ControlURL(control).MustConnect().Timeout(3 * time.Minute)
-		for _, name := range []string{"tour", "interpreted"} {
+		for _, name := range []string{"tour", "compiled"} {
 			page := browser.MustPage(address + "/notebooks/" + name + ".ipynb?token=" + token)
 			page.MustWait(`() => window.Jupyter?.notebook?.kernel?.info_reply?.status === "ok" && Jupyter.notebook._fully_loaded`)
 			page.MustEval(`() => { Jupyter.notebook.clear_all_output(); Jupyter.notebook.select(0); Jupyter.notebook.focus_cell() }`)

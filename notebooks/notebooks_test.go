@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -20,14 +21,15 @@ import (
 	_ "github.com/rdrls/lab/scripting/kernel" // so that a change to it, or to the library, runs these tests again
 )
 
-const refresh = "go run ./cmd/rdrls run --kernel gonb-rdrls notebooks/*.ipynb"
+const refresh = "go run ./cmd/rdrls run notebooks/NAME.ipynb"
 
-func bundled(t *testing.T) []string {
+// lessons lists the bundled notebooks that have code.
+func lessons(t *testing.T) []string {
 	names, err := fs.Glob(Files(), "*.ipynb")
 	if err != nil || len(names) == 0 {
 		t.Fatalf("no notebooks: %v", err)
 	}
-	return names
+	return slices.DeleteFunc(names, func(name string) bool { return name == "index.ipynb" })
 }
 
 func read(t *testing.T, path string) (*ipynb.Notebook, string) {
@@ -59,10 +61,14 @@ func shown(cell *ipynb.Cell) (printed string, figures int) {
 func TestCommittedNotebooksAreRunAndTidy(t *testing.T) {
 	const largest = 700 << 10
 	machinePath := regexp.MustCompile(`[\s"'(]/(tmp|home|root|var|Users)/`)
-	for _, name := range bundled(t) {
+	for _, name := range lessons(t) {
 		notebook, text := read(t, name)
-		if kernel, _ := notebook.Kernel(); kernel != jupyter.Compiled.Name {
-			t.Errorf("%s names the kernel %q", name, kernel)
+		want := jupyter.Interpreted
+		if name == "paper.ipynb" {
+			want = jupyter.Compiled
+		}
+		if kernel, _ := notebook.Kernel(); kernel != want.Name || !strings.Contains(text, want.DisplayName) {
+			t.Errorf("%s names the kernel %q; want %q, shown as %q", name, kernel, want.Name, want.DisplayName)
 		}
 		if len(text) > largest || machinePath.MatchString(text) || strings.Contains(text, "<progress") {
 			t.Errorf("%s has over %d bytes, a machine's path or a progress bar", name, largest)
@@ -87,6 +93,23 @@ func TestCommittedNotebooksAreRunAndTidy(t *testing.T) {
 	}
 }
 
+func TestLessonsAreInTheIndexAndNeedNoOtherFile(t *testing.T) {
+	_, index := read(t, "index.ipynb")
+	for _, name := range append(lessons(t), "index.ipynb") {
+		if name != "index.ipynb" && !strings.Contains(index, "]("+name+")") {
+			t.Errorf("index.ipynb has no link to %s", name)
+		}
+		notebook, _ := read(t, name)
+		for _, cell := range notebook.Cells {
+			for _, cited := range regexp.MustCompile(`[\w./-]+\.(ipynb|md)\b`).FindAllString(cell.Source, -1) {
+				if _, err := fs.Stat(Files(), cited); err != nil {
+					t.Errorf("%s cites %s, which is not copied with it", name, cited)
+				}
+			}
+		}
+	}
+}
+
 // TestInJupyter installs the kernels once, for all that needs a real Jupyter.
 func TestInJupyter(t *testing.T) {
 	python := testtool.Python(t, "nbconvert", "nbformat")
@@ -99,7 +122,7 @@ func TestInJupyter(t *testing.T) {
 	t.Cleanup(proxy.Close)
 	lab.Env = append(lab.Env, "GOPROXY="+proxy.URL)
 
-	for _, name := range bundled(t) {
+	for _, name := range lessons(t) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			committed, text := read(t, name)

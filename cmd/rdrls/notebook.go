@@ -64,7 +64,7 @@ func openNotebooks(cmd *cobra.Command, args []string) error {
 			return cmd.Context().Err()
 		} else if err != nil {
 			kernel = jupyter.Interpreted
-			warn(cmd, []string{fmt.Sprintf("new copies of the notebooks will use the %s kernel: %v", kernel.Name, err)})
+			warn(cmd, []string{fmt.Sprintf("a new copy of paper.ipynb will use the %s kernel: %v", kernel.Name, err)})
 		}
 	}
 	if err := copyNotebooks(cmd, dir, kernel); err != nil {
@@ -87,7 +87,8 @@ func openNotebooks(cmd *cobra.Command, args []string) error {
 	return jupyter.Become(append(server, jupyterFlags...), os.Environ())
 }
 
-// copyNotebooks writes the bundled notebooks that dir lacks, asking for the given kernel.
+// copyNotebooks writes the bundled notebooks that dir lacks, and makes all ask for the
+// given kernel unless that is GoNB, which means that both kernels can run.
 func copyNotebooks(cmd *cobra.Command, dir string, kernel jupyter.Kernel) error {
 	entries, err := fs.ReadDir(notebooks.Files(), ".")
 	if err != nil {
@@ -108,7 +109,7 @@ func copyNotebooks(cmd *cobra.Command, dir string, kernel jupyter.Kernel) error 
 		}
 		copied++
 	}
-	fmt.Fprintf(cmd.OutOrStdout(), "notebooks in %s: %d copied, %d left as they were; start with tour.ipynb\n", dir, copied, len(entries)-copied)
+	fmt.Fprintf(cmd.OutOrStdout(), "notebooks in %s: %d copied, %d left as they were; start with index.ipynb\n", dir, copied, len(entries)-copied)
 	return nil
 }
 
