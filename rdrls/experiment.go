@@ -76,17 +76,14 @@ func (x Experiment) resolved() (Experiment, error) {
 		return x, fmt.Errorf("Experiment.Target is %v; it must hold a finite value for each tap, such as RandomTarget(16, 1) returns", x.Target)
 	}
 	x.Target, x.Trials = slices.Clone(x.Target), cmp.Or(x.Trials, 200)
-	var changeErr error
-	if _, isBuiltIn := changeKinds.find(x.Change); isBuiltIn {
-		_, changeErr = param.Resolve(x.Change)
-	}
+	modelErr := x.applyTags()
 	if err := cmp.Or(
 		param.Check("Experiment.Iterations", float64(x.Iterations), "[1,2e9]"),
 		param.Check("Experiment.Trials", float64(x.Trials), "[1,1e9]"),
 		param.Check("Experiment.FirstTrial", float64(x.FirstTrial), "[0,1e9]"),
 		param.Check("Experiment.Workers", float64(x.Workers), "[0,4096]"),
 		param.Check("Experiment.LinkFailure", x.LinkFailure, "[0,1]"),
-		changeErr,
+		modelErr,
 	); err != nil {
 		return x, err
 	}

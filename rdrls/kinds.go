@@ -37,14 +37,20 @@ var (
 )
 
 func (k kinds[T]) named(name string) (value T, err error) {
-	var names []string
 	for _, kind := range k.all {
 		if kind.name == name {
 			return kind.value, nil
 		}
+	}
+	return value, fmt.Errorf("%s is %q; it must be one of %s", k.family, name, k.list())
+}
+
+func (k kinds[T]) list() string {
+	var names []string
+	for _, kind := range k.all {
 		names = append(names, kind.name)
 	}
-	return value, fmt.Errorf("%s is %q; it must be one of %s", k.family, name, strings.Join(names, ", "))
+	return strings.Join(names[:len(names)-1], ", ") + " or " + names[len(names)-1]
 }
 
 func (k kinds[T]) find(value T) (name string, found bool) {

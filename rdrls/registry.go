@@ -2,7 +2,6 @@ package rdrls
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -78,6 +77,7 @@ func ParseAlgorithm(text string) (Algorithm, error) {
 		return algorithm, err
 	}
 	var typed []string
+	values := map[string]string{}
 	for _, setting := range parts[1:] {
 		name, value, ok := strings.Cut(setting, "=")
 		if !ok {
@@ -86,8 +86,10 @@ func ParseAlgorithm(text string) (Algorithm, error) {
 		if slices.Contains(typed, name) {
 			return nil, fmt.Errorf("%q sets %s twice; give it once", text, name)
 		}
-		typed = append(typed, name)
-		changed, found, err := withSetting(algorithm, name, value)
+		typed, values[name] = append(typed, name), value
+	}
+	for _, name := range slices.SortedStableFunc(slices.Values(typed), func(a, b string) int { return algorithmStage(a) - algorithmStage(b) }) {
+		changed, found, err := withSetting(algorithm, name, values[name])
 		if !found {
 			return nil, fmt.Errorf("%s has no parameter %q; it has %s", parts[0], name, strings.Join(settingNames(algorithm), ", "))
 		}
@@ -96,9 +98,7 @@ func ParseAlgorithm(text string) (Algorithm, error) {
 		}
 		algorithm = changed
 	}
-	variant := asVariant(algorithm)
-	variant.typed = strings.Join(typed, " ")
-	return variant, nil
+	return AsVariant(algorithm).Fixing(typed...), nil
 }
 
 func lookUp(name string) (Algorithm, error) {
@@ -112,51 +112,7 @@ func lookUp(name string) (Algorithm, error) {
 	return nil, fmt.Errorf("there is no algorithm %q; the names are %s", name, strings.Join(names, ", "))
 }
 
-// asVariant returns the algorithm as one Variant around something that is not a Variant.
-func asVariant(algorithm Algorithm) Variant {
-	outer, ok := dereference(algorithm).(Variant)
-	if !ok {
-		return Variant{Algorithm: algorithm}
-	}
-	v := asVariant(outer.Algorithm)
-	if v.Label != "" || outer.Label != "" {
-		v.Label = outer.Name()
-	}
-	v.Cooperation, v.typed = cmp.Or(outer.Cooperation, v.Cooperation), cmp.Or(outer.typed, v.typed)
-	if outer.Rule != nil {
-		v.Rule, v.stem = outer.Rule, outer.stem
-	}
-	return v
-}
-
-// withSetting returns a changed copy of an algorithm, and whether it has that setting.
-func withSetting(algorithm Algorithm, name, value string) (changed Algorithm, found bool, err error) {
-	v := asVariant(algorithm)
-	switch name {
-	case "label":
-		v.Label = value
-	case "cooperation":
-		v.Cooperation = Cooperation(value)
-	case "rule":
-		if _, alone := v.Rule.(NoCooperation); alone && (v.stem != "" || v.Label != "") {
-			return algorithm, true, errors.New("it does not cooperate, so it takes no rule; use " + v.Algorithm.Name())
-		}
-		v.Rule, err = ruleKinds.named(value)
-	default:
-		number, parseErr := param.Parse(name, value)
-		changed, found, err = param.With(algorithm, name, number)
-		return changed, found, cmp.Or(parseErr, err)
-	}
-	return v, true, err
-}
-
-func settingNames(algorithm Algorithm) []string {
-	var names []string
-	for _, f := range param.List(algorithm) {
-		names = append(names, f.Name)
-	}
-	return append(names, "cooperation", "rule", "label")
-}
+func asVariant(algorithm Algorithm) Variant { return AsVariant(algorithm) }
 
 // distinctNames tells algorithms of the same name apart by the parameters in
 // which they differ, or failing that by number.

@@ -103,7 +103,7 @@ func (r *Result) Table() [][]string {
 			resets = cell(float64(c.Resets) / float64(r.Plan.Experiment.Trials))
 		}
 		table = append(table, []string{
-			c.Name, cell(DB(c.SteadyMSD)), cell(10 / math.Ln10 * c.SteadyStdErr / c.SteadyMSD),
+			c.Name, cell(DB(c.SteadyMSD)), cell(StdErrDB(c.SteadyMSD, c.SteadyStdErr)),
 			cell(c.MeanDB(len(c.MSD), len(c.MSD))), resets, strconv.Itoa(c.Diverged),
 		})
 	}

@@ -62,7 +62,7 @@ func listArrays(cmd *cobra.Command, paths []string) error {
 }
 
 func (f *fitFlags) run(cmd *cobra.Command, paths []string) error {
-	algorithm, err := f.algorithm()
+	algorithm, err := f.algorithm(cmd)
 	if err = cmp.Or(err, f.check(cmd)); err != nil {
 		return err
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -75,7 +74,7 @@ func (f *fitFlags) check(cmd *cobra.Command) error {
 	return nil
 }
 
-func (f *fitFlags) algorithm() (rdrls.Algorithm, error) {
+func (f *fitFlags) algorithm(cmd *cobra.Command) (rdrls.Algorithm, error) {
 	if len(f.algorithms) != 1 {
 		return nil, errors.New("fit runs one algorithm; name it, as in --algorithm r-drls (rdrls algorithms lists them)")
 	}
@@ -83,18 +82,25 @@ func (f *fitFlags) algorithm() (rdrls.Algorithm, error) {
 	if err != nil {
 		return nil, err
 	}
-	// A plan would also take a simulation's settings, which mean nothing here.
-	base, _, _ := strings.Cut(f.algorithms[0], ":")
-	var names []string
-	for _, p := range rdrls.Parameters(algorithms[0]) {
-		names = append(names, p.Name)
+	plan, warnings, err := rdrls.Plan{Algorithms: algorithms}.WithSettings(f.settings...)
+	warn(cmd, warnings)
+	// A plan also takes a simulation's settings, which mean nothing here.
+	refused := ""
+	if unknown := new(rdrls.UnknownSettingError); errors.As(err, &unknown) {
+		refused = unknown.Name
 	}
-	names = append(names, "cooperation", "rule", "label")
 	for _, setting := range f.settings {
-		if name, _, ok := strings.Cut(setting, "="); ok && !slices.Contains(names, strings.TrimPrefix(name, base+".")) {
-			return nil, fmt.Errorf("%s has no parameter %q; it has %s", base, name, strings.Join(names, ", "))
+		if name, _, _ := strings.Cut(setting, "="); rdrls.IsScenarioSetting(name) {
+			refused = name
 		}
 	}
-	plan, err := applySettings(rdrls.Plan{Algorithms: algorithms}, f.settings)
+	if refused != "" {
+		var names []string
+		for _, p := range rdrls.Parameters(plan.Algorithms[0]) {
+			names = append(names, p.Name)
+		}
+		base, _, _ := strings.Cut(f.algorithms[0], ":")
+		return nil, fmt.Errorf("%s has no parameter %q; it has %s", base, refused, strings.Join(append(names, "cooperation", "rule", "label"), ", "))
+	}
 	return plan.Algorithms[0], err
 }

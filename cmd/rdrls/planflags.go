@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -34,25 +33,36 @@ func (f *planFlags) addTo(cmd *cobra.Command) {
 	flags.IntVar(&f.workers, "workers", 0, "cores to use; 0 for all")
 }
 
-// plan starts from the file named in args, or else the paper's scenario, and applies the flags that were given.
-func (f *planFlags) plan(cmd *cobra.Command, args []string) (plan rdrls.Plan, err error) {
+// plan returns what the flags describe, and prints any doubts about them.
+func (f *planFlags) plan(cmd *cobra.Command, args []string) (rdrls.Plan, error) {
+	plan, settings, err := f.unsettled(cmd, args)
+	if err != nil {
+		return plan, err
+	}
+	plan, warnings, err := plan.WithSettings(settings...)
+	warn(cmd, warnings)
+	return plan, err
+}
+
+// unsettled returns the plan in the file named in args, or else the paper's scenario, and the
+// settings that are still to be applied to it. A sweep applies them together with its axes.
+func (f *planFlags) unsettled(cmd *cobra.Command, args []string) (plan rdrls.Plan, settings []string, err error) {
 	given := cmd.Flags().Changed
 	plan.Experiment = paper.BernoulliGaussian()
 	if len(args) > 0 {
 		if plan, err = datasets.LoadPlan(args[0]); err != nil {
-			return plan, err
+			return plan, nil, err
 		}
 	}
 	if given("algorithm") {
 		if plan.Algorithms, err = parseAlgorithms(f.algorithms); err != nil {
-			return plan, err
+			return plan, nil, err
 		}
 	}
 	if len(plan.Algorithms) == 0 {
-		return plan, errors.New("no algorithm was named; add one, such as --algorithm r-drls (rdrls algorithms lists them)")
+		return plan, nil, errors.New("no algorithm was named; add one, such as --algorithm r-drls (rdrls algorithms lists them)")
 	}
 
-	var settings []string
 	if given("noise") && f.noise == "bg" {
 		plan.Experiment.Noise = paperNoise(plan.Experiment.Network.Nodes())
 	} else if given("noise") {
@@ -67,15 +77,17 @@ func (f *planFlags) plan(cmd *cobra.Command, args []string) (plan rdrls.Plan, er
 	switch {
 	case !given("flip-after"):
 	case f.flipAfter == 0 && flips:
-		settings = append(settings, "change=none")
+		plan.Experiment.Change = nil
 	case f.flipAfter == 0:
 	case slices.ContainsFunc(f.settings, func(s string) bool { return strings.HasPrefix(s, "change=") }):
-		return plan, errors.New("--flip-after and --set change=… both say how the target moves; use --set change.after=… with the second")
+		return plan, nil, errors.New("--flip-after and --set change=… both say how the target moves; use --set change.after=… with the second")
+	case f.flipAfter < 0:
+		return plan, nil, fmt.Errorf("--flip-after is %d; it must be 0 or more", f.flipAfter)
 	default:
-		settings = append(settings, "change=flip", "change.after="+strconv.Itoa(f.flipAfter))
+		plan.Experiment.Change = rdrls.Flip{After: f.flipAfter}
 	}
 	plan.Experiment.Workers = f.workers
-	return applySettings(plan, append(settings, f.settings...))
+	return plan, append(settings, f.settings...), nil
 }
 
 // paperNoise repeats the paper's Bernoulli-Gaussian noise, which differs from node to node, over any network.
@@ -94,19 +106,4 @@ func parseAlgorithms(names []string) ([]rdrls.Algorithm, error) {
 		algorithms = append(algorithms, algorithm)
 	}
 	return algorithms, nil
-}
-
-// applySettings applies NAME=VALUE settings in order.
-func applySettings(plan rdrls.Plan, settings []string) (rdrls.Plan, error) {
-	for _, setting := range settings {
-		name, value, ok := strings.Cut(setting, "=")
-		if !ok {
-			return plan, fmt.Errorf("--set %s is not of the form NAME=VALUE", setting)
-		}
-		var err error
-		if plan, err = plan.With(name, value); err != nil {
-			return plan, err
-		}
-	}
-	return plan, nil
 }

@@ -27,17 +27,8 @@ func newSimulateCommand() *cobra.Command {
 		Short: "Run algorithms on a simulated network",
 		Long: `Run algorithms on the paper's scenario, or on a saved experiment, and print their steady-state MSD.
 
---set takes these names, and applies them in order:
-  mu, lambda, …        that parameter of every algorithm that has it (see rdrls algorithms)
-  dlms.mu, …           that parameter of one algorithm
-  cooperation          atc, cta, consensus or incremental
-  rule                 metropolis, uniform, relative-degree, laplacian, adaptive or none
-  network              ring:N, ring:NxREACH, grid:RxC or complete:N; or geometric:N or
-                       erdos-renyi:N, drawn from the seed with about 2·ln N + 2 links a node
-  taps, link-failure
-  input                white, ar or independent; then input.variance
-  change               none, flip, jump or drift; then change.after, change.size, change.variance
-  noise.alpha, noise.dispersion, noise.probability, noise.variance, …`,
+--set takes these names, in any order:
+` + rdrls.SettingsHelp(),
 		Example: `  rdrls simulate --algorithm r-drls --algorithm drls --noise stable --set noise.alpha=1.5 --out run
   rdrls simulate --algorithm dlms:mu=0.002 --algorithm dlms:mu=0.004 --csv -
   rdrls simulate run/experiment.json`,

@@ -72,11 +72,11 @@ func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
 	if err := f.check(cmd.Flags().Changed); err != nil {
 		return err
 	}
-	plan, err := f.plan(cmd, args)
+	plan, settings, err := f.unsettled(cmd, args)
 	if err != nil {
 		return err
 	}
-	s := sweep.Sweep{Experiment: plan.Experiment, Algorithms: plan.Algorithms, Dir: f.out}
+	s := sweep.Sweep{Experiment: plan.Experiment, Algorithms: plan.Algorithms, Settings: settings, Dir: f.out}
 	s.Experiment.Progress = plots.Progress("sweep")
 	for _, text := range f.vary {
 		axis, err := sweep.ParseAxis(text)

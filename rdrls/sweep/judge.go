@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/rdrls/lab/rdrls"
 )
 
 // judge marks the best rows, and warns of whatever could make them mislead.
@@ -56,7 +58,7 @@ func (r *Result) judge() {
 func (r *Result) edgesAt(row Row) (names []string) {
 	for j, axis := range r.Axes {
 		numbers, place := axis.Numbers(), slices.Index(axis.Values, row.Values[j])
-		ofScenario := isScenario(axis.Name) || slices.Contains(strings.Fields(row.Scenario), axis.Name+"="+row.Values[j])
+		ofScenario := rdrls.IsScenarioSetting(axis.Name) || slices.Contains(strings.Fields(row.Scenario), axis.Name+"="+row.Values[j])
 		if len(numbers) < 3 || place < 0 || ofScenario {
 			continue
 		}

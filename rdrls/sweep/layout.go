@@ -29,6 +29,8 @@ type layout struct {
 	rows   []*Row
 	groups []*group
 	jobs   []work.Job
+	// warnings are those known before anything runs.
+	warnings []string
 }
 
 // group is rows that run as one plan.
@@ -46,12 +48,12 @@ func (g *group) cost() float64 {
 }
 
 func (s Sweep) layOut(ctx context.Context) (*layout, error) {
-	rows, scenarios, err := s.expand()
+	grid, err := s.expand()
 	if err != nil {
 		return nil, err
 	}
-	l := &layout{rows: rows}
-	for _, shared := range scenarios {
+	l := &layout{rows: grid.rows, warnings: grid.warnings}
+	for _, shared := range grid.scenarios {
 		x := shared.experiment
 		if err := x.Check(shared.rows[0].Plan.Algorithms...); err != nil {
 			return nil, at(shared.place, err)
@@ -60,7 +62,7 @@ func (s Sweep) layOut(ctx context.Context) (*layout, error) {
 		for members := range slices.Chunk(shared.rows, most) {
 			g := &group{plan: rdrls.Plan{Experiment: x}, rows: members}
 			for _, row := range members {
-				g.plan.Algorithms = append(g.plan.Algorithms, row.Plan.Algorithms...)
+				g.plan.Algorithms = append(g.plan.Algorithms, row.algorithm)
 			}
 			// A bad setting is refused now, rather than hours in.
 			if err := x.Check(g.plan.Algorithms...); err != nil {

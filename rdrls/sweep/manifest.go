@@ -25,7 +25,9 @@ type manifest struct {
 	Version int             `json:"format_version"`
 	Axes    []string        `json:"axes"`
 	Plan    json.RawMessage `json:"plan,omitempty"` // before the axes act
-	Groups  []groupRecord   `json:"groups"`
+	// Settings are those that Plan cannot show, because only an axis gives them a place.
+	Settings []string      `json:"settings,omitempty"`
+	Groups   []groupRecord `json:"groups"`
 }
 
 type groupRecord struct {
@@ -42,8 +44,8 @@ func (s Sweep) manifest(ctx context.Context, l *layout) (manifest, error) {
 	for _, axis := range s.Axes {
 		m.Axes = append(m.Axes, axis.Name+"="+strings.Join(axis.Values, ","))
 	}
-	base := rdrls.Plan{Experiment: s.Experiment, Algorithms: s.Algorithms}
-	base.Experiment.KeepNodeCurves = false
+	base, rest := s.settled()
+	base.Experiment.KeepNodeCurves, m.Settings = false, rest
 	if s.MakeExperiment == nil {
 		m.Plan, _ = json.Marshal(base) // if only the axes complete it, the digests stand in
 	}
@@ -84,6 +86,9 @@ func (m manifest) difference(stored manifest) string {
 	if !slices.Equal(m.Axes, stored.Axes) {
 		return "it varies " + brief(strings.Join(stored.Axes, " "))
 	}
+	if !slices.Equal(m.Settings, stored.Settings) {
+		return "it differs in its settings"
+	}
 	now, then := planFields(m.Plan), planFields(stored.Plan)
 	for _, key := range slices.Concat(slices.Sorted(maps.Keys(then)), slices.Sorted(maps.Keys(now))) {
 		if was, is := string(then[key]), string(now[key]); was != is && min(len(was), len(is)) > 0 && max(len(was), len(is)) <= 20 {
@@ -101,7 +106,8 @@ func (m manifest) difference(stored manifest) string {
 	for p, g := range m.Groups {
 		if a := g.Fingerprint.Differs(stored.Groups[p].Fingerprint); a >= 0 {
 			return g.Rows[a] + " gave other numbers then, so code or data have changed " +
-				"(or it draws unseeded random numbers, or it magnifies rounding and the processor or RDRLS_KERNEL has changed)"
+				"(or it draws unseeded random numbers, or release 1.0.0 applied its settings in the wrong order, " +
+				"or it magnifies rounding and the processor or RDRLS_KERNEL has changed)"
 		}
 	}
 	return ""

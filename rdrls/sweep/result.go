@@ -54,7 +54,8 @@ type Row struct {
 	// empty if there are none, or if they are all that the sweep varies.
 	Scenario string
 
-	runaway bool
+	algorithm rdrls.Variant // as it runs beside the other rows
+	runaway   bool
 }
 
 // Failed reports whether any trial diverged, or the run ended 100 dB worse than an estimate of zero.
@@ -63,8 +64,8 @@ func (r Row) Failed() bool { return r.Diverged > 0 || r.runaway }
 // DB returns the steady-state MSD in decibels.
 func (r Row) DB() float64 { return rdrls.DB(r.SteadyMSD) }
 
-// StdErrDB returns the standard error of [Row.DB], to first order.
-func (r Row) StdErrDB() float64 { return 10 / math.Ln10 * r.SteadyStdErr / r.SteadyMSD }
+// StdErrDB returns the standard error of [Row.DB]; see [rdrls.StdErrDB].
+func (r Row) StdErrDB() float64 { return rdrls.StdErrDB(r.SteadyMSD, r.SteadyStdErr) }
 
 // Best returns the best row of each algorithm in each scenario. One that failed at every setting has none.
 func (r *Result) Best() []Row {

@@ -26,6 +26,9 @@ type Sweep struct {
 	// Algorithms each run over the axes that act on them or on the experiment, and no others.
 	Algorithms []rdrls.Algorithm
 	Axes       []Axis
+	// Settings are NAME=VALUE pairs that hold in every row, as --set gives them. They are applied together
+	// with the axes, by [rdrls.Plan.WithSettings], so noise.variance=5 holds for each noise that an axis names.
+	Settings []string
 
 	// MakeAlgorithm, if set, returns one more algorithm, which runs over the axes
 	// that it reads. No other sets its numbers. Reading an axis takes nothing from

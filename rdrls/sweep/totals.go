@@ -137,7 +137,7 @@ func (r *Row) fill(t work.Tally, trials int, steady rdrls.Span) {
 }
 
 func (t *totals) result(axes []Axis) *Result {
-	r := &Result{Axes: slices.Clone(axes), Blocks: len(t.layout.jobs)}
+	r := &Result{Axes: slices.Clone(axes), Blocks: len(t.layout.jobs), Warnings: slices.Clone(t.layout.warnings)}
 	for _, row := range t.layout.rows {
 		r.Rows = append(r.Rows, *row)
 	}

@@ -1,12 +1,14 @@
 // Package param reads, checks and sets the numeric fields of parameter structs.
 //
 // Every exported float64 or int field is a parameter, as are those of a struct
-// held in a field tagged `param:"inline"`. These tags are optional:
+// held in a field tagged `param:"inline"`. A field of another numeric type is one
+// if it has a default, range or search tag. These tags are optional:
 //
 //	param:"name"    the name on the command line; the field's name in lower case otherwise; "-" hides it
 //	default:"0.5"   what a zero field stands for
 //	range:"(0,1]"   the allowed interval, which " or unset" may follow
 //	doc:"…"         a few words for help pages
+//	search, scale   where a comparison looks for the best value; see package compare
 package param
 
 import (
@@ -23,8 +25,14 @@ type Field struct {
 	Name, Range, Doc string
 	Value            float64 // the default where the field is zero
 	Defaulted        bool    // the field is zero and stands for its default
-	owner, field     string
-	whole            bool
+	Default          float64 // zero if there is none
+	Whole            bool
+	Search, Scale    string
+	// Label names the field in messages, as in "LMS.Mu (mu)".
+	Label string
+
+	capacity   string // the interval that the field's type can hold, if that is a limit
+	badDefault error
 }
 
 // List returns the parameters of a struct.
@@ -51,12 +59,58 @@ func Copy[T any](value T) T {
 func Resolve[T any](value T) (resolved T, err error) {
 	resolved = edit(value, func(f Field) float64 {
 		if err == nil && (f.Value != 0 || !f.Optional()) {
-			err = f.check(f.Value)
+			err = f.Check(f.Value)
 		}
 		return f.Value
 	})
 	return resolved, err
 }
+
+// Apply is Resolve for a value of the user's. Without a default to fill in, a pointer keeps its identity.
+func Apply[T any](value T) (T, error) {
+	fill := false
+	for _, f := range List(value) {
+		// What has no tag is the user's own business, even a NaN.
+		if f.Range != anyNumber && (f.Value != 0 || !f.Optional()) || f.badDefault != nil {
+			if err := f.Check(f.Value); err != nil {
+				return value, err
+			}
+		}
+		fill = fill || f.Defaulted
+	}
+	if fill {
+		value = edit(value, func(f Field) float64 { return f.Value })
+	}
+	return value, nil
+}
+
+// Within returns the parameters of a value and of all that its exported fields and slices hold.
+func Within[T any](value T) (fields []Field) {
+	const deepest = 8 // users' values may point to themselves
+	var visit func(v reflect.Value, depth int)
+	visit = func(v reflect.Value, depth int) {
+		switch kind := v.Kind(); {
+		case depth > deepest:
+		case kind == reflect.Interface || kind == reflect.Pointer:
+			visit(v.Elem(), depth)
+		case kind == reflect.Slice && v.Type().Elem().Kind() == reflect.Interface:
+			for j := range v.Len() {
+				visit(v.Index(j), depth+1)
+			}
+		case kind == reflect.Struct:
+			fields = append(fields, List(v.Interface())...)
+			for j := range v.NumField() {
+				if v.Type().Field(j).IsExported() {
+					visit(v.Field(j), depth+1)
+				}
+			}
+		}
+	}
+	visit(reflect.ValueOf(value), 0)
+	return fields
+}
+
+const anyNumber = "[-inf,inf]"
 
 const optional = " or unset"
 
@@ -64,12 +118,16 @@ const optional = " or unset"
 func (f Field) Optional() bool { return strings.HasSuffix(f.Range, optional) }
 
 // With returns a copy with one parameter changed, and whether the struct has it.
+// It refuses a zero that the field would take for its default.
 func With[T any](value T, name string, number float64) (changed T, found bool, err error) {
 	changed = edit(value, func(f Field) float64 {
 		if f.Name != name {
 			return f.Value
 		}
-		found, err = true, f.check(number)
+		if found, err = true, cmp.Or(err, f.Check(number)); err == nil && number == 0 && f.Default != 0 {
+			err = fmt.Errorf("%s is 0, but a zero there stands for the default, %s; to run a true zero, remove the field's default tag and give the field its usual value where you create or register it",
+				f.Label, Format(f.Default))
+		}
 		return number
 	})
 	return changed, found, err
@@ -113,13 +171,13 @@ func Format(value float64) string {
 	return strconv.FormatFloat(value, 'g', -1, 64)
 }
 
-func (f Field) check(value float64) error {
-	name := fmt.Sprintf("%s.%s (%s)", f.owner, f.field, f.Name)
-	if err := Check(name, value, f.Range); err != nil {
+// Check returns an error unless the field can take the value.
+func (f Field) Check(value float64) error {
+	if err := cmp.Or(f.badDefault, Check(f.Label, value, f.Range), Check(f.Label, value, cmp.Or(f.capacity, anyNumber))); err != nil {
 		return err
 	}
-	if f.whole && (value != math.Trunc(value) || math.Abs(value) > 1<<53 && value != f.Value) {
-		return fmt.Errorf("%s is %s; it must be a whole number in %s", name, Format(value), f.Range)
+	if f.Whole && (value != math.Trunc(value) || math.Abs(value) > 1<<53 && value != f.Value) {
+		return fmt.Errorf("%s is %s; it must be a whole number in %s", f.Label, Format(value), f.Range)
 	}
 	return nil
 }
@@ -163,21 +221,31 @@ func editInPlace(owner string, v reflect.Value, change func(Field) float64) {
 }
 
 func editField(owner string, field reflect.StructField, v reflect.Value, change func(Field) float64) {
+	tag := field.Tag.Get
 	f := Field{
-		Name: cmp.Or(field.Tag.Get("param"), strings.ToLower(field.Name)), Range: cmp.Or(field.Tag.Get("range"), "[-inf,inf]"),
-		Doc: field.Tag.Get("doc"), owner: owner, field: field.Name,
+		Name: cmp.Or(tag("param"), strings.ToLower(field.Name)), Range: cmp.Or(tag("range"), anyNumber),
+		Doc: tag("doc"), Search: tag("search"), Scale: tag("scale"), Whole: v.CanInt() || v.CanUint(),
 	}
-	standard, _ := strconv.ParseFloat(field.Tag.Get("default"), 64) // no tag, no default
-	switch {
-	case f.Name == "inline" || field.Anonymous:
+	if f.Name == "inline" || field.Anonymous {
 		editInPlace("", v, change)
-	case v.Kind() == reflect.Float64:
-		f.Value, f.Defaulted = cmp.Or(v.Float(), standard), v.IsZero() && standard != 0
-		v.SetFloat(change(f))
-	case v.Kind() == reflect.Int:
-		f.Value, f.Defaulted, f.whole = cmp.Or(float64(v.Int()), standard), v.IsZero() && standard != 0, true
-		if changed := change(f); changed != float64(v.Int()) { // a large seed would not survive the round trip
-			v.SetInt(int64(changed))
-		}
+		return
+	}
+	tagged := tag("default")+tag("range")+tag("search") != ""
+	if v.Kind() != reflect.Float64 && v.Kind() != reflect.Int && (!tagged || !f.Whole && !v.CanFloat()) {
+		return
+	}
+	f.Label = owner + "." + field.Name + " (" + f.Name + ")"
+	if tag("default") != "" {
+		f.Default, f.badDefault = Parse("the default tag of "+f.Label, tag("default"))
+	}
+	held := v.Convert(reflect.TypeFor[float64]()).Float()
+	if bits := v.Type().Bits(); v.CanUint() {
+		f.capacity = "[0," + Format(math.Ldexp(1, bits)-1) + "]"
+	} else if v.CanInt() && bits < 64 {
+		f.capacity = "[" + Format(-math.Ldexp(1, bits-1)) + "," + Format(math.Ldexp(1, bits-1)-1) + "]"
+	}
+	f.Value, f.Defaulted = cmp.Or(held, f.Default), held == 0 && f.Default != 0
+	if changed := change(f); changed != held { // a large seed would not survive the round trip
+		v.Set(reflect.ValueOf(changed).Convert(v.Type()))
 	}
 }

@@ -91,7 +91,7 @@ func covering(plans []rdrls.Plan, among []int) (picked []int) {
 	for _, p := range among {
 		before := len(seen)
 		for _, algorithm := range plans[p].Algorithms {
-			seen[work.Inner(algorithm).Name()] = true
+			seen[rdrls.AsVariant(algorithm).Algorithm.Name()] = true
 		}
 		if len(seen) > before {
 			picked = append(picked, p)

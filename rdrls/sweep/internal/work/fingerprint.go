@@ -31,18 +31,10 @@ func Short(plan rdrls.Plan) rdrls.Plan {
 	return plan
 }
 
-// Inner returns the algorithm inside any Variants.
-func Inner(algorithm rdrls.Algorithm) rdrls.Algorithm {
-	if variant, ok := algorithm.(rdrls.Variant); ok {
-		return Inner(variant.Algorithm)
-	}
-	return algorithm
-}
-
 // AllBuiltIn reports whether the library's version accounts for the algorithms' code, so that a short run suffices.
 func AllBuiltIn(algorithms []rdrls.Algorithm) bool {
 	return !slices.ContainsFunc(algorithms, func(a rdrls.Algorithm) bool {
-		return reflect.TypeOf(Inner(a)).PkgPath() != reflect.TypeFor[rdrls.Plan]().PkgPath()
+		return reflect.TypeOf(rdrls.AsVariant(a).Algorithm).PkgPath() != reflect.TypeFor[rdrls.Plan]().PkgPath()
 	})
 }
 
