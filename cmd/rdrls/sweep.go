@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -15,11 +14,13 @@ import (
 
 func init() { commands = append(commands, sweepCommand) }
 
+const scoreHelp = "the `SCORE` that the best setting makes lowest: curve, steady, steady:FROM:TO or speed:FLOOR_DB"
+
 type sweepFlags struct {
 	planFlags
-	clusterFlags
-	vary                                []string
-	out, listen, nats, certificate, key string
+	coordinatorFlags
+	vary       []string
+	out, score string
 }
 
 func sweepCommand() *cobra.Command {
@@ -39,14 +40,11 @@ which need the same secret in RDRLS_TOKEN.`,
 		RunE: f.run,
 	}
 	f.planFlags.addTo(cmd)
-	f.clusterFlags.addTo(cmd)
+	f.coordinatorFlags.addTo(cmd)
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.vary, "vary", nil, "an axis, `NAME=V1,V2,...`, NAME=log:FROM:TO:COUNT or NAME=linear:FROM:TO:COUNT; may be repeated")
 	flags.StringVar(&f.out, "out", "", "the `DIR` for results and finished trials")
-	flags.StringVar(&f.listen, "listen", "", "hand the work to workers that join this `HOST:PORT`")
-	flags.StringVar(&f.nats, "nats", "", "hand the work to workers through the existing NATS server at `HOST:PORT`")
-	flags.StringVar(&f.certificate, "tls-cert", "", "with --listen, require TLS and present the certificate in this PEM `FILE`")
-	flags.StringVar(&f.key, "tls-key", "", "the PEM `FILE` with the key of --tls-cert")
+	flags.StringVar(&f.score, "score", "", scoreHelp+" (default: curve if the target changes, or else steady)")
 	return cmd
 }
 
@@ -56,16 +54,8 @@ func (f *sweepFlags) check(given func(flag string) bool) error {
 		return errors.New("nothing is varied; add an axis, such as --vary lambda=0.98,0.99")
 	case f.out == "":
 		return errors.New("a sweep needs a folder for its results; add --out DIR")
-	case given("listen") && given("nats"):
-		return errors.New("--listen starts a server and --nats uses an existing one; give one of them")
-	case given("tls-cert") != given("tls-key") || given("tls-cert") && !given("listen"):
-		return errors.New("--tls-cert and --tls-key go together, and with --listen")
-	case (given("tls") || given("tls-ca")) && !given("nats"):
-		return errors.New("--tls and --tls-ca go with --nats; with --listen, give --tls-cert and --tls-key")
-	case (given("queue") || given("wait")) && !given("listen") && !given("nats"):
-		return errors.New("--queue and --wait go with --listen or --nats")
 	}
-	return nil
+	return f.coordinatorFlags.check(given)
 }
 
 func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
@@ -76,7 +66,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	s := sweep.Sweep{Experiment: plan.Experiment, Algorithms: plan.Algorithms, Settings: settings, Dir: f.out}
+	s := sweep.Sweep{Experiment: plan.Experiment, Algorithms: plan.Algorithms, Settings: settings, Score: sweep.Score(f.score), Dir: f.out}
 	s.Experiment.Progress = plots.Progress("sweep")
 	for _, text := range f.vary {
 		axis, err := sweep.ParseAxis(text)
@@ -85,10 +75,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
 		}
 		s.Axes = append(s.Axes, axis)
 	}
-	result, err := f.compute(cmd, s)
-	if errors.Is(err, context.Canceled) {
-		cmd.PrintErrln("the same command will do what is left")
-	}
+	result, err := compute(cmd, &f.coordinatorFlags, s, sweep.Sweep.Run, (*cluster.Coordinator).Run)
 	if err != nil {
 		return err
 	}
@@ -99,46 +86,15 @@ func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
 	table.Warnings = nil
 	text := table.String() + "\n\n"
 	for _, row := range result.Best() {
-		text += fmt.Sprintf("best: %s (%.2f dB)\n", row.Name, row.DB())
+		text += fmt.Sprintf("best: %s (%.2f dB", row.Name, row.DB())
+		if result.Score == sweep.WholeCurve {
+			text += fmt.Sprintf("; %.2f dB over the whole curve", row.Score)
+		}
+		text += ")\n"
 	}
 	if _, err := fmt.Fprint(cmd.OutOrStdout(), text); err != nil {
 		return err
 	}
 	warn(cmd, result.Warnings)
 	return saveEveryFormat(plots.Sweep(result), filepath.Join(f.out, "sweep"))
-}
-
-func (f *sweepFlags) compute(cmd *cobra.Command, s sweep.Sweep) (*sweep.Result, error) {
-	open, address := cluster.Listen, f.listen
-	if cmd.Flags().Changed("nats") {
-		open, address = cluster.Connect, f.nats
-	} else if !cmd.Flags().Changed("listen") {
-		return s.Run(cmd.Context())
-	}
-	config, err := f.config(cmd, address)
-	if err == nil && cmd.Flags().Changed("tls-cert") {
-		config.TLS, err = serverTLS(f.certificate, f.key)
-	}
-	if err != nil {
-		return nil, err
-	}
-	coordinator, err := open(config)
-	if err != nil {
-		return nil, err
-	}
-	defer coordinator.Close()
-	join := coordinator.Address()
-	if cmd.Flags().Changed("queue") {
-		join += " --queue " + f.queue
-	}
-	switch {
-	case cmd.Flags().Changed("tls-cert"):
-		join += " --tls-ca " + f.certificate
-	case cmd.Flags().Changed("tls-ca"):
-		join += " --tls-ca " + f.authority
-	case f.secure:
-		join += " --tls"
-	}
-	cmd.PrintErrln("waiting for workers: rdrls worker --join", join)
-	return coordinator.Run(cmd.Context(), s)
 }

@@ -17,7 +17,7 @@ import (
 
 	"github.com/rdrls/lab/internal/atomicfile"
 	"github.com/rdrls/lab/rdrls"
-	"github.com/rdrls/lab/rdrls/sweep/internal/work"
+	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
 const (
@@ -144,7 +144,11 @@ func (f *folder) load(ctx context.Context, t *totals) (left []work.Job, damaged 
 		}
 		block, err := f.read(blockName(job))
 		if err == nil && block.Fits(job, t.layout.groups[job.Plan].plan) {
-			t.add(job, block)
+			if block.Scored || t.layout.goal.Kind != work.Curve {
+				t.add(job, block)
+			} else {
+				left = append(left, job)
+			}
 			continue
 		}
 		if left = append(left, job); !errors.Is(err, fs.ErrNotExist) {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
 // grid works out which axis acts on what, and so which runs a sweep needs.
@@ -15,6 +16,7 @@ type grid struct {
 	Sweep
 	// ofScenario marks the axes that change the data. The other two mark those that each Make function reads.
 	ofScenario, madeScenario, madeAlgorithm []bool
+	goal                                    work.Goal
 	contenders                              []contender
 
 	rows      []*Row
@@ -51,6 +53,9 @@ func (s Sweep) expand() (g *grid, err error) {
 	}
 	none := make([]bool, len(s.Axes))
 	g = &grid{Sweep: s, ofScenario: slices.Clone(none), madeScenario: slices.Clone(none), madeAlgorithm: none, used: map[string]bool{}}
+	if g.goal, err = s.parseScore(); err != nil {
+		return nil, err
+	}
 	if err := g.assignAxes(); err != nil {
 		return nil, err
 	}

@@ -2,18 +2,20 @@ package sweep
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
 // judge marks the best rows, and warns of whatever could make them mislead.
 func (r *Result) judge() {
 	type contest struct{ algorithm, scenario string }
 	type outcome struct {
-		algorithm string
-		msd       float64
+		algorithm    string
+		steady, last float64
 	}
 	best, seen := map[contest]*Row{}, map[outcome]string{}
 	var failed, twins []string
@@ -24,33 +26,53 @@ func (r *Result) judge() {
 			failed = append(failed, fmt.Sprintf("%s diverged in %d of %d trials", row.Name, row.Diverged, row.Trials))
 			continue
 		case row.runaway:
-			failed = append(failed, row.Name+" ends over 100 dB worse than an estimate of zero")
+			failed = append(failed, fmt.Sprintf("%s ends %.0f dB worse than an estimate of zero, and may be diverging", row.Name, rdrls.DB(row.last/row.untrained)))
 			continue
 		}
-		if key := (contest{row.Algorithm, row.Scenario}); best[key] == nil || row.SteadyMSD < best[key].SteadyMSD {
+		key := contest{row.Algorithm, row.Scenario}
+		if row.learnt() && !math.IsInf(row.Score, 1) && (best[key] == nil || row.Score < best[key].Score) {
 			best[key] = row
 		}
-		if key := (outcome{row.Algorithm, row.SteadyMSD}); seen[key] == "" {
+		if key := (outcome{row.Algorithm, row.SteadyMSD, row.last}); seen[key] == "" {
 			seen[key] = row.Name
 		} else {
-			twins = append(twins, seen[key]+" and "+row.Name+" have the very same steady-state MSD")
+			twins = append(twins, seen[key]+" and "+row.Name+" have the very same MSD")
 		}
 	}
 	for _, row := range best {
 		row.Best = true
 	}
-	var falling, edges []string
+	var unranked []string
+	for _, row := range r.Rows {
+		if best[contest{row.Algorithm, row.Scenario}] == nil && !row.Failed() {
+			unranked = appendNew(unranked, strings.TrimSpace(row.Algorithm+" "+row.Scenario)+" has no best setting")
+		}
+	}
+	r.warnOf(failed, "such a setting is never the best")
+	r.warnOf(twins, "what differs between them has no effect")
+	if r.kind == work.Speed {
+		r.warnOf(unranked, "none has a steady state at or below the floor, so try other values, a higher floor or a longer run")
+	} else {
+		r.warnOf(unranked, "none has settled below an estimate of zero or come 6 dB below it, so try other values or a longer run")
+	}
+	r.doubtBest()
+}
+
+func (r *Result) doubtBest() {
+	var falling, lost, edges []string
 	for _, row := range r.Best() {
 		if !row.Settled {
 			falling = append(falling, fmt.Sprintf("%s is best but still falling at sample %d", row.Name, row.Steady.From))
+		}
+		if row.Steady.To < row.Plan.Experiment.Iterations && row.last > 100*row.SteadyMSD {
+			lost = append(lost, fmt.Sprintf("%s is best but ends %.0f dB above its steady state", row.Name, rdrls.DB(row.last/row.SteadyMSD)))
 		}
 		if names := r.edgesAt(row); names != nil {
 			edges = append(edges, fmt.Sprintf("%s is best but at the end of the values of %s", row.Name, strings.Join(names, " and ")))
 		}
 	}
-	r.warnOf(failed, "such a setting is never the best")
-	r.warnOf(twins, "what differs between them has no effect up to there")
 	r.warnOf(falling, "a longer run may change the ranking")
+	r.warnOf(lost, "it has not recovered from the change of target")
 	r.warnOf(edges, "a better value may lie beyond")
 }
 

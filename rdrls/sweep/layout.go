@@ -5,18 +5,12 @@ import (
 	"slices"
 
 	"github.com/rdrls/lab/rdrls"
-	"github.com/rdrls/lab/rdrls/sweep/internal/work"
+	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
 // The split into jobs decides the order of sums, and so a result's last bits. It
 // depends on the sweep alone, never on the machine, and saved folders rely on it.
 const (
-	// Rows of one scenario run together, up to these limits, so that their data are drawn once.
-	groupRows  = 8
-	groupBytes = 32 << 20
-	// groupValues keeps a block within one message of 1 MiB, at up to 9 bytes a value.
-	groupValues = 100_000
-
 	// jobCost is a few seconds of RLS.
 	jobCost = 3e7
 	// A small sweep is still cut into about fewestJobs, so that many cores can share it.
@@ -29,6 +23,7 @@ type layout struct {
 	rows   []*Row
 	groups []*group
 	jobs   []work.Job
+	goal   work.Goal
 	// warnings are those known before anything runs.
 	warnings []string
 }
@@ -40,11 +35,14 @@ type group struct {
 	trialsPerJob int
 }
 
-// cost is the work in one trial, in steps of one node with 16 taps.
-func (g *group) cost() float64 {
-	x := g.plan.Experiment
-	size := max(1, float64(len(x.Target))/16)
-	return float64(x.Network.Nodes()) * float64(x.Iterations) * size * size * float64(len(g.rows))
+// cost is the work in one trial.
+func (g *group) cost() float64 { return work.Cost(g.plan.Experiment) * float64(len(g.rows)) }
+
+func (l *layout) cost(jobs ...work.Job) (sum float64) {
+	for _, job := range jobs {
+		sum += l.groups[job.Plan].cost() * float64(job.Trials)
+	}
+	return sum
 }
 
 func (s Sweep) layOut(ctx context.Context) (*layout, error) {
@@ -52,14 +50,13 @@ func (s Sweep) layOut(ctx context.Context) (*layout, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &layout{rows: grid.rows, warnings: grid.warnings}
+	l := &layout{rows: grid.rows, goal: grid.goal, warnings: grid.warnings}
 	for _, shared := range grid.scenarios {
 		x := shared.experiment
 		if err := x.Check(shared.rows[0].Plan.Algorithms...); err != nil {
 			return nil, at(shared.place, err)
 		}
-		most := max(1, min(groupRows, int(groupBytes/work.Bytes(x)), groupValues/len(work.KeptSamples(x.Iterations))))
-		for members := range slices.Chunk(shared.rows, most) {
+		for members := range slices.Chunk(shared.rows, work.MostTogether(x)) {
 			g := &group{plan: rdrls.Plan{Experiment: x}, rows: members}
 			for _, row := range members {
 				g.plan.Algorithms = append(g.plan.Algorithms, row.algorithm)

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -11,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/rdrls/lab/rdrls"
-	"github.com/rdrls/lab/rdrls/sweep/internal/work"
+	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
 const (
@@ -46,6 +47,7 @@ func (s Sweep) manifest(ctx context.Context, l *layout) (manifest, error) {
 	}
 	base, rest := s.settled()
 	base.Experiment.KeepNodeCurves, m.Settings = false, rest
+	base.Experiment.Steady = cmp.Or(l.goal.Span, base.Experiment.Steady)
 	if s.MakeExperiment == nil {
 		m.Plan, _ = json.Marshal(base) // if only the axes complete it, the digests stand in
 	}

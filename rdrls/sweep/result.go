@@ -11,11 +11,14 @@ import (
 
 	"github.com/rdrls/lab/internal/sheet"
 	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
 // Result is the outcome of a sweep.
 type Result struct {
 	Axes []Axis
+	// Score is the one that chose the best rows.
+	Score Score
 	// Rows go by algorithm and then by setting, the last axis changing fastest.
 	Rows []Row
 	// Warnings name what a reader of these numbers should know, such as a best value at the edge of the grid.
@@ -24,6 +27,8 @@ type Result struct {
 	Blocks, Reused int
 	// ComputedBy names each version, vector kernel and architecture that computed a block.
 	ComputedBy []string
+
+	kind work.GoalKind
 }
 
 // Row is one algorithm at one setting. Its numbers are those of [rdrls.Curve], to rounding.
@@ -42,13 +47,17 @@ type Row struct {
 	// Converged is the first sample at which the mean MSD is within 3 dB of SteadyMSD.
 	// It is 0 if the row failed, or is not 6 dB better than an estimate of zero.
 	Converged int
-	// Settled is false if the row failed, or if the MSD was still falling at the steady
-	// span. A longer run would then give a lower SteadyMSD and a later Converged.
+	// Settled is false if the row failed, is no better than an estimate of zero, or was still
+	// falling or rising at the steady span. A longer run would then give other numbers.
 	Settled bool
 	// Diverged counts those of the Trials that blew up at any sample.
 	Diverged, Trials int
 
-	// Best marks the lowest SteadyMSD, of a row that did not fail, among those of the same Algorithm and Scenario.
+	// Score is the row's value of [Result.Score], in decibels or samples, and ScoreStdErr its standard error or NaN.
+	// Under [SpeedTo] it is +Inf if the row's steady state is above the floor.
+	Score, ScoreStdErr float64
+	// Best marks the lowest Score among the rows of the same Algorithm and Scenario. A row
+	// cannot be best if it failed, or if it has neither gained 6 dB nor settled.
 	Best bool
 	// Scenario is the values of the experiment's axes, as in "noise.alpha=1.5". It is
 	// empty if there are none, or if they are all that the sweep varies.
@@ -56,9 +65,13 @@ type Row struct {
 
 	algorithm rdrls.Variant // as it runs beside the other rows
 	runaway   bool
+	// The MSD before the first sample and after the last, and the score WholeCurve, which is NaN if unknown.
+	untrained, last, whole, wholeStdErr float64
+	reached                             int // the first sample within 3 dB of the score's floor
 }
 
-// Failed reports whether any trial diverged, or the run ended 100 dB worse than an estimate of zero.
+// Failed reports whether any trial diverged, or the run ended 60 dB worse than an estimate of zero.
+// Under noise without a variance the limit is 100 dB.
 func (r Row) Failed() bool { return r.Diverged > 0 || r.runaway }
 
 // DB returns the steady-state MSD in decibels.
@@ -67,15 +80,19 @@ func (r Row) DB() float64 { return rdrls.DB(r.SteadyMSD) }
 // StdErrDB returns the standard error of [Row.DB]; see [rdrls.StdErrDB].
 func (r Row) StdErrDB() float64 { return rdrls.StdErrDB(r.SteadyMSD, r.SteadyStdErr) }
 
-// Best returns the best row of each algorithm in each scenario. One that failed at every setting has none.
+// Best returns the best row of each algorithm in each scenario. There is none if no setting can be best.
 func (r *Result) Best() []Row {
 	return slices.DeleteFunc(slices.Clone(r.Rows), func(row Row) bool { return !row.Best })
 }
 
 // Table returns a summary for reading, as cells of text: a header, then the rows.
 func (r *Result) Table() [][]string {
-	header := []string{"MSD (dB)", "std. error (dB)", "converged at", "diverged", ""}
-	return r.cells(header, func(row Row) []string {
+	header := []string{"MSD (dB)", "std. error (dB)", "converged at", "diverged"}
+	scoreHeader, decimals := map[work.GoalKind][]string{work.Curve: {"whole curve (dB)"}, work.Speed: {"near floor at"}}[r.kind], 2
+	if r.kind == work.Speed {
+		decimals = 0
+	}
+	return r.cells(slices.Concat(header, scoreHeader, []string{""}), func(row Row) []string {
 		mark := ""
 		if row.Best {
 			mark = "best"
@@ -86,7 +103,11 @@ func (r *Result) Table() [][]string {
 		if row.Converged > 0 && !row.Settled {
 			converged = ">" + converged
 		}
-		return []string{number(row.DB(), 2, "-"), number(row.StdErrDB(), 2, "-"), converged, strconv.Itoa(row.Diverged), mark}
+		cells := []string{number(row.DB(), 2, "-"), number(row.StdErrDB(), 2, "-"), converged, strconv.Itoa(row.Diverged)}
+		if scoreHeader != nil {
+			cells = append(cells, number(r.shownScore(row), decimals, "-"))
+		}
+		return append(cells, mark)
 	})
 }
 
@@ -96,11 +117,13 @@ func (r *Result) WriteCSV(w io.Writer) error {
 		return errors.New("the sweep's result is nil; check the error from Run")
 	}
 	header := []string{"steady_msd_db", "std_error_db", "samples_to_converge", "settled", "diverged_trials", "total_trials", "best"}
-	table := r.cells(header, func(row Row) []string {
-		return []string{
+	scoreHeader := map[work.GoalKind][]string{work.Curve: {"whole_curve_db", "whole_curve_std_error_db"}, work.Speed: {"samples_to_floor"}}[r.kind]
+	table := r.cells(append(header, scoreHeader...), func(row Row) []string {
+		score := []string{number(r.shownScore(row), -1, ""), number(row.ScoreStdErr, -1, "")}
+		return append([]string{
 			number(row.DB(), -1, ""), number(row.StdErrDB(), -1, ""), sample(row.Converged, ""), strconv.FormatBool(row.Settled),
 			strconv.Itoa(row.Diverged), strconv.Itoa(row.Trials), strconv.FormatBool(row.Best),
-		}
+		}, score[:len(scoreHeader)]...)
 	})
 	for _, cells := range table {
 		for j := range cells {
@@ -108,6 +131,14 @@ func (r *Result) WriteCSV(w io.Writer) error {
 		}
 	}
 	return csv.NewWriter(w).WriteAll(table)
+}
+
+// shownScore is NaN for a row that never reaches the floor.
+func (r *Result) shownScore(row Row) float64 {
+	if r.kind == work.Speed && math.IsInf(row.Score, 1) {
+		return math.NaN()
+	}
+	return row.Score
 }
 
 func (r *Result) cells(header []string, results func(Row) []string) [][]string {

@@ -142,6 +142,9 @@ func (g *grid) experimentAt(point []int) (rdrls.Experiment, error) {
 	if x.KeepNodeCurves, x.Workers, x.Progress = false, 0, nil; x.Trials == 0 {
 		x.Trials = 200
 	}
+	if err == nil {
+		err = g.goal.Apply(&x)
+	}
 	return x, err
 }
 

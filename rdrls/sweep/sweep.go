@@ -13,7 +13,7 @@ import (
 	"runtime"
 
 	"github.com/rdrls/lab/rdrls"
-	"github.com/rdrls/lab/rdrls/sweep/internal/work"
+	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
 // Sweep is a grid of experiments. An axis acts on the experiment, or on each
@@ -29,6 +29,9 @@ type Sweep struct {
 	// Settings are NAME=VALUE pairs that hold in every row, as --set gives them. They are applied together
 	// with the axes, by [rdrls.Plan.WithSettings], so noise.variance=5 holds for each noise that an axis names.
 	Settings []string
+	// Score chooses the best rows. If it is empty, that is [WholeCurve] when the run goes on after
+	// a Flip or Jump and Experiment.Steady is not set, and [SteadyState] otherwise.
+	Score Score
 
 	// MakeAlgorithm, if set, returns one more algorithm, which runs over the axes
 	// that it reads. No other sets its numbers. Reading an axis takes nothing from
@@ -46,7 +49,10 @@ type Sweep struct {
 }
 
 // Run runs every setting. One that diverges is no error: its row says so.
-func (s Sweep) Run(ctx context.Context) (*Result, error) {
+func (s Sweep) Run(ctx context.Context) (*Result, error) { return s.RunOn(ctx, work.InProcess) }
+
+// RunOn is how package cluster has its workers do the trials. Other packages call Run.
+func (s Sweep) RunOn(ctx context.Context, backend work.Backend) (*Result, error) {
 	if ctx == nil {
 		ctx = context.Background()
 	}
@@ -56,10 +62,10 @@ func (s Sweep) Run(ctx context.Context) (*Result, error) {
 	}
 	totals := newTotals(l)
 	if s.Dir == "" {
-		if err := s.compute(ctx, totals, l.jobs, func(work.Job, work.Block) error { return nil }); err != nil {
+		if err := s.compute(ctx, backend, totals, l.jobs, func(work.Job, work.Block) error { return nil }); err != nil {
 			return nil, err
 		}
-		return totals.result(s.Axes), nil
+		return totals.result(s), nil
 	}
 
 	folder, err := s.openFolder(ctx, l)
@@ -69,12 +75,12 @@ func (s Sweep) Run(ctx context.Context) (*Result, error) {
 	defer folder.close()
 	left, damaged, err := folder.load(ctx, totals)
 	if err == nil {
-		err = s.compute(ctx, totals, left, folder.store)
+		err = s.compute(ctx, backend, totals, left, folder.store)
 	}
 	if err != nil {
 		return nil, err
 	}
-	result := totals.result(s.Axes)
+	result := totals.result(s)
 	result.Reused = len(l.jobs) - len(left)
 	if damaged > 0 {
 		result.Warnings = append(result.Warnings, fmt.Sprintf("%d of the stored blocks had been damaged, and were computed again", damaged))
@@ -88,23 +94,21 @@ func (s Sweep) Run(ctx context.Context) (*Result, error) {
 func (s Sweep) cores() int { return cmp.Or(s.Experiment.Workers, runtime.GOMAXPROCS(0)) }
 
 // compute has the jobs done, and reports progress from the calling goroutine meanwhile.
-func (s Sweep) compute(ctx context.Context, totals *totals, jobs []work.Job, store func(work.Job, work.Block) error) error {
-	meter := newMeter(totals.layout, jobs)
-	batch := work.Batch{Plans: totals.layout.plans(), Jobs: jobs, Cores: s.cores(), Partly: meter.set, Finish: func(job work.Job, block work.Block) error {
+func (s Sweep) compute(ctx context.Context, backend work.Backend, totals *totals, jobs []work.Job, store func(work.Job, work.Block) error) error {
+	l := totals.layout
+	meter := work.NewMeter(l.cost(l.jobs...))
+	meter.Add(l.cost(l.jobs...) - l.cost(jobs...))
+	batch := work.Batch{Plans: l.plans(), Jobs: jobs, Cores: s.cores(), Finish: func(job work.Job, block work.Block) error {
 		if err := store(job, block); err != nil {
 			return err
 		}
 		totals.add(job, block)
-		meter.set(job, 1)
 		return nil
 	}}
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel() // in case Progress panics
-	finished := make(chan error, 1)
-	if len(jobs) == 0 {
-		finished <- nil
-	} else {
-		go func() { finished <- work.BackendOf(ctx)(ctx, batch) }()
-	}
-	return meter.watch(s.Experiment.Progress, finished)
+	return meter.Watch(ctx, "sweep", s.Experiment.Progress, func(ctx context.Context) error {
+		if len(jobs) == 0 {
+			return nil
+		}
+		return backend(ctx, meter.Counting(batch, func(job work.Job) float64 { return l.cost(job) }))
+	})
 }

@@ -14,8 +14,8 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/internal/work"
 	"github.com/rdrls/lab/rdrls/sweep"
-	"github.com/rdrls/lab/rdrls/sweep/internal/work"
 )
 
 // Coordinator hands sweeps to workers, one sweep at a time. It computes no trials
@@ -90,7 +90,15 @@ func (c *Coordinator) claimQueue() (err error) {
 	if size := c.conn.MaxPayload(); size < messageSize {
 		return fmt.Errorf("%s takes messages of %d bytes; set its max_payload to at least the usual 1MB", address, size)
 	}
-	if _, err := c.conn.Request(c.queue.greetings(), encode(greeting{Version: rdrls.Version}), askTimeout); err == nil {
+	greet := func() error {
+		_, err := c.conn.Request(c.queue.greetings(), encode(greeting{Version: rdrls.Version}), askTimeout/2)
+		return err
+	}
+	silence := greet()
+	if errors.Is(silence, nats.ErrTimeout) {
+		silence = greet() // the server may not have known yet that the last coordinator had gone
+	}
+	if silence == nil {
 		return fmt.Errorf("another coordinator is using the queue %q on %s; name another queue, for the workers too", c.queue, address)
 	}
 	if c.js, err = jetstream.New(c.conn); err != nil {
@@ -101,16 +109,31 @@ func (c *Coordinator) claimQueue() (err error) {
 	if _, err := c.js.AccountInfo(ctx); err != nil {
 		return fmt.Errorf("%s offers no JetStream; start it with --jetstream (%w)", address, err)
 	}
-	// A coordinator that was killed has left its stream behind.
-	for name := range c.js.StreamNames(ctx, jetstream.WithStreamListSubject(run{c.queue, "*"}.subject(jobs))).Name() {
-		if strings.HasPrefix(name, streamPrefix) {
-			_ = c.js.DeleteStream(ctx, name) // it is in nobody's way if it stays
-		}
+	if err := c.removeOldStreams(errors.Is(silence, nats.ErrNoResponders)); err != nil {
+		return err
 	}
 	if _, err := c.conn.Subscribe(c.queue.greetings(), c.answer); err != nil {
 		return err
 	}
 	return c.conn.Flush()
+}
+
+// removeOldStreams deletes what a killed coordinator has left behind. Only the server's word that nobody
+// listens shows that it was killed: one that does not answer may be suspended, and go on later.
+func (c *Coordinator) removeOldStreams(nobodyListens bool) error {
+	ctx, cancel := context.WithTimeout(context.Background(), askTimeout)
+	defer cancel()
+	for name := range c.js.StreamNames(ctx, jetstream.WithStreamListSubject(run{c.queue, "*"}.subject(jobs))).Name() {
+		if !strings.HasPrefix(name, streamPrefix) {
+			continue
+		}
+		if !nobodyListens {
+			return fmt.Errorf("another coordinator holds the queue %q on %s but does not answer, so it may be suspended; "+
+				"resume it, end it, or name another queue, for the workers too", c.queue, c.config.Address)
+		}
+		_ = c.js.DeleteStream(ctx, name) // it is in nobody's way if it stays
+	}
+	return nil
 }
 
 // Address returns the HOST:PORT that workers join.
@@ -150,15 +173,17 @@ func (c *Coordinator) announce(s status) {
 
 // Run is [sweep.Sweep.Run] with the trials done by workers. It waits for as long as there are none.
 func (c *Coordinator) Run(ctx context.Context, s sweep.Sweep) (*sweep.Result, error) {
+	return serve(ctx, c, s.RunOn)
+}
+
+// serve lends the workers to one sweep or comparison.
+func serve[Result any](ctx context.Context, c *Coordinator, runOn func(context.Context, work.Backend) (*Result, error)) (*Result, error) {
 	if c == nil || c.conn == nil || c.conn.IsClosed() {
 		return nil, errors.New("the coordinator is not open; get one from Listen or Connect")
 	}
-	if ctx == nil {
-		ctx = context.Background()
-	}
 	c.running.Lock()
 	defer c.running.Unlock()
-	result, err := s.Run(work.WithBackend(ctx, c.dispatch))
+	result, err := runOn(ctx, c.dispatch)
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	c.resumable = err != nil && !errors.Is(err, errJob)

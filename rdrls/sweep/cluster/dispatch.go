@@ -16,13 +16,21 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/rdrls/lab/rdrls"
-	"github.com/rdrls/lab/rdrls/sweep/internal/work"
+	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
 var errJob = errors.New("a job cannot be done")
 
-// noMemoryLeft is the server's code for a stream that does not fit.
-const noMemoryLeft jetstream.ErrorCode = 10028
+// The server's codes for a stream that does not fit, and for a consumer over its max_ack_pending.
+const (
+	noMemoryLeft   jetstream.ErrorCode = 10028
+	tooManyPending jetstream.ErrorCode = 10121
+)
+
+func refusedWith(err error, code jetstream.ErrorCode) bool {
+	var refusal *jetstream.APIError
+	return errors.As(err, &refusal) && refusal.ErrorCode == code
+}
 
 // dispatcher sees one batch through a stream.
 type dispatcher struct {
@@ -69,7 +77,7 @@ func (c *Coordinator) dispatch(ctx context.Context, batch work.Batch) error {
 		_ = c.js.DeleteStream(context.WithoutCancel(ctx), d.run.stream()) // or else the next coordinator will
 	}()
 	inbox, err := d.createStream(ctx)
-	if refusal := (*jetstream.APIError)(nil); errors.As(err, &refusal) && refusal.ErrorCode == noMemoryLeft {
+	if refusedWith(err, noMemoryLeft) {
 		err = fmt.Errorf("%w; each sweep reserves %d MiB of JetStream's memory, so raise max_memory_store, or use the queue of a sweep that was killed", err, streamSize>>20)
 	}
 	if err != nil {
@@ -111,18 +119,42 @@ func (d *dispatcher) createStream(ctx context.Context) (jetstream.Consumer, erro
 	if err != nil {
 		return nil, err
 	}
-	// MaxDeliver would set a job aside in silence, and the sweep would wait for ever.
-	// Workers read the count of deliveries instead, and report a job that has had too many.
-	_, err = stream.CreateConsumer(ctx, jetstream.ConsumerConfig{
-		Durable: jobs, FilterSubject: d.run.subject(jobs), AckPolicy: jetstream.AckExplicitPolicy, AckWait: ackWait,
-		MaxAckPending: window, MaxWaiting: window, // by default 1000 cores may work, and 512 wait
-	})
-	if err != nil {
+	if err := d.createJobConsumer(ctx, stream); err != nil {
 		return nil, err
 	}
 	return stream.CreateConsumer(ctx, jetstream.ConsumerConfig{
-		Durable: reports, FilterSubject: d.run.subject(reports), AckPolicy: jetstream.AckExplicitPolicy, AckWait: ackWait,
+		Durable: reports, FilterSubject: d.run.subject(reports), AckPolicy: jetstream.AckExplicitPolicy, AckWait: reportWait,
 	})
+}
+
+// createJobConsumer lets as many jobs be in hand as the server allows, up to the window.
+func (d *dispatcher) createJobConsumer(ctx context.Context, stream jetstream.Stream) error {
+	// MaxDeliver would set a job aside in silence, and the sweep would wait for ever.
+	// Workers read the count of deliveries instead, and report a job that has had too many.
+	config := jetstream.ConsumerConfig{
+		Durable: jobs, FilterSubject: d.run.subject(jobs), AckPolicy: jetstream.AckExplicitPolicy, AckWait: ackWait,
+		MaxAckPending: window, MaxWaiting: window, // by default 1000 cores may work, and 512 wait
+	}
+	_, err := stream.CreateConsumer(ctx, config)
+	if !refusedWith(err, tooManyPending) {
+		return err
+	}
+	// The refusal gives the limit only in words, so it is found by halving the gap.
+	allowed := 0
+	for refused := window; refused-allowed > 1; {
+		config.MaxAckPending = (allowed + refused) / 2
+		if _, err := stream.CreateOrUpdateConsumer(ctx, config); err == nil {
+			allowed = config.MaxAckPending
+		} else if refusedWith(err, tooManyPending) {
+			refused = config.MaxAckPending
+		} else {
+			return err
+		}
+	}
+	if allowed < len(d.batch.Jobs) {
+		d.config.Log(fmt.Sprintf("the server's max_ack_pending lets at most %d cores work at once", allowed))
+	}
+	return nil
 }
 
 func (d *dispatcher) sendPart(request *nats.Msg) {
@@ -146,29 +178,17 @@ func (d *dispatcher) queueJobs(ctx context.Context) {
 	}
 }
 
-// publish tries until the stream has the message, and reports whether it does.
-// The price is that it may have it twice.
-func publish(ctx context.Context, js jetstream.JetStream, message *nats.Msg) bool {
-	for {
-		attempt, cancel := context.WithTimeout(ctx, askTimeout)
-		_, err := js.PublishMsg(attempt, message)
-		if cancel(); err == nil || !pause(ctx, pulse/4) {
-			return err == nil
-		}
-	}
-}
-
-// next waits a few seconds for a message. It has a deadline so that a request which the server has lost is soon made again.
-func next(ctx context.Context, consumer jetstream.Consumer) (jetstream.Msg, error) {
-	ctx, cancel := context.WithTimeout(ctx, askTimeout)
-	defer cancel()
-	return consumer.Next(jetstream.FetchContext(ctx))
-}
-
 func (d *dispatcher) collect(ctx context.Context, inbox jetstream.Consumer) error {
+	// One subscription serves throughout, so that a report is welcome however long it takes to arrive.
+	arrivals, err := inbox.Messages(jetstream.PullMaxMessages(1), jetstream.PullExpiry(askTimeout))
+	if err != nil {
+		return err
+	}
+	defer arrivals.Stop()
 	for heard := time.Now(); len(d.left) > 0; {
-		report, err := next(ctx, inbox)
-		if err == nil {
+		waiting, cancel := context.WithTimeout(ctx, askTimeout)
+		report, err := arrivals.Next(jetstream.NextContext(waiting))
+		if cancel(); err == nil {
 			if err := d.take(report); err != nil {
 				return err
 			}

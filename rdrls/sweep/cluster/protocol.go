@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/rdrls/lab/rdrls"
-	"github.com/rdrls/lab/rdrls/sweep/internal/work"
+	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
 const (
@@ -24,6 +24,8 @@ const (
 
 	// A job goes to another worker after ackWait without a sign of life, however long it takes to compute.
 	ackWait = 8 * time.Second
+	// reportWait is how long a report may take to reach the coordinator before the server sends it again.
+	reportWait = time.Minute
 	// A sweep ends when one job has given mostErrors errors, or been handed out mostDeliveries times.
 	mostErrors     = 3
 	mostDeliveries = 8
@@ -158,14 +160,4 @@ func unpack(ctx context.Context, packed []byte) (rdrls.Plan, error) {
 func encode[T greeting | status | partRequest | work.Job](message T) []byte {
 	data, _ := json.Marshal(message)
 	return data
-}
-
-// pause waits, and reports whether the context is still live.
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
-	}
 }

@@ -12,14 +12,16 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/rdrls/lab/rdrls"
-	"github.com/rdrls/lab/rdrls/sweep/internal/work"
+	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
 // shift is a worker's part in one run.
 type shift struct {
 	*worker
 	run run
-	js  jetstream.JetStream
+	// js is on the worker's conn, and uploads on its bulk, where sending admits one report at a time.
+	js, uploads jetstream.JetStream
+	sending     sync.Mutex
 	// unfit gets the reason if this worker cannot do the run's jobs.
 	unfit chan error
 	// end stops the shift and waits for it.
@@ -63,6 +65,9 @@ func (s *shift) serve(ctx context.Context, tests []int) (err error) {
 	if s.js, err = jetstream.New(s.conn); err != nil {
 		return err
 	}
+	if s.uploads, err = jetstream.New(s.bulk); err != nil {
+		return err
+	}
 	var consumer jetstream.Consumer
 	for consumer, err = s.js.Consumer(ctx, s.run.stream(), jobs); err != nil; consumer, err = s.js.Consumer(ctx, s.run.stream(), jobs) {
 		if !pause(ctx, pulse/4) {
@@ -94,7 +99,9 @@ func (s *shift) handle(ctx context.Context, message jetstream.Msg) error {
 	}
 	report := func(outcome string, data []byte) bool {
 		header := nats.Header{jobHeader: {strconv.Itoa(job.Index)}, outcomeHeader: {outcome}}
-		return publish(ctx, s.js, &nats.Msg{Subject: s.run.subject(reports), Header: header, Data: data})
+		s.sending.Lock()
+		defer s.sending.Unlock()
+		return publish(ctx, s.uploads, &nats.Msg{Subject: s.run.subject(reports), Header: header, Data: data})
 	}
 	done := false
 	defer func() {
@@ -175,9 +182,12 @@ func (s *shift) plan(ctx context.Context, p int) (rdrls.Plan, error) {
 
 func (s *shift) fetch(ctx context.Context, p int) (rdrls.Plan, error) {
 	var packed []byte
-	for {
-		attempt, cancel := context.WithTimeout(ctx, askTimeout)
-		part, err := s.conn.RequestWithContext(attempt, s.run.subject(plans), encode(partRequest{p, len(packed)}))
+	for wait := askTimeout; ; {
+		attempt, cancel := untilLost(ctx, s.bulk, wait)
+		part, err := s.bulk.RequestWithContext(attempt, s.run.subject(plans), encode(partRequest{p, len(packed)}))
+		if attempt.Err() != nil {
+			wait = min(2*wait, longestTransfer) // the slow link may be the coordinator's, which we cannot watch
+		}
 		if cancel(); err != nil {
 			if !pause(ctx, pulse/4) {
 				return rdrls.Plan{}, context.Cause(ctx)

@@ -19,8 +19,9 @@ type worker struct {
 	config Config
 	name   string
 	queue  queue
-	conn   *nats.Conn
 	news   chan *nats.Msg
+	// Blocks and plans travel on bulk, so that on a slow link they do not hold up the signs of life on conn.
+	conn, bulk *nats.Conn
 }
 
 // Work joins a coordinator and computes its jobs. It returns nil when the
@@ -40,29 +41,34 @@ func Work(ctx context.Context, config Config) error {
 	config.Cores = cmp.Or(config.Cores, runtime.GOMAXPROCS(0))
 	host, _ := os.Hostname() // the name is only for people
 	w := &worker{config: config, name: fmt.Sprintf("%s:%d", host, os.Getpid()), queue: queue(config.Queue), news: make(chan *nats.Msg, 64)}
-	if err := w.connect(ctx); err != nil {
+	if w.conn, err = w.connect(ctx); err != nil {
 		return err
 	}
 	defer w.conn.Close()
+	if w.bulk, err = w.connect(ctx); err != nil {
+		return err
+	}
+	defer w.bulk.Close()
 	if _, err := w.conn.ChanSubscribe(w.queue.news(), w.news); err != nil {
 		return err
 	}
 	return w.follow(ctx)
 }
 
-func (w *worker) connect(ctx context.Context) (err error) {
+func (w *worker) connect(ctx context.Context) (*nats.Conn, error) {
 	for began, first := time.Now(), true; ; first = false {
-		if w.conn, err = w.config.dial(); err == nil || isFinal(err) {
-			return err
+		conn, err := w.config.dial()
+		if err == nil || isFinal(err) {
+			return conn, err
 		}
 		if time.Since(began) > w.config.Patience {
-			return fmt.Errorf("no coordinator answered in %v; check the address, and that the sweep is running (%w)", w.config.Patience, err)
+			return nil, fmt.Errorf("no coordinator answered in %v; check the address, and that the sweep is running (%w)", w.config.Patience, err)
 		}
 		if first {
 			w.config.Log(fmt.Sprintf("waiting up to %v for a coordinator (%v)", w.config.Patience, err))
 		}
 		if !pause(ctx, pulse/2) {
-			return context.Cause(ctx)
+			return nil, context.Cause(ctx)
 		}
 	}
 }
@@ -77,8 +83,8 @@ func (w *worker) follow(ctx context.Context) error {
 		switch {
 		case ctx.Err() != nil:
 			return context.Cause(ctx)
-		case !answered && w.conn.IsClosed():
-			return w.config.explain(cmp.Or(w.conn.LastError(), nats.ErrConnectionClosed))
+		case !answered && w.conn.IsClosed() || w.bulk.IsClosed():
+			return w.config.explain(cmp.Or(w.conn.LastError(), w.bulk.LastError(), nats.ErrConnectionClosed))
 		case !answered && time.Since(heard) > w.config.Patience:
 			return fmt.Errorf("no coordinator answered on the queue %q of %s for %v; check that the sweep is running", w.queue, w.config.Address, w.config.Patience)
 		case !answered:

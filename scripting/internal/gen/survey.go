@@ -146,6 +146,7 @@ func usable(t types.Type) bool {
 		case *types.Named:
 			if pkg := t.Obj().Pkg(); pkg != nil && pkg.Path() != "iter" {
 				ok = ok && t.TypeParams().Len() == 0 && pkg.Path() != "reflect" && pkg.Path() != "syscall"
+				ok = ok && (importable(pkg) || !strings.HasPrefix(pkg.Path(), catalogue.Module))
 			}
 		}
 	})

@@ -1,4 +1,4 @@
-// Package work is what a sweep and whoever computes for it have in common: the
+// Package work is what sweeps, comparisons and whoever computes for them have in common: the
 // jobs, the blocks of results that they yield, and the fingerprints that show two
 // programs to compute the same thing.
 package work
@@ -20,6 +20,7 @@ type Job struct {
 	Index, Plan int
 	// Skip counts the plan's trials before the job's.
 	Skip, Trials int
+	Measure      Measure
 }
 
 // Batch is the jobs that a sweep has left.
@@ -37,27 +38,12 @@ type Batch struct {
 // Backend finishes every job of a batch, or returns why not.
 type Backend func(ctx context.Context, batch Batch) error
 
-type backendKey struct{}
-
-// WithBackend diverts the sweep that runs under the context. It lets the
-// cluster package in without making jobs and blocks public.
-func WithBackend(ctx context.Context, backend Backend) context.Context {
-	return context.WithValue(ctx, backendKey{}, backend)
-}
-
-// BackendOf returns the context's back end, or else the one that works in this process.
-func BackendOf(ctx context.Context) Backend {
-	if backend, ok := ctx.Value(backendKey{}).(Backend); ok {
-		return backend
-	}
-	return inProcess
-}
-
-func inProcess(ctx context.Context, b Batch) error {
+// InProcess is the [Backend] that uses this process's cores.
+func InProcess(ctx context.Context, b Batch) error {
 	coresEach := max(1, b.Cores/len(b.Jobs))
 	return Each(ctx, len(b.Jobs), b.Cores, func(ctx context.Context, i int) error {
 		job := b.Jobs[i]
-		block, err := job.Run(ctx, b.Plans[job.Plan], coresEach, func(p rdrls.Progress) { b.Partly(job, p.Done) })
+		block, err := job.Run(ctx, b.Plans[job.Plan], coresEach, func(done float64) { b.Partly(job, done) })
 		if err != nil {
 			return err
 		}
@@ -65,15 +51,23 @@ func inProcess(ctx context.Context, b Batch) error {
 	})
 }
 
-// Run computes the job's block. The number of cores changes no bit of it.
-func (j Job) Run(ctx context.Context, plan rdrls.Plan, cores int, progress func(rdrls.Progress)) (Block, error) {
-	plan.Experiment.FirstTrial += j.Skip
-	plan.Experiment.Trials = j.Trials
-	result, err := run(ctx, plan, cores, progress)
-	if err != nil {
-		return Block{}, err
+// Run computes the job's block, and tells partly the share that is done. The number of cores changes no bit of it.
+// Trials run one at a time, because a score takes each trial's logarithm before the mean.
+func (j Job) Run(ctx context.Context, plan rdrls.Plan, cores int, partly func(done float64)) (sum Block, err error) {
+	first := plan.Experiment.FirstTrial + j.Skip
+	for trial := range j.Trials {
+		plan.Experiment.FirstTrial, plan.Experiment.Trials = first+trial, 1
+		result, err := run(ctx, plan, cores, func(p rdrls.Progress) {
+			if partly != nil {
+				partly((float64(trial) + p.Done) / float64(j.Trials))
+			}
+		})
+		if err != nil {
+			return Block{}, err
+		}
+		sum.Merge(j.Measure.blockOf(result))
 	}
-	return blockOf(result), nil
+	return sum, nil
 }
 
 // room holds back runs that would not fit in memory side by side; each run knows only of itself.
@@ -81,12 +75,6 @@ var room = sync.OnceValues(func() (*semaphore.Weighted, float64) {
 	limit := int64(memory.Limit())
 	return semaphore.NewWeighted(limit / 2), float64(limit / 2)
 })
-
-// Bytes estimates the memory that one algorithm takes on an experiment, as if it were an RLS.
-func Bytes(x rdrls.Experiment) float64 {
-	taps := float64(len(x.Target))
-	return 8 * (float64(x.Network.Nodes())*(taps*taps+12*taps+256) + 12*float64(x.Iterations))
-}
 
 func run(ctx context.Context, plan rdrls.Plan, cores int, progress func(rdrls.Progress)) (*rdrls.Result, error) {
 	free, all := room()

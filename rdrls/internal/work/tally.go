@@ -1,0 +1,128 @@
+package work
+
+import (
+	"math"
+	"slices"
+
+	"github.com/rdrls/lab/rdrls"
+)
+
+// Measure says what a job keeps of its trials.
+type Measure struct {
+	Curve Extent
+	// EachTrial asks for Tally.Each.
+	EachTrial bool
+	// Level is the power at which Trial.Reached is read.
+	Level float64
+}
+
+// Extent is how much of the mean curve a tally holds.
+type Extent int
+
+// The extents. The first is the zero value because blocks of release 1.0.0 have it.
+const (
+	ToSteadySpan Extent = iota
+	NoCurve
+	WholeCurve
+)
+
+// Samples returns those at which a tally holds the curve.
+func (e Extent) Samples(steady rdrls.Span, iterations int) []int {
+	switch e {
+	case NoCurve:
+		return nil
+	case WholeCurve:
+		return KeptSamples(iterations)
+	}
+	return KeptSamples(steady.To)
+}
+
+// KeptSamples returns the samples up to last at which a tally holds the MSD: each of
+// the first 8192, and then one in every 0.025%, so that a long run's block stays small.
+func KeptSamples(last int) []int {
+	var samples []int
+	for sample := 1; sample <= last; sample += max(1, sample/4096) {
+		samples = append(samples, sample)
+	}
+	return samples
+}
+
+// Tally is one algorithm's results over some trials.
+type Tally struct {
+	// Steady is the mean of the trials' steady-state MSD, and Squares the sum of their squared distances from it.
+	Steady, Squares float64
+	// Whole and WholeSquares are the same of Trial.Whole.
+	Whole, WholeSquares float64
+	// Curve is the mean MSD at the samples of the measure's Extent, and Last at the end of the run.
+	Curve    []float64
+	Last     float64
+	Diverged int
+	Each     []Trial
+}
+
+// Trial is what the scores need to know of one trial.
+type Trial struct {
+	// Whole is the mean over all samples of the MSD in decibels, and Steady the steady-state MSD in decibels.
+	Whole, Steady float64
+	// Reached is the first sample at which the MSD is at most Measure.Level. If
+	// there is none up to the end of the steady span, it is the sample after that.
+	Reached int
+}
+
+// tallyOf takes the curve of a single trial.
+func (m Measure) tallyOf(c rdrls.Curve, steady rdrls.Span, samples []int, start float64) Tally {
+	values, level := c.MSD, c.SteadyMSD
+	// Without noise the error can be exactly zero, which says no more than one at the level of rounding.
+	least := max(1e-32*start, 1e-300)
+	t := Tally{Steady: level, Last: values[len(values)-1], Diverged: c.Diverged, Whole: meanDB(values, least)}
+	for _, sample := range samples {
+		t.Curve = append(t.Curve, values[sample-1])
+	}
+	if m.EachTrial {
+		reached := 1 + slices.IndexFunc(values[:steady.To], func(v float64) bool { return v <= m.Level })
+		if reached == 0 {
+			reached = steady.To + 1
+		}
+		t.Each = []Trial{{t.Whole, rdrls.DB(max(level, least)), reached}}
+	}
+	return t
+}
+
+// meanDB multiplies the powers and keeps their exponents apart, since a logarithm of each would cost as much as LMS does.
+func meanDB(powers []float64, least float64) float64 {
+	product, exponent := 1.0, 0
+	for _, power := range powers {
+		if product *= max(power, least); product > 1e8 || product < 1e-8 {
+			fraction, shift := math.Frexp(product)
+			product, exponent = fraction, exponent+shift
+		}
+	}
+	return (rdrls.DB(product) + float64(exponent)*rdrls.DB(2)) / float64(len(powers))
+}
+
+// merge joins means and spreads by the formula of Chan, Golub and LeVeque. The added trials are a share of all.
+// The conversions forbid fused multiply-adds, so that a folder sums alike on any processor.
+func (t *Tally) merge(added Tally, before, share float64) {
+	mean := func(old, added float64) float64 {
+		if math.IsInf(old, 1) {
+			return old
+		}
+		return old + float64((added-old)*share)
+	}
+	spread := func(gap float64) float64 { return float64(gap * gap * before * share) }
+	t.Squares += added.Squares + spread(added.Steady-t.Steady)
+	t.WholeSquares += added.WholeSquares + spread(added.Whole-t.Whole)
+	t.Steady, t.Whole, t.Last = mean(t.Steady, added.Steady), mean(t.Whole, added.Whole), mean(t.Last, added.Last)
+	t.Diverged, t.Each = t.Diverged+added.Diverged, append(t.Each, added.Each...)
+	for i := range t.Curve {
+		t.Curve[i] = mean(t.Curve[i], added.Curve[i])
+	}
+}
+
+// StdErr returns the standard error of a mean from its sum of squares. It is NaN after one trial, or if the mean is infinite.
+func StdErr(mean, squares float64, trials int) float64 {
+	if math.IsInf(mean, 1) {
+		return math.NaN()
+	}
+	return math.Sqrt(squares / (float64(trials) * float64(trials-1)))
+}
