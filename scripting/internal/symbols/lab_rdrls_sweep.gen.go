@@ -11,15 +11,18 @@ func init() {
 	tables["github.com/rdrls/lab/rdrls/sweep"] = func() Table {
 		return Table{
 			Values: map[string]reflect_.Value{
-				"Linear":    reflect_.ValueOf(lab_rdrls_sweep_.Linear),
-				"Log":       reflect_.ValueOf(lab_rdrls_sweep_.Log),
-				"ParseAxis": reflect_.ValueOf(lab_rdrls_sweep_.ParseAxis),
-				"Vary":      reflect_.ValueOf(lab_rdrls_sweep_.Vary),
+				"Linear":     reflect_.ValueOf(lab_rdrls_sweep_.Linear),
+				"Log":        reflect_.ValueOf(lab_rdrls_sweep_.Log),
+				"ParseAxis":  reflect_.ValueOf(lab_rdrls_sweep_.ParseAxis),
+				"SpeedTo":    reflect_.ValueOf(lab_rdrls_sweep_.SpeedTo),
+				"SteadyOver": reflect_.ValueOf(lab_rdrls_sweep_.SteadyOver),
+				"Vary":       reflect_.ValueOf(lab_rdrls_sweep_.Vary),
 			},
 			Types: map[string]reflect_.Type{
 				"Axis":    reflect_.TypeFor[lab_rdrls_sweep_.Axis](),
 				"Result":  reflect_.TypeFor[lab_rdrls_sweep_.Result](),
 				"Row":     reflect_.TypeFor[lab_rdrls_sweep_.Row](),
+				"Score":   reflect_.TypeFor[lab_rdrls_sweep_.Score](),
 				"Setting": reflect_.TypeFor[lab_rdrls_sweep_.Setting](),
 				"Sweep":   reflect_.TypeFor[lab_rdrls_sweep_.Sweep](),
 			},
