@@ -14,6 +14,7 @@ import (
 //go:embed rdrls/[^t.]* rdrls/*.go rdrls/theory
 //go:embed datasets/[^t.]* datasets/*.go
 //go:embed plots/[^t.]* plots/*.go
+//go:embed cmd/rdrls/[^t.]* cmd/rdrls/*.go
 var source embed.FS
 
 func init() { toolchain.Source = source }

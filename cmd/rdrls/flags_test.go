@@ -22,8 +22,8 @@ func TestReleasedFlags(t *testing.T) {
 			visit(child)
 		}
 	}
-	for _, command := range commands {
-		visit(command())
+	for _, cmd := range subcommands() {
+		visit(cmd)
 	}
 	promise.Check(t, "flags.txt", lines)
 }

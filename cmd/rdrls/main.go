@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -16,6 +17,17 @@ import (
 
 // commands makes the subcommands. Each adds itself from its own file.
 var commands []func() *cobra.Command
+
+func subcommands() (all []*cobra.Command) {
+	for _, command := range commands {
+		cmd := command()
+		if slices.Contains(loadingCommands, cmd.Name()) {
+			addLoadFlag(cmd)
+		}
+		all = append(all, cmd)
+	}
+	return all
+}
 
 func main() { os.Exit(run()) }
 
@@ -31,9 +43,7 @@ func run() int {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	for _, command := range commands {
-		root.AddCommand(command())
-	}
+	root.AddCommand(subcommands()...)
 	err := root.ExecuteContext(ctx)
 	switch {
 	case err == nil:

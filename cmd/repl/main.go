@@ -23,6 +23,7 @@ const usage = `A Go prompt and script runner, with the rdrls library ready to us
 Usage:
   repl                                 a prompt, or the inputs on standard input
   repl [--compile] SCRIPT.go [ARG...]  run a Go file, or bare statements; - reads standard input
+  repl [--compile] A.go B.go [ARG...]  run several files, or a folder, as one program
   repl [--compile] -e CODE             run CODE
 
 Flags:
@@ -71,10 +72,7 @@ func run(args []string) int {
 	case len(args) == 0:
 		args = []string{"-"}
 	}
-	script, err := readScript(args[0], args[1:])
-	if err == nil {
-		err = usertext.CheckLines(script.Name, script.Source)
-	}
+	script, err := readScript(args)
 	switch {
 	case err != nil:
 		return fail(err)
@@ -84,13 +82,28 @@ func run(args []string) int {
 	return console.Run(script)
 }
 
-func readScript(path string, args []string) (scripting.Script, error) {
-	if path == "-" {
+// readScript takes the code from the first argument and the Go files that follow it. The rest are the script's.
+func readScript(args []string) (scripting.Script, error) {
+	if args[0] == "-" {
 		source, err := io.ReadAll(usertext.NewReader(os.Stdin))
-		return scripting.Script{Name: "stdin", Source: string(source), Args: args}, err
+		if err == nil {
+			err = usertext.CheckLines("stdin", string(source))
+		}
+		return scripting.Script{Name: "stdin", Source: string(source), Args: args[1:]}, err
 	}
-	source, err := usertext.ReadFile(path)
-	return scripting.Script{Name: path, Source: source, Args: args}, err
+	script, err := scripting.ReadScript(args[0])
+	count := 1
+	for count < len(args) && strings.HasSuffix(args[count], ".go") && !strings.HasPrefix(args[count], "-") {
+		count++
+	}
+	// A script that works on Go files gets their names, as it would any others.
+	if err == nil && count > 1 && !script.TakesArguments() {
+		script, err = scripting.ReadScript(args[:count]...)
+	} else {
+		count = 1
+	}
+	script.Args = args[count:]
+	return script, err
 }
 
 func historyFile() string {

@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 )
 
@@ -62,6 +63,11 @@ type GoError struct {
 }
 
 func (e *GoError) Error() string { return e.Output }
+
+// Problems returns the output without the lines that name the package being built.
+func (e *GoError) Problems() string {
+	return strings.Join(slices.DeleteFunc(strings.Split(e.Output, "\n"), func(line string) bool { return strings.HasPrefix(line, "# ") }), "\n")
+}
 
 func (t Toolchain) run(ctx context.Context, dir string, env []string, args ...string) error {
 	cmd := exec.CommandContext(ctx, t.Go, args...)

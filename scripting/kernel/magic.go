@@ -18,6 +18,7 @@ context that an interrupt ends.
 
   %%       as on GoNB, comes between declarations and statements; here it is optional
   NAME?    show documentation, as in rdrls.RobustRLS?
+  %load F  evaluate the file or folder F in this session, before the rest of the cell
   %ls      list the variables
   %reset   forget every variable and declaration
   %help    show this text
@@ -58,7 +59,7 @@ func (s *server) runMagics(ctx context.Context, name string, magics []magic) err
 		"%help":  func() { fmt.Fprint(stdout, help) },
 	}
 	for _, m := range magics {
-		if known[m.text] == nil {
+		if _, loads := loadPath(m.text); !loads && known[m.text] == nil {
 			return &scripting.CompileError{Problems: []scripting.Problem{{
 				Pos: token.Position{Filename: name, Line: m.line, Column: 1}, Refused: true,
 				Message: fmt.Sprintf("this kernel has no %q; %%help lists what it has, and the gonb-rdrls kernel has GoNB's commands", m.text),
@@ -66,7 +67,11 @@ func (s *server) runMagics(ctx context.Context, name string, magics []magic) err
 		}
 	}
 	for _, m := range magics {
-		known[m.text]()
+		if path, loads := loadPath(m.text); !loads {
+			known[m.text]()
+		} else if err := s.load(ctx, path); err != nil {
+			return err
+		}
 	}
 	return nil
 }

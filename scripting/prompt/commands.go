@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/rdrls/lab/internal/atomicfile"
-	"github.com/rdrls/lab/internal/usertext"
+	"github.com/rdrls/lab/scripting"
 	"github.com/rdrls/lab/scripting/internal/display"
 )
 
@@ -24,7 +24,7 @@ func commands() []command {
 	return []command{
 		{":doc", "NAME", "show documentation, as in :doc rdrls.RobustRLS", (*repl).doc},
 		{":vars", "", "list the variables", (*repl).vars},
-		{":load", "FILE", "evaluate a file in this session", (*repl).load},
+		{":load", "FILE", "evaluate a file or a folder in this session", (*repl).load},
 		{":save", "FILE", "write the session as a Go program", (*repl).save},
 		{":save!", "FILE", "the same, over a file that exists", (*repl).overwrite},
 		{":reset", "", "forget every variable and declaration", (*repl).reset},
@@ -106,14 +106,11 @@ func (r *repl) vars(ctx context.Context, _ string) error {
 }
 
 func (r *repl) load(ctx context.Context, path string) error {
-	text, err := usertext.ReadFile(path)
-	if err == nil {
-		err = usertext.CheckLines(path, text)
-	}
+	script, err := scripting.ReadScript(path)
 	if err != nil {
 		return err
 	}
-	r.evaluate(ctx, path, text)
+	r.evaluate(ctx, script.Name, script.Source)
 	return nil
 }
 

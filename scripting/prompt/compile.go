@@ -45,7 +45,7 @@ func (c Console) Compile(script scripting.Script) int {
 	executable, err := tools.Build(ctx, dir, program)
 	patience.Stop()
 	if refusal := (*toolchain.GoError)(nil); errors.As(err, &refusal) {
-		fmt.Fprintln(c.Stderr, strings.TrimPrefix(refusal.Output, "# command-line-arguments\n"))
+		fmt.Fprintln(c.Stderr, refusal.Problems())
 		return statusFailed
 	} else if err != nil {
 		return c.fail(err)

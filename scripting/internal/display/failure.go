@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/rdrls/lab/scripting"
+	"github.com/rdrls/lab/scripting/internal/input"
 )
 
 // Sources holds the texts that were evaluated, by the names that their positions carry.
@@ -31,9 +32,22 @@ func (s Sources) Failure(err error) string {
 	return err.Error()
 }
 
+// text also finds a file that was evaluated together with others.
+func (s Sources) text(name string) string {
+	if text, ok := s[name]; ok {
+		return text
+	}
+	for _, joined := range s {
+		if text, ok := input.FileIn(joined, name); ok {
+			return text
+		}
+	}
+	return ""
+}
+
 func (s Sources) excerpt(pos token.Position) string {
 	const longest = 200
-	lines := strings.Split(s[pos.Filename], "\n")
+	lines := strings.Split(s.text(pos.Filename), "\n")
 	if pos.Line < 1 || pos.Line > len(lines) {
 		return ""
 	}

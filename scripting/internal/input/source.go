@@ -33,9 +33,9 @@ func NewSource(name, text string) *Source {
 
 // Position returns the position of a byte offset.
 func (s *Source) Position(offset int) token.Position {
-	before := s.Text[:offset]
+	name, before := lastFile(s.Name, s.Text[:offset])
 	return token.Position{
-		Filename: s.Name, Line: strings.Count(before, "\n") + 1, Column: offset - strings.LastIndexByte(before, '\n'),
+		Filename: name, Line: strings.Count(before, "\n") + 1, Column: len(before) - strings.LastIndexByte(before, '\n'),
 	}
 }
 

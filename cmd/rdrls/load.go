@@ -1,0 +1,58 @@
+package main
+
+import (
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rdrls/lab/internal/loaded"
+	"github.com/rdrls/lab/rdrls"
+)
+
+// loadCode brings in the user's files. In the installed program it builds a second program that holds
+// them and hands over to that (loadbuild.go); in the second program it returns what was built in.
+var loadCode func(cmd *cobra.Command, paths []string) ([]loaded.Code, error)
+
+// loadingCommands take --load.
+var loadingCommands = []string{"algorithms", "compare", "fit", "simulate", "sweep", "worker"}
+
+func addLoadFlag(cmd *cobra.Command) {
+	paths := cmd.Flags().StringArray("load", nil, "use the algorithms in a Go `FILE` or folder by their names; may be repeated")
+	cmd.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		if len(*paths) == 0 {
+			return nil
+		}
+		codes, err := loadCode(cmd, *paths)
+		if err != nil {
+			return err
+		}
+		for _, code := range codes {
+			names, err := code.Register()
+			if err != nil {
+				return err
+			}
+			warn(cmd, zeroParameters(names, os.Args[1:]))
+		}
+		return nil
+	}
+}
+
+// zeroParameters warns of parameters that would run as zero, as when only the file's main sets them.
+func zeroParameters(names, args []string) (warnings []string) {
+	words := strings.FieldsFunc(strings.Join(args, " "), func(r rune) bool { return strings.ContainsRune(" :,=", r) })
+	for _, entry := range rdrls.Algorithms() {
+		name := entry.Algorithm.Name()
+		if !slices.Contains(names, name) || !slices.Contains(words, name) {
+			continue
+		}
+		for _, p := range rdrls.Parameters(entry.Algorithm) {
+			if p.Value == 0 && p.Range == "[-inf,inf]" && !slices.Contains(words, p.Name) && !slices.Contains(words, name+"."+p.Name) {
+				warnings = append(warnings, name+" has no default for "+p.Name+", which is therefore 0; write "+
+					name+":"+p.Name+"=VALUE, or give the field a tag such as `default:\"0.5\"`")
+			}
+		}
+	}
+	return warnings
+}
