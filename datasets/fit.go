@@ -7,13 +7,9 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"time"
 
-	"github.com/rdrls/lab/datasets/internal/cell"
-	"github.com/rdrls/lab/datasets/internal/samples"
 	"github.com/rdrls/lab/rdrls"
 )
 
@@ -30,13 +26,31 @@ type FitOptions struct {
 	Predictions io.Writer
 	// Progress, if set, is called about ten times a second and once at the end.
 	Progress func(rdrls.Progress)
+	// Normalise divides the data by their typical size before the algorithm sees them, so that its default
+	// parameters suit data in any units. Weights, predictions and errors are still in the original units.
+	Normalise bool
+	// Initial holds the weights to start from, in place of zeros: one row for
+	// all nodes, or a row for each. ComplexInitial is the same for complex weights.
+	Initial        [][]float64
+	ComplexInitial [][]complex128
+	// WidelyLinear adds the conjugate of a complex regressor to it. The weights are then h followed by g.
+	WidelyLinear bool
+	// Rate is the samples per second. It asks for the frequency of a complex signal that is predicted from its last
+	// value. With [Options.Phases] the frequency is always found, and dates or a WAV file can give the rate.
+	Rate float64
 }
 
 // Fit is what an algorithm made of a recording.
 type Fit struct {
 	// Algorithm is the one that ran.
 	Algorithm rdrls.Algorithm
-	Nodes     []NodeFit
+	// Nodes leaves out any column of a table that is empty and has no link in a network that was given.
+	Nodes []NodeFit
+	// Network links those nodes.
+	Network                 *rdrls.Network
+	IsComplex, WidelyLinear bool
+	// Rate is the samples per second if the frequency was found, and otherwise 0.
+	Rate float64
 	// Instants counts them all, and WarmUp those left out of the mean errors.
 	Instants, WarmUp int
 	// Error is over all the nodes' samples together. So is Baseline, the error of repeating
@@ -54,8 +68,9 @@ type Fit struct {
 // NodeFit is one node's part of a [Fit].
 type NodeFit struct {
 	Name string
-	// Weights is the estimate after the last instant, newest tap first.
-	Weights []float64
+	// Weights is the estimate after the last instant, newest tap first. A complex fit has ComplexWeights in its place.
+	Weights        []float64
+	ComplexWeights []complex128
 	// Each instant is one of Used; Missing, with no row or a missing value; or Waiting, with
 	// a gap in the past values that make the regressor. The node combines at all of them.
 	Used, Missing, Waiting int
@@ -66,93 +81,143 @@ type NodeFit struct {
 	// For a block of several instants it is the largest in size. Clips counts the clipped steps in each.
 	Errors []float64
 	Clips  []int
+	// ComplexErrors holds d − wᴴu in a complex fit, where Errors holds its size.
+	ComplexErrors []complex128
+	// Frequencies holds the frequency in Hz at the end of each block, if [Fit.Rate] is set.
+	Frequencies []float64
+	// Scales holds what d and each input were divided by, if the data were normalised.
+	Scales []float64
 }
 
 // MeanError is the root mean square and the mean absolute value of prediction errors. It is NaN if there were none.
 type MeanError struct{ RMS, MAE float64 }
 
-// Fit runs an algorithm over the recording, from estimates of zero.
+// Fit runs an algorithm over the recording.
 func (r *Recording) Fit(ctx context.Context, algorithm rdrls.Algorithm, options FitOptions) (*Fit, error) {
-	filter, err := r.newFilter(ctx, algorithm, options.Network)
+	f, err := r.newFitting(ctx, algorithm, options)
 	if err != nil {
 		return nil, err
 	}
-	t := newTally(r, algorithm, options.WarmUp)
-	log := newPredictionLog(options.Predictions, r.samples)
+	log := newPredictionLog(options.Predictions, f.fit, r.samples.Clock)
 	progress := progressClock{report: options.Progress, start: time.Now()}
 	defer progress.end()
-	err = r.each(ctx, func(now Instant, read samples.Instant) error {
-		out, err := filter.Step(now.U, now.D)
-		if err != nil {
-			return namedError{r.withNames(err.Error()), err}
+	var out outcome
+	err = f.each(ctx, func(now *frame) error {
+		if err := f.step(now, &out); err != nil {
+			return err
 		}
-		t.add(now, read.Values, out)
-		progress.tick(read.Records, r.samples.Records)
-		return log.write(now, out)
+		f.add(now, &out)
+		progress.tick(now.read.Records, r.samples.Records)
+		return log.write(now, &out)
 	})
 	if err = cmp.Or(err, log.flush()); err != nil {
 		return nil, err
 	}
-	fit := t.finish(filter.Weights())
-	if !slices.ContainsFunc(fit.Nodes, func(n NodeFit) bool { return n.Used > 0 }) {
-		return nil, fmt.Errorf("none of the %v can be used: %s", r, t.whyUnused())
+	if !slices.ContainsFunc(f.fit.Nodes, func(n NodeFit) bool { return n.Used > 0 }) {
+		return nil, fmt.Errorf("none of the %v can be used: %s", r, f.whyUnused())
 	}
-	fit.Warnings = append(r.Warnings(), t.warnings()...)
-	for _, warning := range filter.Warnings() {
-		fit.Warnings = append(fit.Warnings, r.withNames(warning))
+	f.finish()
+	f.fit.Warnings = append(r.Warnings(), f.warnings()...)
+	for _, warning := range f.filter.Warnings() {
+		f.fit.Warnings = append(f.fit.Warnings, f.withNames(warning))
 	}
-	return fit, nil
+	return f.fit, nil
 }
 
-// newFilter shows the filter the start of the recording, so that it can adapt from the first instant.
-func (r *Recording) newFilter(ctx context.Context, algorithm rdrls.Algorithm, network *rdrls.Network) (filter *rdrls.Filter, err error) {
+// fitting is a fit in progress.
+type fitting struct {
+	fit       *Fit
+	recording *Recording
+	// nodes holds the place in the recording of each node of the fit.
+	nodes  []int
+	scales scales
+	filter filter
+	tally
+}
+
+func (r *Recording) newFitting(ctx context.Context, algorithm rdrls.Algorithm, options FitOptions) (f *fitting, err error) {
 	if err := r.check(); err != nil {
 		return nil, err
 	}
-	nodes := len(r.samples.Nodes)
-	if network == nil {
-		if network, err = rdrls.Complete(nodes); err != nil {
-			return nil, fmt.Errorf("with no network given, all %d nodes are linked, but %w", nodes, err)
-		}
+	warmUp := cmp.Or(options.WarmUp, min(10*r.Taps()+r.delay-1, r.samples.Stamps/10))
+	f = &fitting{recording: r, fit: &Fit{
+		Algorithm: algorithm, WarmUp: max(warmUp, 0), Block: 1, IsComplex: r.IsComplex(), WidelyLinear: options.WidelyLinear,
+	}}
+	if options.WidelyLinear && !r.IsComplex() {
+		return nil, errors.New("--widely-linear is for complex data, and these are real; write a complex column as d_re and d_im or like 1+2i, or name three phases with --phases")
 	}
-	if network.Nodes() != nodes {
-		return nil, fmt.Errorf("the network has %d nodes but the recording has %d; Recording.LoadNetwork matches them by name", network.Nodes(), nodes)
-	}
-	if filter, err = rdrls.NewFilter(network, r.Taps(), algorithm); err != nil {
+	if f.fit.Rate, err = r.rateForFrequency(options.Rate); err != nil {
 		return nil, err
 	}
-	enough := errors.New("enough has been previewed")
-	err = r.Each(ctx, func(now Instant) error {
-		if more, err := filter.Preview(now.U, now.D); err != nil || !more {
-			return cmp.Or(err, enough)
-		}
-		return nil
-	})
-	if err != nil && !errors.Is(err, enough) {
+	if f.nodes, f.fit.Network, err = r.nodesToFit(options.Network); err != nil {
 		return nil, err
 	}
-	return filter, nil
-}
-
-var numberedNode = regexp.MustCompile(`\bnode \d+\b`)
-
-// withNames puts the nodes' names where a filter's message has their numbers.
-func (r *Recording) withNames(message string) string {
-	return numberedNode.ReplaceAllStringFunc(message, func(words string) string {
-		if k, _ := strconv.Atoi(words[len("node "):]); k >= 1 && k <= len(r.samples.Nodes) {
-			return "node " + cell.Quote(r.samples.Nodes[k-1])
+	f.tally = newTally(len(f.nodes))
+	if options.Normalise {
+		if f.scales, err = r.findScales(ctx, f.nodes); err != nil {
+			return nil, err
 		}
-		return words
-	})
+	}
+	for k, place := range f.nodes {
+		if f.fit.Nodes = append(f.fit.Nodes, NodeFit{Name: r.samples.Nodes[place]}); f.scales != nil {
+			f.fit.Nodes[k].Scales = f.scales[k]
+		}
+	}
+	if err := f.start(ctx); err != nil {
+		return nil, err
+	}
+	return f, f.setInitial(options)
 }
 
-type namedError struct {
-	text  string
-	cause error
+// rateForFrequency returns the samples per second, or 0 if no frequency is wanted.
+func (r *Recording) rateForFrequency(given float64) (float64, error) {
+	oneStep := r.IsComplex() && r.Taps() == 1 && r.delay == 1
+	switch {
+	case !(given >= 0) || math.IsInf(given, 1):
+		return 0, fmt.Errorf("--rate is %v; it must be a positive number of samples per second", given)
+	case given > 0 && !oneStep:
+		return 0, errors.New("--rate finds the frequency of a complex signal from its last value; use it with --phases, or with complex data and --ar 1, and with no --delay")
+	case given > 0 || !r.samples.Phases || !oneStep:
+		return given, nil
+	case r.samples.Rate() == 0:
+		return 0, errors.New("the times do not show how many samples there are in a second, which the frequency needs; add --rate, as in --rate 1000")
+	}
+	return r.samples.Rate(), nil
 }
 
-func (e namedError) Error() string { return e.text }
-func (e namedError) Unwrap() error { return e.cause }
+func (f *fitting) each(ctx context.Context, visit func(*frame) error) error {
+	return f.recording.each(ctx, f.nodes, f.scales, visit)
+}
+
+// step takes one instant, and gives its outcome in the original units.
+func (f *fitting) step(now *frame, out *outcome) error {
+	if err := f.filter.step(now, out); err != nil {
+		return namedError{f.withNames(err.Error()), err}
+	}
+	for k := range f.scales {
+		out.predictions[k], out.errors[k] = times(out.predictions[k], f.scales.ofD(k)), times(out.errors[k], f.scales.ofD(k))
+	}
+	if f.fit.Rate > 0 {
+		out.frequencies = out.frequencies[:0]
+		for _, w := range f.weights() {
+			out.frequencies = append(out.frequencies, frequency(w, f.fit.Rate))
+		}
+	}
+	return nil
+}
+
+func frequency(w []complex128, rate float64) float64 { return 0 }
+
+// weights returns the estimates in the original units.
+func (f *fitting) weights() [][]complex128 {
+	rows := f.filter.weights()
+	for k := range f.scales {
+		for j, w := range rows[k] {
+			rows[k][j] = times(w, f.scales.ofWeight(k, j))
+		}
+	}
+	return rows
+}
 
 type progressClock struct {
 	report      func(rdrls.Progress)

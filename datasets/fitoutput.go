@@ -1,7 +1,7 @@
 package datasets
 
 import (
-	"encoding/csv"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -13,7 +13,6 @@ import (
 	"github.com/rdrls/lab/datasets/internal/array"
 	"github.com/rdrls/lab/datasets/internal/cell"
 	"github.com/rdrls/lab/datasets/internal/jsonfile"
-	"github.com/rdrls/lab/datasets/internal/samples"
 	"github.com/rdrls/lab/internal/sheet"
 	"github.com/rdrls/lab/rdrls"
 )
@@ -40,11 +39,18 @@ func (f *Fit) String() string {
 		errorRow("(all)", all)
 	}
 	row()
-	row(append([]string{"node"}, f.weightHeadings()...)...)
+	row(slices.Concat([]string{"node"}, f.withFrequency("frequency (Hz)"), f.weightHeadings())...)
 	for _, n := range f.Nodes {
 		cells := []string{cell.Plain(n.Name)}
-		for _, weight := range n.Weights {
-			cells = append(cells, short(weight))
+		if f.Rate > 0 {
+			cells = append(cells, short(n.lastFrequency()))
+		}
+		for _, weight := range n.weights() {
+			if f.IsComplex {
+				cells = append(cells, fmt.Sprintf("%.6g%+.6gi", real(weight), imag(weight)))
+			} else {
+				cells = append(cells, short(real(weight)))
+			}
 		}
 		row(cells...)
 	}
@@ -60,10 +66,35 @@ func (f *Fit) errorHeadings() []string {
 }
 
 func (f *Fit) weightHeadings() (headings []string) {
-	for j := range f.Nodes[0].Weights {
-		headings = append(headings, "w"+strconv.Itoa(j+1))
+	letters := "w"
+	if f.WidelyLinear {
+		letters = "hg"
+	}
+	for _, letter := range letters {
+		for j := range len(f.Nodes[0].weights()) / len(letters) {
+			headings = append(headings, string(letter)+strconv.Itoa(j+1))
+		}
 	}
 	return headings
+}
+
+// withFrequency returns a cell that is there only if the frequency was found.
+func (f *Fit) withFrequency(text string) []string {
+	if f.Rate > 0 {
+		return []string{text}
+	}
+	return nil
+}
+
+func (n NodeFit) weights() []complex128 {
+	return appendComplex(slices.Clip(n.ComplexWeights), n.Weights)
+}
+
+func (n NodeFit) lastFrequency() float64 {
+	if len(n.Frequencies) == 0 {
+		return math.NaN()
+	}
+	return n.Frequencies[len(n.Frequencies)-1]
 }
 
 func short(value float64) string {
@@ -100,23 +131,29 @@ func (n NodeFit) figures() []float64 {
 }
 
 func (f *Fit) writeCSV(w io.Writer) error {
-	return writeRows(w, slices.Concat([]string{"node"}, figureNames, f.weightHeadings()), len(f.Nodes), func(k int, cells []string) []string {
+	header := appendHeadings(slices.Concat([]string{"node"}, figureNames, f.withFrequency("frequency")), f.IsComplex, f.weightHeadings()...)
+	return writeRows(w, header, len(f.Nodes), func(k int, cells []string) []string {
 		n := f.Nodes[k]
 		cells = append(cells, n.Name, strconv.Itoa(n.Used), strconv.Itoa(n.Missing), strconv.Itoa(n.Waiting), strconv.Itoa(n.Clipped))
-		for _, value := range append(n.figures()[4:], n.Weights...) {
+		for _, value := range n.figures()[4:] {
 			cells = append(cells, formatNumber(value))
 		}
-		return cells
+		return appendNumbers(append(cells, f.withFrequency(formatNumber(n.lastFrequency()))...), f.IsComplex, n.weights()...)
 	})
 }
 
 func (f *Fit) arrays() ([]array.Array, error) {
 	var names []string
-	var weights []float64
-	var errorsOverTime, clips [][]float64
+	var weights []complex128
+	var reals, imaginaries, clips, frequencies [][]float64
 	figures := make([][]float64, len(figureNames))
 	for k, n := range f.Nodes {
-		names, weights, errorsOverTime, clips = append(names, n.Name), append(weights, n.Weights...), append(errorsOverTime, n.Errors), append(clips, nil)
+		names, weights, clips, frequencies = append(names, n.Name), append(weights, n.weights()...), append(clips, nil), append(frequencies, n.Frequencies)
+		own := array.Vector("", n.Errors)
+		if f.IsComplex {
+			own = array.FromComplex("", n.ComplexErrors, true)
+		}
+		reals, imaginaries = append(reals, own.Values), append(imaginaries, own.Imaginary)
 		for _, count := range n.Clips {
 			clips[k] = append(clips[k], float64(count))
 		}
@@ -128,19 +165,29 @@ func (f *Fit) arrays() ([]array.Array, error) {
 	if err := WriteFit(&summary, f); err != nil {
 		return nil, err
 	}
-	if len(weights) != len(names)*len(f.Nodes[0].Weights) {
+	taps, errorsOverTime := len(f.Nodes[0].weights()), sideBySide("errors", reals)
+	errorsOverTime.IsComplex, errorsOverTime.Imaginary = f.IsComplex, sideBySide("", imaginaries).Values
+	if len(weights) != len(names)*taps {
 		return nil, errors.New("the nodes have different numbers of weights")
 	}
 	arrays := []array.Array{
-		array.List("nodes", names), array.Numbers("weights", weights, len(names), len(f.Nodes[0].Weights)),
-		array.Vector("time", f.Times), sideBySide("errors", errorsOverTime), sideBySide("clips", clips),
+		array.List("nodes", names), array.FromComplex("weights", weights, f.IsComplex, len(names), taps),
+		array.Vector("time", f.Times), errorsOverTime, sideBySide("clips", clips),
 		array.Numbers("block", []float64{float64(f.Block)}), array.String("summary", summary.String()),
 	}
 	for i, name := range figureNames {
 		arrays = append(arrays, array.Vector(name, figures[i]))
 	}
+	if f.Rate > 0 {
+		arrays = append(arrays, sideBySide("frequency", frequencies))
+	}
 	return arrays, nil
 }
+
+const (
+	fitFormat  = "rdrls-fit"
+	fitVersion = 1
+)
 
 type fitFile struct {
 	Format         string             `json:"format"`
@@ -150,19 +197,49 @@ type fitFile struct {
 	Parameters     map[string]float64 `json:"parameters"`
 	Instants       int                `json:"instants"`
 	WarmUp         int                `json:"warm_up"`
+	IsComplex      bool               `json:"complex,omitzero"`
+	WidelyLinear   bool               `json:"widely_linear,omitzero"`
+	Rate           float64            `json:"rate,omitzero"`
 	errorsFile
 	Warnings []string      `json:"warnings"`
 	Nodes    []nodeFitFile `json:"nodes"`
 }
 
 type nodeFitFile struct {
-	Name    string    `json:"name"`
-	Weights []float64 `json:"weights"`
-	Used    int       `json:"used"`
-	Missing int       `json:"missing"`
-	Waiting int       `json:"waiting"`
-	Clipped int       `json:"clipped"`
+	Name      string        `json:"name"`
+	Weights   []savedWeight `json:"weights"`
+	Frequency *float64      `json:"frequency,omitzero"`
+	Scales    []float64     `json:"scales,omitzero"`
+	Used      int           `json:"used"`
+	Missing   int           `json:"missing"`
+	Waiting   int           `json:"waiting"`
+	Clipped   int           `json:"clipped"`
 	errorsFile
+}
+
+// savedWeight is a number, or [re, im] in a complex fit.
+type savedWeight struct {
+	value     complex128
+	isComplex bool
+}
+
+func (w savedWeight) MarshalJSON() ([]byte, error) {
+	if w.isComplex {
+		return json.Marshal([2]float64{real(w.value), imag(w.value)})
+	}
+	return json.Marshal(real(w.value))
+}
+
+func (w *savedWeight) UnmarshalJSON(data []byte) error {
+	if w.isComplex = data[0] == '['; !w.isComplex {
+		data = fmt.Appendf(nil, "[%s,0]", data)
+	}
+	var parts []*float64
+	if err := json.Unmarshal(data, &parts); err != nil || len(parts) != 2 || slices.Contains(parts, nil) {
+		return errors.New("a weight is a number or [re, im]")
+	}
+	w.value = complex(*parts[0], *parts[1])
+	return nil
 }
 
 // errorsFile has null for the mean of no errors, and leaves out a baseline that there is not.
@@ -173,13 +250,14 @@ type errorsFile struct {
 	BaselineMAE *float64 `json:"last_value_mean_abs_error,omitzero"`
 }
 
-func saveErrors(own, baseline MeanError) errorsFile {
-	finite := func(value float64) *float64 {
-		if math.IsNaN(value) || math.IsInf(value, 0) {
-			return nil
-		}
-		return &value
+func finite(value float64) *float64 {
+	if math.IsNaN(value) || math.IsInf(value, 0) {
+		return nil
 	}
+	return &value
+}
+
+func saveErrors(own, baseline MeanError) errorsFile {
 	return errorsFile{finite(own.RMS), finite(own.MAE), finite(baseline.RMS), finite(baseline.MAE)}
 }
 
@@ -189,61 +267,19 @@ func WriteFit(w io.Writer, f *Fit) error {
 		return err
 	}
 	file := fitFile{
-		Format: "rdrls-fit", FormatVersion: 1, ProductVersion: rdrls.Version, Algorithm: f.Algorithm.Name(), Parameters: map[string]float64{},
+		Format: fitFormat, FormatVersion: fitVersion, ProductVersion: rdrls.Version, Algorithm: f.Algorithm.Name(), Parameters: map[string]float64{},
 		Instants: f.Instants, WarmUp: f.WarmUp, errorsFile: saveErrors(f.Error, f.Baseline), Warnings: append([]string{}, f.Warnings...),
+		IsComplex: f.IsComplex, WidelyLinear: f.WidelyLinear, Rate: f.Rate,
 	}
 	for _, p := range rdrls.Parameters(f.Algorithm) {
 		file.Parameters[p.Name] = p.Value
 	}
 	for _, n := range f.Nodes {
-		file.Nodes = append(file.Nodes, nodeFitFile{n.Name, n.Weights, n.Used, n.Missing, n.Waiting, n.Clipped, saveErrors(n.Error, n.Baseline)})
+		var weights []savedWeight
+		for _, weight := range n.weights() {
+			weights = append(weights, savedWeight{weight, f.IsComplex})
+		}
+		file.Nodes = append(file.Nodes, nodeFitFile{n.Name, weights, finite(n.lastFrequency()), n.Scales, n.Used, n.Missing, n.Waiting, n.Clipped, saveErrors(n.Error, n.Baseline)})
 	}
 	return jsonfile.Write(w, file)
-}
-
-// predictionLog writes a row for each sample as it is used. With no writer it does nothing.
-type predictionLog struct {
-	out   *csv.Writer
-	names []string
-	clock cell.Clock
-}
-
-func newPredictionLog(w io.Writer, r *samples.Recording) predictionLog {
-	if w == nil {
-		return predictionLog{}
-	}
-	log := predictionLog{out: csv.NewWriter(w), clock: r.Clock}
-	for _, name := range r.Nodes {
-		log.names = append(log.names, sheet.Cell(name))
-	}
-	_ = log.out.Write([]string{"node", "time", "d", "prediction", "error", "clipped"}) // flush reports it
-	return log
-}
-
-func (l predictionLog) write(now Instant, out rdrls.Output) error {
-	if l.out == nil {
-		return nil
-	}
-	stamp := l.clock.Format(now.Time)
-	for k, name := range l.names {
-		if out.Missing[k] {
-			continue
-		}
-		clipped := "0"
-		if out.Clipped[k] {
-			clipped = "1"
-		}
-		if err := l.out.Write([]string{name, stamp, formatNumber(now.D[k]), formatNumber(out.Predictions[k]), formatNumber(out.Errors[k]), clipped}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (l predictionLog) flush() error {
-	if l.out == nil {
-		return nil
-	}
-	l.out.Flush()
-	return l.out.Error()
 }

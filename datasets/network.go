@@ -1,6 +1,8 @@
 package datasets
 
 import (
+	"fmt"
+
 	"github.com/rdrls/lab/datasets/internal/graph"
 	"github.com/rdrls/lab/datasets/internal/input"
 	"github.com/rdrls/lab/rdrls"
@@ -10,9 +12,9 @@ import (
 type NetworkOptions struct {
 	// Format is "edges" or "matrix", for a file that could be either (--network-format).
 	Format string
-	// Radius links the positions that are at most this far apart: in km, if they are latitudes and longitudes.
+	// Radius links the nodes that are at most this far apart: in km, if they are latitudes and longitudes.
 	Radius float64
-	// Nearest links each position, both ways, to this many of its nearest, and to any that tie with them.
+	// Nearest links each node, both ways, to this many of its nearest, and to any that tie with them.
 	Nearest int
 	// Nodes names the rows of a matrix, or the numbers in a list of edges, in order (--network-nodes).
 	Nodes []string
@@ -33,8 +35,8 @@ type Graph struct {
 	Warnings []string
 }
 
-// LoadNetwork reads a list of edges, an adjacency matrix or positions, from a text table or
-// a .npy, .npz or MAT v5 file. The nodes are sorted by name, with n2 before n10.
+// LoadNetwork reads a list of edges, an adjacency matrix, positions or distances, from a text table
+// or an .xlsx, GraphML, .npy, .npz or MAT v5 file. The nodes are sorted by name, with n2 before n10.
 // The path may name an array, as in net.mat:A.
 func LoadNetwork(path string, options NetworkOptions) (Graph, error) {
 	return loadNetwork(path, options, graph.Data{})
@@ -45,7 +47,7 @@ func (r *Recording) LoadNetwork(path string, options NetworkOptions) (Graph, err
 	if err := r.check(); err != nil {
 		return Graph{}, err
 	}
-	return loadNetwork(path, options, graph.Data{Nodes: r.Nodes(), Appearance: r.samples.Appearance, Unnamed: r.samples.Unnamed})
+	return loadNetwork(path, options, graph.Data{Nodes: r.Nodes(), Appearance: r.samples.Appearance, Empty: r.samples.Empty, Unnamed: r.samples.Unnamed})
 }
 
 func loadNetwork(path string, options NetworkOptions, data graph.Data) (Graph, error) {
@@ -55,4 +57,42 @@ func loadNetwork(path string, options NetworkOptions, data graph.Data) (Graph, e
 	}
 	read, err := graph.Read(file, graph.Options(options), data)
 	return Graph(read), err
+}
+
+// nodesToFit leaves out the empty columns of a table, except those that a network links, since they relay.
+// It returns the places of the rest among the recording's nodes, and the network between them.
+func (r *Recording) nodesToFit(network *rdrls.Network) (places []int, between *rdrls.Network, err error) {
+	names := r.samples.Nodes
+	if network != nil && network.Nodes() != len(names) {
+		return nil, nil, fmt.Errorf("the network has %d nodes but the recording has %d; Recording.LoadNetwork matches them by name", network.Nodes(), len(names))
+	}
+	var edges [][2]int
+	if network != nil && len(r.samples.Empty) > 0 {
+		edges = network.Edges()
+	}
+	unused := map[string]bool{}
+	for _, name := range r.samples.Empty {
+		unused[name] = true
+	}
+	for _, edge := range edges {
+		unused[names[edge[0]]], unused[names[edge[1]]] = false, false
+	}
+	renumbered := make([]int, len(names))
+	for k, name := range names {
+		if renumbered[k] = len(places); !unused[name] {
+			places = append(places, k)
+		}
+	}
+	switch {
+	case network == nil:
+		if network, err = rdrls.Complete(len(places)); err != nil {
+			err = fmt.Errorf("with no network given, all %d nodes are linked, but %w", len(places), err)
+		}
+	case len(places) < len(names):
+		for i, edge := range edges {
+			edges[i] = [2]int{renumbered[edge[0]], renumbered[edge[1]]}
+		}
+		network, err = rdrls.FromEdges(len(places), edges)
+	}
+	return places, network, err
 }

@@ -1,15 +1,19 @@
 package datasets
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
+	"github.com/rdrls/lab/datasets/internal/array"
 	"github.com/rdrls/lab/datasets/internal/cell"
 	"github.com/rdrls/lab/datasets/internal/input"
 	"github.com/rdrls/lab/datasets/internal/samples"
+	"github.com/rdrls/lab/internal/memory"
 )
 
 // Options says how to read a recording. Whatever is left empty is worked out from
@@ -20,7 +24,7 @@ type Options struct {
 	// AR makes it the AR values of one signal before the present one, which is then d.
 	// With neither, the regressors are the columns u1, u2, … or the array u.
 	Taps, AR int
-	// Column names the column or array of d, or of the signal.
+	// Column names the column or array of d, or of the signal. Several names with commas between them are a node each.
 	Column string
 	// Inputs names those of the regressors, in order, or that of x.
 	Inputs []string
@@ -46,18 +50,23 @@ type Options struct {
 	// Interval is the time between instants, such as "0.1" or "5s"; stamps go to the
 	// nearest. With "none", each different stamp is simply the next instant.
 	Interval string
+	// Delay is how many instants back the newest value in an AR regressor is. Zero means 1.
+	Delay int
+	// Phases names the three columns or arrays of a three-phase voltage.
+	// The signal is then their complex Clarke voltage, and AR is 1 unless it is set.
+	Phases []string
 }
 
 // Recording is a network's samples over time. Large files that are in time order
 // stay on disk and are read again at each use. Several goroutines may use it at once.
 type Recording struct {
-	samples  *samples.Recording
-	taps, ar int
+	samples         *samples.Recording
+	taps, ar, delay int
 }
 
-// Open reads and checks text tables, .npy, .npz and MAT v5 files that together
-// hold one recording. A path may be a pattern such as logs/*.csv, or - for
-// standard input, and may name an array, as in run.mat:signal.
+// Open reads and checks text tables, .xlsx, WAV, .npy, .npz and MAT v5 files that
+// together hold one recording. A path may be a pattern such as logs/*.csv, or - for
+// standard input, and may name an array or a sheet, as in run.mat:signal.
 func Open(ctx context.Context, options Options, paths ...string) (*Recording, error) {
 	var files []*input.File
 	for _, pattern := range paths {
@@ -69,6 +78,9 @@ func Open(ctx context.Context, options Options, paths ...string) (*Recording, er
 			files = append(files, file)
 		}
 	}
+	if len(options.Phases) > 0 && options.Taps == 0 {
+		options.AR = cmp.Or(options.AR, 1)
+	}
 	opened, err := samples.Open(ctx, samples.Options(options), files)
 	return newRecording(opened, options, err)
 }
@@ -77,24 +89,38 @@ func Open(ctx context.Context, options Options, paths ...string) (*Recording, er
 // its last order values. NaN is a missing value, and so is whatever follows the end
 // of a shorter signal. With no names, the nodes are numbered from 1.
 func FromSignals(names []string, signals [][]float64, order int) (*Recording, error) {
-	length := 0
+	values, length := padded(signals, math.NaN())
+	return fromSignals(names, array.Numbers("", values, len(signals), length), order)
+}
+
+// FromComplexSignals is [FromSignals] for complex signals.
+func FromComplexSignals(names []string, signals [][]complex128, order int) (*Recording, error) {
+	values, length := padded(signals, cmplx.NaN())
+	return fromSignals(names, array.FromComplex("", values, true, len(signals), length), order)
+}
+
+// padded joins the signals, each filled out to the length of the longest.
+func padded[T any](signals [][]T, missing T) (values []T, length int) {
 	for _, signal := range signals {
 		length = max(length, len(signal))
 	}
+	for _, signal := range signals {
+		values = append(append(values, signal...), slices.Repeat([]T{missing}, length-len(signal))...)
+	}
+	return values, length
+}
+
+func fromSignals(names []string, signals array.Array, order int) (*Recording, error) {
 	switch {
-	case length == 0:
+	case len(signals.Values) == 0:
 		return nil, errors.New("the signals are empty; give one for each node")
-	case names != nil && len(names) != len(signals):
-		return nil, fmt.Errorf("there are %d names for %d signals; give one for each node, or nil", len(names), len(signals))
+	case names != nil && len(names) != signals.Shape[0]:
+		return nil, fmt.Errorf("there are %d names for %d signals; give one for each node, or nil", len(names), signals.Shape[0])
 	case order < 1:
 		return nil, fmt.Errorf("the order is %d; it must be at least 1", order)
 	}
-	padded := make([][]float64, len(signals))
-	for k, signal := range signals {
-		padded[k] = slices.Concat(signal, slices.Repeat([]float64{math.NaN()}, length-len(signal)))
-	}
 	options := Options{AR: order}
-	opened, err := samples.FromSignals(samples.Options(options), names, padded)
+	opened, err := samples.FromSignals(samples.Options(options), names, signals)
 	return newRecording(opened, options, err)
 }
 
@@ -105,9 +131,13 @@ func newRecording(opened *samples.Recording, options Options, err error) (*Recor
 	if err != nil {
 		return nil, err
 	}
-	r := &Recording{opened, options.Taps, options.AR}
-	if nodes := len(opened.Nodes); float64(nodes)*float64(r.Taps()) > maxRegressorValues {
-		return nil, fmt.Errorf("%d nodes of %d taps are over the limit of %d values; use fewer taps", nodes, r.Taps(), maxRegressorValues)
+	r := &Recording{opened, options.Taps, options.AR, max(options.Delay, 1)}
+	nodes, kept := len(opened.Nodes), r.Taps()+r.delay-1
+	if float64(nodes)*float64(kept) > maxRegressorValues {
+		return nil, fmt.Errorf("%d nodes of %d taps are over the limit of %d values; use fewer taps, or a shorter delay", nodes, kept, maxRegressorValues)
+	}
+	if err := memory.Check(8 * float64(nodes*kept*opened.Parts())); err != nil {
+		return nil, err
 	}
 	return r, nil
 }
@@ -135,6 +165,9 @@ func (r *Recording) Taps() int {
 	return max(r.taps, r.ar, r.samples.Width-1)
 }
 
+// IsComplex reports whether the samples are complex numbers.
+func (r *Recording) IsComplex() bool { return r.check() == nil && r.samples.Complex }
+
 // Warnings returns what was assumed or passed over in reading.
 func (r *Recording) Warnings() []string {
 	if r.check() != nil {
@@ -148,55 +181,9 @@ func (r *Recording) String() string {
 	if r.check() != nil {
 		return "empty recording"
 	}
-	return fmt.Sprintf("%s from %s (%s)", cell.Count(r.samples.Records, "sample"), cell.Count(len(r.samples.Nodes), "node"), r.samples.Layout)
-}
-
-// Instant is every node's sample at one time, as [rdrls.Filter.Step] takes it.
-type Instant struct {
-	// Time is the stamp: a number as it was written, or a date as seconds since 1970.
-	Time float64
-	// U holds each node's regressor, newest tap first, and D its measurement. What is
-	// missing is NaN, and a missing input stays in a delay line until it drops out.
-	U [][]float64
-	D []float64
-}
-
-// Each visits the instants in order, and stops at the first error. Each instant overwrites the one before.
-func (r *Recording) Each(ctx context.Context, visit func(Instant) error) error {
-	return r.each(ctx, func(now Instant, _ samples.Instant) error { return visit(now) })
-}
-
-func (r *Recording) each(ctx context.Context, visit func(Instant, samples.Instant) error) error {
-	if err := r.check(); err != nil {
-		return err
+	s, noun := r.samples, "sample"
+	if s.Complex {
+		noun = "complex sample"
 	}
-	nodes, width := len(r.samples.Nodes), r.samples.Width
-	// A signal's past is unknown at first, whereas a filter's input starts from rest.
-	before := 0.0
-	if r.ar > 0 {
-		before = math.NaN()
-	}
-	now := Instant{D: slices.Repeat([]float64{before}, nodes)}
-	now.U = slices.Collect(slices.Chunk(slices.Repeat([]float64{before}, nodes*r.Taps()), r.Taps()))
-	return r.samples.Each(ctx, func(read samples.Instant) error {
-		for k, u := range now.U {
-			values := read.Values[k*width:][:width]
-			switch {
-			case r.ar > 0:
-				push(u, now.D[k])
-			case r.taps > 0:
-				push(u, values[1])
-			default:
-				copy(u, values[1:])
-			}
-			now.D[k] = values[0]
-		}
-		now.Time = read.Time
-		return visit(now, read)
-	})
-}
-
-func push(line []float64, newest float64) {
-	copy(line[1:], line)
-	line[0] = newest
+	return fmt.Sprintf("%s from %s (%s)", cell.Count(s.Records-s.EmptyRecords, noun), cell.Count(len(s.Nodes)-len(s.Empty), "node"), s.Layout)
 }

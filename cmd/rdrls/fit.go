@@ -25,7 +25,8 @@ func newFitCommand() *cobra.Command {
 		Short: "Run an algorithm on your own recorded data",
 		Long: `Run an algorithm on recorded samples, and print each node's prediction error and weights.
 
-DATA is text tables, .npy, .npz or MAT v5 files, or - for standard input. It holds
+DATA is text tables, .xlsx, WAV, .npy, .npz or MAT v5 files, or - for standard input. Name a sheet or an
+array after the path, as in book.xlsx:May. The values may be real or complex. DATA holds
   node,time,d,u1..uM     a measurement and its regressor in each row; or
   node,time,d,x          with --taps M, a measurement and an input to delay; or
   one signal per node    with --ar M, to predict from its own past: in rows, a column per node or a file per node.
@@ -33,7 +34,8 @@ DATA is text tables, .npy, .npz or MAT v5 files, or - for standard input. It hol
 Separators, decimal marks, encodings and dates are worked out. Where a file leaves doubt, fit names the flag to add.`,
 		Example: `  rdrls fit log.csv --network edges.csv --algorithm r-drls --set lambda=0.99
   rdrls fit stations/*.csv --ar 3 --column PM2.5 --algorithm r-drls --out results
-  rdrls fit run.mat --taps 16 --network run.mat:A --algorithm dlms --json`,
+  rdrls fit run.mat --taps 16 --network run.mat:A --algorithm dlms --json
+  rdrls fit volts.csv --phases a,b,c --rate 1000 --widely-linear --normalise --algorithm r-drls`,
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			switch {
 			case len(paths) == 0:
@@ -81,6 +83,9 @@ func (f *fitFlags) run(cmd *cobra.Command, paths []string) error {
 		}
 		warn(cmd, graph.Warnings)
 	}
+	if f.options.ComplexInitial, err = f.initialWeights(recording); err != nil {
+		return err
+	}
 	fit, err := f.fit(cmd, recording, algorithm, graph.Network)
 	if err != nil {
 		return err
@@ -88,11 +93,12 @@ func (f *fitFlags) run(cmd *cobra.Command, paths []string) error {
 	warn(cmd, fit.Warnings[len(recording.Warnings()):])
 	fit.Warnings = append(fit.Warnings, graph.Warnings...)
 	// One failure must not cost the other outputs.
-	return cmp.Or(f.print(cmd.OutOrStdout(), recording, graph.Network, fit), saveFit(f.out, fit))
+	return cmp.Or(f.print(cmd.OutOrStdout(), recording, fit), saveFit(f.out, fit))
 }
 
 func (f *fitFlags) fit(cmd *cobra.Command, recording *datasets.Recording, algorithm rdrls.Algorithm, network *rdrls.Network) (fit *datasets.Fit, err error) {
-	options := datasets.FitOptions{Network: network, WarmUp: f.warmUp, Progress: plots.Progress("")}
+	options := f.options
+	options.Network, options.WarmUp, options.Progress = network, f.warmUp, plots.Progress("")
 	if cmd.Flags().Changed("warm-up") && f.warmUp == 0 {
 		options.WarmUp = -1
 	}
@@ -107,13 +113,13 @@ func (f *fitFlags) fit(cmd *cobra.Command, recording *datasets.Recording, algori
 	return fit, cmp.Or(err, writeErr)
 }
 
-func (f *fitFlags) print(w io.Writer, recording *datasets.Recording, network *rdrls.Network, fit *datasets.Fit) error {
+func (f *fitFlags) print(w io.Writer, recording *datasets.Recording, fit *datasets.Fit) error {
 	if f.json {
 		return datasets.WriteFit(w, fit)
 	}
 	links := "all nodes linked"
-	if network != nil {
-		links = network.String()
+	if f.network != "" {
+		links = fit.Network.String()
 	}
 	_, err := fmt.Fprintf(w, "%v\n%s\n\n%v\n", recording, links, fit)
 	return err
@@ -141,6 +147,9 @@ func saveFit(out string, fit *datasets.Fit) error {
 	var errs []error
 	for _, name := range fitFiles {
 		errs = append(errs, datasets.SaveFit(filepath.Join(out, name), fit))
+	}
+	if fit.Rate > 0 {
+		errs = append(errs, saveEveryFormat(frequencies(fit), filepath.Join(out, "frequency")))
 	}
 	return cmp.Or(cmp.Or(errs...),
 		saveEveryFormat(networkErrors(fit), filepath.Join(out, "errors")),

@@ -59,6 +59,19 @@ func networkErrors(fit *datasets.Fit) plots.Drawing {
 	return plots.Sized(plots.Panels(1, errors, clips), plots.TwoColumns, 130)
 }
 
+// frequencies draws the first nodes' frequencies after the warm-up.
+func frequencies(fit *datasets.Fit) plots.Drawing {
+	figure := &plots.Figure{Title: fit.Algorithm.Name(), XLabel: "time (s)", YLabel: "frequency (Hz)"}
+	for _, n := range fit.Nodes[:min(len(fit.Nodes), drawnNodes)] {
+		line := plots.Series{Name: "node " + n.Name}
+		for i := min(fit.WarmUp/fit.Block, len(n.Frequencies)-1); i < len(n.Frequencies); i++ {
+			line.X, line.Y = append(line.X, float64((i+1)*fit.Block-1)/fit.Rate), append(line.Y, n.Frequencies[i])
+		}
+		figure.Series = append(figure.Series, line)
+	}
+	return figure
+}
+
 // nodeErrors draws the first nodes' errors after the warm-up, and marks those over three times the mean that were clipped.
 func nodeErrors(fit *datasets.Fit) plots.Drawing {
 	var panels []plots.Drawing
@@ -67,6 +80,9 @@ func nodeErrors(fit *datasets.Fit) plots.Drawing {
 			continue
 		}
 		figure := &plots.Figure{Title: "node " + n.Name, XLabel: "instant", YLabel: "error", Series: errorSeries(fit, n)}
+		if fit.IsComplex {
+			figure.YLabel = "size of the error"
+		}
 		if len(fit.Nodes) > drawnNodes {
 			figure.Title = fmt.Sprintf("node %s (%d of %d)", n.Name, k+1, len(fit.Nodes))
 		}

@@ -3,9 +3,11 @@ package main
 import (
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/rdrls/lab/datasets"
 	"github.com/rdrls/lab/rdrls"
@@ -18,21 +20,32 @@ type fitFlags struct {
 	network, out         string
 	warmUp               int
 	json, list           bool
+	options              datasets.FitOptions
+	initial              string
 }
 
 func (f *fitFlags) addTo(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
+	flags.SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
+		return pflag.NormalizedName(strings.Replace(name, "normalize", "normalise", 1))
+	})
 	flags.StringSliceVar(&f.algorithms, "algorithm", nil, "the algorithm's `NAME`, or NAME:PARAMETER=VALUE (see rdrls algorithms)")
 	flags.StringArrayVar(&f.settings, "set", nil, "set `NAME=VALUE` of the algorithm; may be repeated")
 	flags.IntVar(&f.data.Taps, "taps", 0, "regress d on the last `M` values of the input x")
 	flags.IntVar(&f.data.AR, "ar", 0, "predict each node's signal from its last `M` values")
-	flags.StringVar(&f.data.Column, "column", "", "`NAME` of the column or array of d, or of the signal")
-	flags.StringVar(&f.network, "network", "", "`FILE` of edges, adjacency or positions; without it all nodes are linked")
+	flags.IntVar(&f.data.Delay, "delay", 0, "with --ar, start the past values `D` instants back, for line enhancement (default 1)")
+	flags.Var(&nameList{&f.data.Column}, "column", "`NAME` of the column or array of d, or of the signal; each of several is a node")
+	flags.BoolVar(&f.options.Normalise, "normalise", false, "scale the data to a size of about 1, and report in the original units")
+	flags.StringVar(&f.initial, "initial-weights", "", "start from these `WEIGHTS`: a list such as 1,0,0, or a file such as fit.json")
+	flags.BoolVar(&f.options.WidelyLinear, "widely-linear", false, "with complex data, also regress on the conjugate")
+	flags.StringSliceVar(&f.data.Phases, "phases", nil, "`NAMES` of the three columns of a three-phase voltage, to track its frequency")
+	flags.Float64Var(&f.options.Rate, "rate", 0, "samples per second, in `HZ`, to find the frequency of a complex signal")
+	flags.StringVar(&f.network, "network", "", "`FILE` of edges, adjacency, positions or distances; without it all nodes are linked")
 	flags.BoolVar(&f.json, "json", false, "print JSON at full precision in place of the tables")
 	flags.StringVar(&f.out, "out", "", "write figures, predictions and the fit to `DIR`")
 	flags.IntVar(&f.warmUp, "warm-up", 0, "leave the first `N` instants out of the mean errors (default 10 per tap, at most a tenth)")
-	flags.BoolVar(&f.list, "list", false, "only list the arrays in .npy, .npz or MAT files")
+	flags.BoolVar(&f.list, "list", false, "only list the arrays or sheets in the files")
 
 	flags.StringSliceVar(&f.data.Inputs, "input", nil, "`NAMES` of the regressors' columns or arrays, or of x")
 	flags.StringVar(&f.data.NodeColumn, "node-column", "", "`NAME` of the column of nodes, or none")
@@ -46,8 +59,8 @@ func (f *fitFlags) addTo(cmd *cobra.Command) {
 	flags.StringVar(&f.data.DateOrder, "date-order", "", "`ORDER` of a date's parts: dmy, mdy or ymd")
 	flags.StringVar(&f.data.Interval, "interval", "", "`TIME` between instants, such as 0.1 or 5s, or none to pass over gaps")
 
-	flags.Float64Var(&f.links.Radius, "radius", 0, "link positions at most `R` apart; in km for latitude and longitude")
-	flags.IntVar(&f.links.Nearest, "nearest", 0, "link each position to its `K` nearest")
+	flags.Float64Var(&f.links.Radius, "radius", 0, "link nodes at most `R` apart; in km for latitude and longitude")
+	flags.IntVar(&f.links.Nearest, "nearest", 0, "link each node to its `K` nearest")
 	flags.StringVar(&f.links.Format, "network-format", "", "`KIND` of network file: edges or matrix")
 	flags.StringSliceVar(&f.links.Nodes, "network-nodes", nil, "`NAMES` of the network's rows or numbers, in order")
 	flags.StringVar(&f.links.Separator, "network-separator", "", "`NAME` of what sets the network's cells apart")
@@ -55,10 +68,44 @@ func (f *fitFlags) addTo(cmd *cobra.Command) {
 	flags.BoolVar(&f.links.DropUnknown, "drop-unknown", false, "leave out the network's nodes that have no data")
 }
 
+// nameList is a flag whose values are joined with commas if it is repeated.
+type nameList struct{ names *string }
+
+func (l *nameList) String() string { return *l.names }
+func (l *nameList) Type() string   { return "string" }
+
+func (l *nameList) Set(name string) error {
+	if *l.names != "" {
+		name = *l.names + "," + name
+	}
+	*l.names = name
+	return nil
+}
+
+// initialWeights reads --initial-weights as a list of numbers, or else as a file.
+func (f *fitFlags) initialWeights(recording *datasets.Recording) ([][]complex128, error) {
+	if f.initial == "" {
+		return nil, nil
+	}
+	var row []complex128
+	for text := range strings.SplitSeq(strings.NewReplacer("j", "i", " ", "").Replace(f.initial), ",") {
+		weight, err := strconv.ParseComplex(text, 128)
+		if err != nil {
+			rows, err := recording.LoadWeights(f.initial)
+			if err != nil {
+				err = fmt.Errorf("--initial-weights is a list such as 1,0,0 or a file of weights, but %w", err)
+			}
+			return rows, err
+		}
+		row = append(row, weight)
+	}
+	return [][]complex128{row}, nil
+}
+
 // check refuses what the library would take for a default, or never see.
 func (f *fitFlags) check(cmd *cobra.Command) error {
 	given := cmd.Flags().Changed
-	for _, name := range []string{"taps", "ar", "radius", "nearest"} {
+	for _, name := range []string{"taps", "ar", "delay", "rate", "radius", "nearest"} {
 		if given(name) && cmd.Flag(name).Value.String() == "0" {
 			return fmt.Errorf("--%s is 0; it must be positive", name)
 		}

@@ -28,6 +28,11 @@ type Array struct {
 	Shape []int
 	// Values holds numbers with the last index changing fastest. It is nil until they are loaded.
 	Values []float64
+	// IsComplex is set if Imaginary holds, or will hold, the imaginary part of each value.
+	IsComplex bool
+	Imaginary []float64
+	// Rate is the samples per second of a sound, whose first axis is the time.
+	Rate   float64
 	IsText bool
 	Text   []string
 	// Dates is set if the values are seconds since 1970.
@@ -39,6 +44,28 @@ type Array struct {
 // Numbers returns an array of numbers.
 func Numbers(name string, values []float64, shape ...int) Array {
 	return Array{Name: name, Shape: shape, Values: values}
+}
+
+// FromComplex returns an array of complex numbers; or, unless isComplex is set, of their real parts.
+func FromComplex(name string, values []complex128, isComplex bool, shape ...int) Array {
+	a := Array{Name: name, Shape: shape, Values: make([]float64, len(values)), IsComplex: isComplex}
+	for i, z := range values {
+		if a.Values[i] = real(z); isComplex {
+			a.Imaginary = append(a.Imaginary, imag(z))
+		}
+	}
+	return a
+}
+
+// Complex returns the values with any imaginary parts.
+func (a Array) Complex() []complex128 {
+	values := make([]complex128, len(a.Values))
+	for i, re := range a.Values {
+		if values[i] = complex(re, 0); a.IsComplex {
+			values[i] = complex(re, a.Imaginary[i])
+		}
+	}
+	return values
 }
 
 // Vector returns an array of numbers with one axis.
@@ -163,6 +190,8 @@ func (e Encoding) decode(data []byte) float64 {
 	switch e.Bytes {
 	case 2:
 		bits = uint64(e.Order.Uint16(data))
+	case 3: // only in WAV
+		bits |= uint64(e.Order.Uint16(data[1:])) << 8
 	case 4:
 		bits = uint64(e.Order.Uint32(data))
 	case 8:

@@ -72,6 +72,9 @@ func (n Numbers) Value(s string) (float64, error) {
 	if n.IsMissing(s) {
 		return math.NaN(), nil
 	}
+	if IsComplex(s) {
+		err = ErrComplex
+	}
 	if errors.Is(err, errNotNumber) {
 		return 0, fmt.Errorf("%s is not a number; correct it, or if it marks a missing value add --missing %s", Quote(s), Quote(s))
 	}
@@ -167,6 +170,9 @@ func (f *MarkFinder) See(s string) bool {
 	}
 	if !strings.ContainsAny(s, ".,") || slices.Contains(f.Numbers.markers, s) {
 		return false
+	}
+	if re, im, ok := splitComplex(s); ok {
+		return f.See(re) || f.See(im)
 	}
 	_, pointErr := Numbers{told: true}.Number(s)
 	_, commaErr := Numbers{comma: true, told: true}.Number(s)

@@ -61,6 +61,7 @@ func makeLayouts(ordered ...string) (all []layout) {
 		for _, clock := range clocks {
 			all = append(all, layout{date + " " + clock, LocalDate})
 		}
+		all = append(all, layout{date + " 15.04.05", LocalDate})
 	}
 	for _, stamp := range []string{"2006-1-2T15:04:05", "2006-1-2T15:04", "2006-1-2 15:04:05", "2006-1-2 15:04", "20060102T150405", "20060102 15:04:05", "20060102 15:04"} {
 		all = append(all, layout{stamp, LocalDate})
@@ -68,6 +69,7 @@ func makeLayouts(ordered ...string) (all []layout) {
 			all = append(all, layout{stamp + zone, ZonedDate})
 		}
 	}
+	all = append(all, layout{time.ANSIC, LocalDate}, layout{time.RFC1123Z, ZonedDate}, layout{"Mon, 2 Jan 2006 15:04:05 GMT", ZonedDate}, layout{"2006-1-2_15:04:05", LocalDate}, layout{"2006-1-2_15-04-05", LocalDate})
 	for _, clock := range clocks {
 		all = append(all, layout{clock, TimeOfDay})
 	}
@@ -114,7 +116,7 @@ func (d *Dates) Parse(s string) (seconds float64, clock Clock, ok bool) {
 var (
 	dayAndMonth = regexp.MustCompile(`^(\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d)( |$)`)
 	// Trying every layout is slow, so most text is turned away first.
-	stampLike = regexp.MustCompile(`^(\d+[-/.: T]\w|[A-Za-z]{3,9} \d\d?,? \d{4})`)
+	stampLike = regexp.MustCompile(`^(\d+[-/.: T]\w|[A-Za-z]{3,9} \d\d?,? \d{4}|[A-Za-z]{3},? (\d\d? )?[A-Za-z]{3} +\d)`)
 )
 
 // IsStamp reports whether a cell is a date or a time of day, in any order of day and month.

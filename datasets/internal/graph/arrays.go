@@ -19,9 +19,9 @@ func (r *reading) readArray(file *input.File) error {
 	}
 	name := cmp.Or(file.Pick, r.chooseArray(s))
 	if name == "" {
-		return fmt.Errorf("%s has no one array that is plainly the network; name it after the path, as in %[1]s:A; %s", r.file, s.Summary())
+		return fmt.Errorf("%s has no one array that is clearly the network; name it after the path, as in %[1]s:A; %s", r.file, s.Summary())
 	}
-	a, err := s.LoadNumbers(name)
+	a, err := s.LoadReal(name)
 	if err != nil {
 		return err
 	}

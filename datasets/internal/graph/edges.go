@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -14,6 +15,7 @@ const headerRows = 100
 var endKeys = [][2]string{
 	{"source", "target"}, {"from", "to"}, {"src", "dst"}, {"src", "dest"}, {"source", "destination"}, {"node1", "node2"}, {"nodea", "nodeb"},
 	{"fromnode", "tonode"}, {"fromnodeid", "tonodeid"}, {"node", "neighbour"}, {"node", "neighbor"}, {"endnodes1", "endnodes2"},
+	{"origin", "destination"}, {"fromid", "toid"}, {"id1", "id2"},
 }
 
 func content(rows []table.Row) []table.Row {
@@ -25,21 +27,26 @@ func (r *reading) readRows(rows []table.Row, separator byte) error {
 	if len(content(rows)) == 0 {
 		return fmt.Errorf("%s holds only comments", r.file)
 	}
-	if r.options.wantsPositions() {
-		return r.readPositions(rows, separator)
-	}
 	for i, row := range rows[:min(len(rows), headerRows)] {
 		for _, keys := range endKeys {
 			a, b := cell.Find(row.Cells, keys[0]), cell.Find(row.Cells, keys[1])
 			// Nodes too may be called node1 and node2.
 			isHeader := min(a, b) >= 0 && r.find(row.Cells[a]) < 0 && !mentions(rows[i+1:], row.Cells[a], row.Cells[b])
 			if isHeader && r.options.Format != "matrix" && (!row.Comment || len(row.Cells) == usualWidth(content(rows))) {
-				return r.readEdges(content(rows[i+1:]), separator, a, b, cell.Find(row.Cells, "weight"))
+				return r.readNamedEdges(row.Cells, content(rows[i+1:]), separator, a, b)
 			}
 		}
-		if axes, _ := findAxes(row.Cells); axes != nil && !row.Comment && r.options.Format == "" && r.find(row.Cells[axes[0]]) < 0 && !mentions(rows[i+1:], row.Cells[axes[0]], row.Cells[axes[1]]) {
+		if axes, _ := findAxes(row.Cells); axes != nil && r.options.wantsPositions() {
+			break
+		} else if axes != nil && !row.Comment && r.options.Format == "" && r.find(row.Cells[axes[0]]) < 0 && !mentions(rows[i+1:], row.Cells[axes[0]], row.Cells[axes[1]]) {
 			return fmt.Errorf("%s holds positions; say which nodes to link with --radius R or --nearest K", r.file)
 		}
+	}
+	if r.options.wantsPositions() {
+		if list := r.bareDistances(content(rows)); list != nil {
+			return r.readEdges(list, separator, 0, 1, 2)
+		}
+		return r.readPositions(rows, separator)
 	}
 	rows = content(rows)
 	if r.options.Format != "edges" {
@@ -116,12 +123,16 @@ func (r *reading) checkBareEdges(rows []table.Row) error {
 	return nil
 }
 
-// readEdges reads the links' ends from two columns. A row with one name declares a node, and a weight of 0 is no link.
+// readEdges reads the links' ends from two columns. A row with one name declares a node.
+// The third column, if any, holds distances for --radius and --nearest, or else weights, of which 0 is no link.
 func (r *reading) readEdges(rows []table.Row, separator byte, a, b, weight int) error {
 	if len(rows) == 0 {
 		return fmt.Errorf("%s has no links below its header; to keep every node on its own, use --set rule=none", r.file)
 	}
-	numbers, _ := r.numbersOf(rows, separator) // 1,234 is positive either way
+	numbers, err := r.numbersOf(rows, separator)
+	if err != nil && r.options.wantsPositions() { // as a weight, 1,234 is positive either way
+		return err
+	}
 	places, weighted, lone := map[string]int{}, false, 0
 	for _, row := range rows {
 		var ends []int
@@ -141,7 +152,12 @@ func (r *reading) readEdges(rows []table.Row, separator byte, a, b, weight int) 
 			}
 			continue
 		}
-		if weight >= 0 && weight < len(row.Cells) && row.Cells[weight] != "" {
+		if r.options.wantsPositions() {
+			length, err := r.number(numbers, row, weight)
+			if r.lengths = append(r.lengths, length); err != nil || length < 0 {
+				return cmp.Or(err, fmt.Errorf("%s, line %d: the distance is negative; correct it, or remove the row", r.file, row.Line))
+			}
+		} else if weight >= 0 && weight < len(row.Cells) && row.Cells[weight] != "" {
 			value, err := r.number(numbers, row, weight)
 			if err != nil && !cell.IsNumber(row.Cells[weight]) {
 				return err

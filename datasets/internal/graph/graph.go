@@ -1,4 +1,4 @@
-// Package graph reads networks from edge lists, adjacency matrices and positions.
+// Package graph reads networks from edge lists, adjacency matrices, positions, distances and GraphML.
 package graph
 
 import (
@@ -13,6 +13,7 @@ import (
 	"github.com/rdrls/lab/datasets/internal/cell"
 	"github.com/rdrls/lab/datasets/internal/input"
 	"github.com/rdrls/lab/datasets/internal/table"
+	"github.com/rdrls/lab/datasets/internal/workbook"
 	"github.com/rdrls/lab/rdrls"
 )
 
@@ -49,6 +50,8 @@ func (o Options) check() error {
 type Data struct {
 	// Nodes holds the names in order, and Appearance as the files first gave them.
 	Nodes, Appearance []string
+	// Empty names the nodes that are only empty columns, which the file need not have.
+	Empty []string
 	// Unnamed is set if the nodes are only the columns of a matrix, numbered from 1.
 	Unnamed bool
 }
@@ -73,10 +76,12 @@ type reading struct {
 	lines []int
 	count int
 	edges [][2]int
+	// lengths holds a distance for each edge, if the file lists them.
+	lengths []float64
 	// points holds positions, as latitude and longitude if onEarth is set.
-	points   [][]float64
-	onEarth  bool
-	warnings []string
+	points               [][]float64
+	onEarth, unnamedAxes bool
+	warnings             []string
 }
 
 // Read reads a network, with its nodes in the data's order.
@@ -84,6 +89,28 @@ func Read(file *input.File, o Options, data Data) (Graph, error) {
 	if err := o.check(); err != nil {
 		return Graph{}, err
 	}
+	whole, err := readExactly(file, o, data)
+	if err == nil || len(data.Empty) == 0 {
+		return whole, err
+	}
+	filled := func(names []string) []string {
+		return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(data.Empty, name) })
+	}
+	part, partErr := readExactly(file, o, Data{Nodes: filled(data.Nodes), Appearance: filled(data.Appearance), Unnamed: data.Unnamed})
+	if partErr != nil {
+		return whole, err
+	}
+	edges := part.Network.Edges()
+	for i, edge := range edges {
+		for side, k := range edge {
+			edges[i][side], _ = slices.BinarySearchFunc(data.Nodes, part.Nodes[k], cell.Compare)
+		}
+	}
+	network, err := rdrls.FromEdges(len(data.Nodes), edges)
+	return Graph{network, data.Nodes, part.Warnings}, err
+}
+
+func readExactly(file *input.File, o Options, data Data) (Graph, error) {
 	r := &reading{file: file.Name, options: o, data: data, exact: map[string]int{}, loose: map[string]int{}}
 	for k, name := range data.Nodes {
 		r.exact[name], r.loose[looseName(name)] = k, k
@@ -102,11 +129,24 @@ func Read(file *input.File, o Options, data Data) (Graph, error) {
 	if err != nil {
 		return Graph{}, fmt.Errorf("%s: %w", r.file, err)
 	}
+	if n := len(nodes); o.Radius != 0 && n > 2 && len(network.Edges()) == n*(n-1)/2 {
+		r.warn(": --radius %v links every node to every other; check its unit", o.Radius)
+	}
 	return Graph{network, nodes, r.warnings}, nil
 }
 
 func (r *reading) read(file *input.File) error {
-	if file.Kind != input.Text {
+	switch file.Kind {
+	case input.Text:
+	case input.GraphML:
+		return r.readGraphML(file)
+	case input.Workbook:
+		sheet, warnings, err := workbook.Table(file, workbook.Options{})
+		if err != nil {
+			return err
+		}
+		r.file, r.warnings, file = sheet.Name, warnings, sheet
+	default:
 		return r.readArray(file)
 	}
 	rows, separator, err := table.ReadAll(file, r.options.Separator)
@@ -131,10 +171,15 @@ func (r *reading) build(nodes int, places []int) (*rdrls.Network, error) {
 		return link(points, r.onEarth, r.options)
 	}
 	var edges [][2]int
-	for _, edge := range r.edges {
-		if a, b := places[edge[0]], places[edge[1]]; min(a, b) >= 0 {
+	var lengths []float64
+	for i, edge := range r.edges {
+		if a, b := places[edge[0]], places[edge[1]]; min(a, b) >= 0 && (a != b || r.lengths == nil) {
 			edges = append(edges, [2]int{a, b})
+			lengths = append(lengths, r.lengths[min(i, len(r.lengths)):min(i+1, len(r.lengths))]...)
 		}
+	}
+	if r.lengths != nil {
+		edges = keepShort(nodes, edges, lengths, r.options)
 	}
 	return rdrls.FromEdges(nodes, edges)
 }

@@ -21,7 +21,7 @@ const (
 
 // findAxes returns the columns of a header that hold coordinates, if any.
 func findAxes(names []string) (axes []int, onEarth bool) {
-	if axes = []int{cell.Find(names, "lat", "latitude"), cell.Find(names, "lon", "lng", "long", "longitude")}; slices.Min(axes) >= 0 {
+	if axes = []int{findWord(names, "lat", "latitude"), findWord(names, "lon", "lng", "long", "longitude")}; slices.Min(axes) >= 0 && axes[0] != axes[1] {
 		return axes, true
 	}
 	if axes = []int{cell.Find(names, "x", "easting"), cell.Find(names, "y", "northing")}; slices.Min(axes) < 0 {
@@ -31,6 +31,29 @@ func findAxes(names []string) (axes []int, onEarth bool) {
 		axes = append(axes, z)
 	}
 	return axes, false
+}
+
+// findWord is [cell.Find] that also takes a name with other words in it, such as station_lat.
+func findWord(names []string, words ...string) int {
+	if at := cell.Find(names, words...); at >= 0 {
+		return at
+	}
+	return slices.IndexFunc(names, func(name string) bool {
+		return slices.ContainsFunc(cell.Words(name), func(word string) bool { return slices.Contains(words, word) })
+	})
+}
+
+// mayBeDegrees reports whether points could be latitudes and longitudes, in either order. Those of a drawing lie near zero.
+func mayBeDegrees(points [][]float64) bool {
+	var farthest, spread [2]float64
+	fractional := false
+	for _, p := range points {
+		for i, v := range p[:2] {
+			farthest[i], spread[i], fractional = max(farthest[i], math.Abs(v)), max(spread[i], math.Abs(v-points[0][i])), fractional || v != math.Trunc(v)
+		}
+	}
+	far := max(farthest[0], farthest[1])
+	return fractional && min(farthest[0], farthest[1]) <= 90 && far <= 360 && (far > 10 || far > 2*max(spread[0], spread[1]))
 }
 
 func (r *reading) readPositions(rows []table.Row, separator byte) error {
@@ -63,6 +86,9 @@ func (r *reading) readPositions(rows []table.Row, separator byte) error {
 			r.names = append(r.names, cell.NodeName(row.Cells[label]))
 		}
 	}
+	if r.unnamedAxes && mayBeDegrees(r.points) {
+		r.warn(" does not name its coordinates, so they were taken as x and y, and distances are not in km; if they are degrees, add the header node,lat,lon, or else node,x,y")
+	}
 	return nil
 }
 
@@ -75,14 +101,14 @@ func (r *reading) positionColumns(rows []table.Row) (axes []int, label int, body
 		}
 		body = content(rows[i+1:])
 		if longest := slices.IndexFunc(body, func(below table.Row) bool { return len(below.Cells) > len(row.Cells) }); longest >= 0 {
-			return nil, 0, nil, fmt.Errorf("%s, line %d has more cells than the header; put quotes round any that holds the separator", r.file, body[longest].Line)
+			return nil, 0, nil, fmt.Errorf("%s, line %d has more cells than the header; put quotes around any that holds the separator", r.file, body[longest].Line)
 		}
 		return axes, r.findLabel(row.Cells, axes, body), body, nil
 	}
-	r.onEarth, body = false, content(rows)
+	r.onEarth, r.unnamedAxes, body = false, true, content(rows)
 	first := slices.IndexFunc(body, func(row table.Row) bool { return len(row.Cells) >= 2 && cell.IsNumber(row.Cells[1]) })
 	if first < 0 || width < 2 || width > 4 || slices.ContainsFunc(body[first:], func(row table.Row) bool { return len(row.Cells) != width }) {
-		return nil, 0, nil, fmt.Errorf("%s does not plainly hold positions; give it a header such as node,x,y or node,lat,lon, or for links leave out --radius and --nearest", r.file)
+		return nil, 0, nil, fmt.Errorf("%s does not clearly hold positions; give it a header such as node,x,y or node,lat,lon, or for links leave out --radius and --nearest", r.file)
 	}
 	body = body[first:]
 	// A first column of different whole numbers is the nodes', unless the other columns would be too few.

@@ -2,6 +2,7 @@
 package input
 
 import (
+	"archive/zip"
 	"bytes"
 	"compress/gzip"
 	"errors"
@@ -11,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -26,25 +28,38 @@ const (
 	NPY
 	NPZ
 	MAT
+	WAV
+	Workbook
+	GraphML
 )
 
 // File can be read any number of times. One that is still growing keeps the size it had at first.
 type File struct {
 	Name string
-	// Pick is the array named after the path, as in data.mat:A.
-	Pick    string
-	Kind    Kind
-	Size    int64
-	data    []byte // nil for a file on disk
-	gzipped bool
+	// Pick is the array or sheet named after the path, as in data.mat:A.
+	Pick string
+	Kind Kind
+	Size int64
+	// Separator is set for text that was made from another format.
+	Separator byte
+	data      []byte // nil for a file on disk
+	gzipped   bool
 }
 
-var picked = regexp.MustCompile(`(?i)^(.*\.(?:mat|npz)):(.+)$`)
+var picked = regexp.MustCompile(`(?i)^(.*\.(?:mat|npz|xlsx|xlsm)):(.+)$`)
 
 // Expand returns the files that a pattern such as logs/*.csv matches, since not every shell does.
 func Expand(path string) []string {
 	if _, err := os.Stat(path); err != nil {
-		if matches, _ := filepath.Glob(path); len(matches) > 0 {
+		pattern, pick := path, ""
+		if match := picked.FindStringSubmatch(path); match != nil {
+			pattern, pick = match[1], ":"+match[2]
+		}
+		matches, _ := filepath.Glob(pattern)
+		for i := range matches {
+			matches[i] += pick
+		}
+		if len(matches) > 0 {
 			return matches
 		}
 	}
@@ -101,11 +116,19 @@ func FromBytes(name string, data []byte) (*File, error) {
 	return f, f.identify(data[:min(len(data), 1024)])
 }
 
+// FromText makes a file of a table that was made from another format, with tabs between its cells.
+func FromText(name string, data []byte) *File {
+	return &File{Name: name, Size: int64(len(data)), Separator: '\t', data: data}
+}
+
 const saveAsCSV = "save it as CSV"
 
 var refused = []struct{ start, extensions, what, fix string }{
-	{"", ".xlsx .xlsm .xlsb .ods .numbers", "a spreadsheet", "save the sheet as CSV"},
-	{"\xd0\xcf\x11\xe0", "", "an Excel .xls spreadsheet", "save the sheet as CSV"},
+	{"", ".xlsb .ods .numbers", "a kind of spreadsheet", "save it as .xlsx, or save the sheet as CSV"},
+	{"\xd0\xcf\x11\xe0", "", "an old .xls spreadsheet or one with a password", "save it as a plain .xlsx, or save the sheet as CSV"},
+	{"fLaC", ".mp3 .flac .ogg .opus .m4a .aif .aiff .w64", "a kind of sound file", "convert it to WAV"},
+	{"RIFX", "", "a big-endian WAV file", "convert it to an ordinary WAV"},
+	{"RF64", "", "a 64-bit WAV file", "save a part of it as an ordinary WAV"},
 	{"# Created by Octave", "", "in Octave's own text format", "load it and save it with save('-v7', name)"},
 	{"Octave-1-", "", "in Octave's own binary format", "load it and save it with save('-v7', name)"},
 	{"\x89HDF", "", "an HDF5 file", "save the arrays with numpy.savez, or as CSV"},
@@ -114,7 +137,7 @@ var refused = []struct{ start, extensions, what, fix string }{
 	{"", ".pkl .pickle", "a Python pickle", "save the arrays with numpy.savez, or as CSV"},
 	{"SQLite format 3", "", "an SQLite database", "export the table as CSV"},
 	{"", ".json .jsonl .ndjson", "JSON", saveAsCSV},
-	{"<?xml", ".xml .graphml .gexf .gml .dot .gv .net .html", "a markup or graph-drawing file", "save it as CSV, with a row for each sample or link"},
+	{"<?xml", ".xml .gexf .gml .dot .gv .net .html", "a markup or graph-drawing file", "save it as CSV, or a network as GraphML"},
 	{"%PDF-", "", "a PDF document", "get the table as CSV"},
 }
 
@@ -123,6 +146,11 @@ func (f *File) identify(start []byte) error {
 		return fmt.Errorf("%s is empty", f.Name)
 	}
 	extension := strings.ToLower(filepath.Ext(f.Name))
+	f.gzipped = bytes.HasPrefix(start, []byte("\x1f\x8b"))
+	if bytes.Contains(start, []byte("<graphml")) || strings.HasSuffix(strings.TrimSuffix(strings.ToLower(f.Name), ".gz"), ".graphml") {
+		f.Kind = GraphML
+		return nil
+	}
 	for _, format := range refused {
 		if format.start != "" && bytes.HasPrefix(start, []byte(format.start)) || extension != "" && strings.Contains(format.extensions+" ", extension+" ") {
 			return fmt.Errorf("%s is %s, which rdrls does not read; %s", f.Name, format.what, format.fix)
@@ -134,6 +162,10 @@ func (f *File) identify(start []byte) error {
 		return fmt.Errorf("%s is a MAT v7.3 (HDF5) file, which rdrls does not read; in MATLAB, load it and save it with save(name, '-v7')", f.Name)
 	case bytes.HasPrefix(start, []byte("\x93NUMPY")):
 		f.Kind = NPY
+	case bytes.HasPrefix(start, []byte("RIFF")) && bytes.HasPrefix(start[min(8, len(start)):], []byte("WAVE")):
+		f.Kind = WAV
+	case bytes.HasPrefix(start, []byte("PK\x03\x04")) && (extension == ".xlsx" || extension == ".xlsm" || f.holdsWorkbook()):
+		f.Kind = Workbook
 	case bytes.HasPrefix(start, []byte("PK\x03\x04")), bytes.HasPrefix(start, []byte("PK\x05\x06")):
 		f.Kind = NPZ
 	case version == "\x00\x01IM" || version == "\x01\x00MI":
@@ -143,12 +175,27 @@ func (f *File) identify(start []byte) error {
 	case extension == ".npy" || extension == ".npz":
 		return fmt.Errorf("%s does not start as NumPy's files do; save it again with numpy.save or numpy.savez", f.Name)
 	}
-	f.gzipped = bytes.HasPrefix(start, []byte("\x1f\x8b"))
 	return nil
 }
 
-// Stem returns the file's name without its folder or extension.
+func (f *File) holdsWorkbook() bool {
+	r, err := f.Bytes()
+	if err != nil {
+		return false
+	}
+	defer r.Close()
+	archive, err := zip.NewReader(r, f.Size)
+	return err == nil && slices.ContainsFunc(archive.File, func(member *zip.File) bool { return member.Name == "xl/workbook.xml" })
+}
+
+// IsOneArray reports whether the file holds one array, which is named after it.
+func (f *File) IsOneArray() bool { return f.Kind == NPY || f.Kind == WAV }
+
+// Stem returns the file's name without its folder or extension, or the name of the sheet that was picked.
 func (f *File) Stem() string {
+	if f.Kind == Workbook && f.Pick != "" {
+		return f.Pick
+	}
 	name := strings.TrimSuffix(filepath.Base(f.Name), ".gz")
 	return strings.TrimSuffix(name, filepath.Ext(name))
 }

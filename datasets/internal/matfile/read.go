@@ -126,6 +126,7 @@ func (r *reader) matrix(e *element, name string, depth int) error {
 	} else if a.Name == "" || !strings.HasPrefix(r.load, a.Name) && r.load != "" {
 		return nil
 	}
+	a.IsComplex = flags&complexFlag != 0
 	switch class := flags & 0xff; {
 	case class == mxCell || class == mxStruct:
 		if depth == 0 {
@@ -141,8 +142,8 @@ func (r *reader) matrix(e *element, name string, depth int) error {
 		err = r.characters(e, &a)
 	case class < mxSparse || class > mxUint64:
 		a.Unreadable = "an object, such as a table, string or datetime; convert it with table2array, cellstr or posixtime and save it again"
-	case flags&complexFlag != 0:
-		a.Unreadable = "complex, and rdrls works with real signals; save its real or imaginary part"
+	case a.IsComplex && class == mxSparse:
+		a.Unreadable = "sparse and complex; save it after full"
 	case a.Name != r.load:
 	case class == mxSparse:
 		err = readSparse(e, &a, flags&logicalFlag != 0)

@@ -33,8 +33,13 @@ func readDense(e *element, a *array.Array, logical bool) error {
 	if len(values) != count {
 		return fmt.Errorf("%s claims to be %s, but %w", a.Name, a.Size(), array.ErrCutShort)
 	}
-	a.Values = array.ReverseAxes(values, a.Shape)
-	return nil
+	if a.Values = array.ReverseAxes(values, a.Shape); !a.IsComplex {
+		return nil
+	}
+	imaginary := array.Array{Name: a.Name, Shape: a.Shape}
+	err = readDense(e, &imaginary, false)
+	a.Imaginary = imaginary.Values
+	return err
 }
 
 // readSparse fills in the zeros of a matrix stored by compressed columns.

@@ -22,7 +22,7 @@ func Write(w io.Writer, arrays []array.Array) error {
 		return err
 	}
 	for _, a := range arrays {
-		if 8*len(a.Values) > math.MaxInt32-1024 {
+		if 8*(len(a.Values)+len(a.Imaginary)) > math.MaxInt32-1024 {
 			return fmt.Errorf("%s is %s, and MAT v5 holds at most 2 GB in a variable; save as .npz", a.Name, a.Size())
 		}
 		var packed bytes.Buffer
@@ -45,6 +45,9 @@ func encode(a array.Array) []byte {
 		reversed := slices.Clone(shape)
 		slices.Reverse(reversed)
 		contents = appendElement(nil, miDouble, array.AppendValues(nil, array.ReverseAxes(a.Values, reversed)))
+		if a.IsComplex {
+			class, contents = class|complexFlag, appendElement(contents, miDouble, array.AppendValues(nil, array.ReverseAxes(a.Imaginary, reversed)))
+		}
 	case len(a.Shape) > 0:
 		class = mxCell
 		for _, s := range a.Text {

@@ -58,6 +58,9 @@ func Read(r io.Reader, size int64, name string, load bool) (array.Array, error) 
 		return a, err
 	}
 	count := int(array.Count(a.Shape))
+	if a.IsComplex {
+		count *= 2
+	}
 	if int64(count)*int64(h.Bytes) > size {
 		return a, fmt.Errorf("%s claims to be %s, but %w", name, a.Size(), array.ErrCutShort)
 	}
@@ -65,6 +68,13 @@ func Read(r io.Reader, size int64, name string, load bool) (array.Array, error) 
 		a.Text, err = h.readTexts(r, count)
 	} else {
 		a.Values, err = h.Read(r, count)
+	}
+	if a.IsComplex && err == nil {
+		a.Imaginary = make([]float64, count/2)
+		for i := range a.Imaginary {
+			a.Values[i], a.Imaginary[i] = a.Values[2*i], a.Values[2*i+1]
+		}
+		a.Values = a.Values[:count/2]
 	}
 	for i := 0; h.unit != 0 && i < len(a.Values); i++ {
 		if a.Values[i] == math.MinInt64 { // NaT
@@ -79,7 +89,7 @@ func Read(r io.Reader, size int64, name string, load bool) (array.Array, error) 
 		return a, errors.New("it holds several arrays, saved one after another; join them with numpy.concatenate, or save them with numpy.savez")
 	}
 	if h.fortran && err == nil {
-		a.Values, a.Text = array.ReverseAxes(a.Values, a.Shape), array.ReverseAxes(a.Text, a.Shape)
+		a.Values, a.Imaginary, a.Text = array.ReverseAxes(a.Values, a.Shape), array.ReverseAxes(a.Imaginary, a.Shape), array.ReverseAxes(a.Text, a.Shape)
 	}
 	return a, err
 }
@@ -140,8 +150,10 @@ func parseHeader(dictionary string, a *array.Array) (h header, err error) {
 		a.IsText, h.Bytes = true, 4*h.Bytes
 	case kind == 'S':
 		a.IsText = true
+	case kind == 'c' && (h.Bytes == 8 || h.Bytes == 16):
+		h.Kind, h.Bytes, a.IsComplex = 'f', h.Bytes/2, true
 	case kind == 'c':
-		a.Unreadable = "complex, and rdrls works with real signals; save its real or imaginary part"
+		a.Unreadable = fmt.Sprintf("of the type %s; save it after astype(complex)", descr[1])
 	case kind == 'O':
 		a.Unreadable = "made of pickled Python objects; save it after astype(float) or astype(str)"
 	default:
@@ -183,7 +195,7 @@ func ReadArchive(r io.ReaderAt, size int64, load string) (arrays []array.Array, 
 	}
 	for _, member := range archive.File {
 		if member.Name == "[Content_Types].xml" || member.Name == "mimetype" {
-			return nil, errors.New("it is a spreadsheet, which rdrls does not read; save the sheet as CSV")
+			return nil, errors.New("it is a spreadsheet or document in a format that rdrls does not read; save it as .xlsx or CSV")
 		}
 		name, isArray := strings.CutSuffix(member.Name, ".npy")
 		if !isArray || load != "" && name != load {

@@ -13,7 +13,7 @@ import (
 	"github.com/rdrls/lab/datasets/internal/array"
 )
 
-// Write writes an array in NPY version 1.0, as little-endian doubles or Unicode text.
+// Write writes an array in NPY version 1.0, as little-endian doubles, complex doubles or Unicode text.
 func Write(w io.Writer, a array.Array) error {
 	descr, longest := "<f8", 1
 	for _, s := range a.Text {
@@ -21,6 +21,13 @@ func Write(w io.Writer, a array.Array) error {
 	}
 	if a.IsText {
 		descr = "<U" + strconv.Itoa(longest)
+	}
+	values := a.Values
+	if a.IsComplex {
+		descr, values = "<c16", make([]float64, 0, 2*len(a.Values))
+		for i, re := range a.Values {
+			values = append(values, re, a.Imaginary[i])
+		}
 	}
 	shape := ""
 	for _, size := range a.Shape {
@@ -31,7 +38,7 @@ func Write(w io.Writer, a array.Array) error {
 	dictionary += strings.Repeat(" ", -(len(magic)+4+len(dictionary)+1)&63) + "\n"
 
 	out := binary.LittleEndian.AppendUint16([]byte(magic+"\x01\x00"), uint16(len(dictionary)))
-	out = array.AppendValues(append(out, dictionary...), a.Values)
+	out = array.AppendValues(append(out, dictionary...), values)
 	for _, s := range a.Text {
 		for _, r := range s {
 			out = binary.LittleEndian.AppendUint32(out, uint32(r))

@@ -2,6 +2,7 @@ package samples
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -18,8 +19,10 @@ const nodesMayBeRows = "so its nodes may be in rows; add --samples-in columns if
 
 // areParts reports whether the files are the arrays of one recording, such as d.npy and u.npy.
 func areParts(o Options, files []*input.File) bool {
-	return len(files) > 1 && !slices.ContainsFunc(files, func(f *input.File) bool { return f.Kind != input.NPY }) &&
-		slices.ContainsFunc(files, func(f *input.File) bool { return f.Stem() == o.Column || o.AR == 0 && f.Stem() == "d" })
+	return len(files) > 1 && !slices.ContainsFunc(files, func(f *input.File) bool { return !f.IsOneArray() }) &&
+		slices.ContainsFunc(files, func(f *input.File) bool {
+			return f.Stem() == o.Column || o.AR == 0 && f.Stem() == "d" || slices.Contains(o.Phases, f.Stem())
+		})
 }
 
 // arrays are the parts of a recording in a store. Those that it lacks have no name.
@@ -29,6 +32,8 @@ type arrays struct {
 	measured, time array.Array
 	inputs         []array.Array
 	warnings       []string
+	// listed is set if the measurements are one of several that the user named.
+	listed bool
 }
 
 // field is the last part of a name such as runs{2}.x.
@@ -42,11 +47,29 @@ func (a *arrays) doubt(taken string, usual []string, flag string) {
 	}
 }
 
-func (r *Recording) addArrays(files []*input.File, o Options, fileNode string, alone bool) (err error) {
-	a := arrays{options: o}
-	if a.store, err = store.Open(files...); err != nil {
+func (r *Recording) addArrays(ctx context.Context, files []*input.File, o Options, fileNode string, alone bool) error {
+	s, err := store.Open(files...)
+	if err != nil {
 		return err
 	}
+	listed := strings.Split(o.Column, ",")
+	if _, byNumber := cell.Integer(listed[0]); len(listed) == 1 || byNumber {
+		return r.addArray(ctx, arrays{store: s, options: o}, files, fileNode, alone)
+	}
+	for _, name := range listed { // each is a node, or a group of nodes
+		o.Column = strings.TrimSpace(name)
+		if name = o.Column; !alone {
+			name = fileNode + "/" + name
+		}
+		if err := r.addArray(ctx, arrays{store: s, options: o, listed: true}, files, name, false); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Recording) addArray(ctx context.Context, a arrays, files []*input.File, fileNode string, alone bool) error {
+	o := a.options
 	name, isTable, err := a.findMeasured(files[0].Pick)
 	if err != nil {
 		return err
@@ -54,8 +77,13 @@ func (r *Recording) addArrays(files []*input.File, o Options, fileNode string, a
 	if a.measured, err = a.store.LoadNumbers(name); err != nil {
 		return err
 	}
+	for _, sound := range a.store.Select(func(have array.Array) bool { return have.Rate > 0 }) {
+		if r.rate = cmp.Or(r.rate, sound.Rate); sound.Rate != r.rate {
+			return fmt.Errorf("the sound %s has %v samples a second, but one before it has %v; convert them to one rate", cell.Plain(sound.Name), sound.Rate, r.rate)
+		}
+	}
 	if isTable {
-		return r.addMatrixAsTable(a, fileNode, alone)
+		return r.addMatrixAsTable(ctx, a, fileNode, alone)
 	}
 	if err := cmp.Or(a.findInputs(), a.findTime()); err != nil {
 		return err
@@ -64,7 +92,7 @@ func (r *Recording) addArrays(files []*input.File, o Options, fileNode string, a
 		r.warn(warning)
 	}
 	if node, ok := a.store.FindBeside(a.measured.Name, cmp.Or(o.NodeColumn, "node")); ok && o.NodeColumn != none && array.Count(node.Shape) == array.Count(a.measured.Shape) && len(node.Axes()) == 1 {
-		return r.addColumnsAsTable(a, node.Name)
+		return r.addColumnsAsTable(ctx, a, node.Name)
 	}
 	if o.NodeColumn != "" && o.NodeColumn != none {
 		return fmt.Errorf("%s has no array %s with a node for each value of %s; %s", a.store.Name, cell.Quote(o.NodeColumn), a.measured.Name, a.store.Summary())
@@ -76,6 +104,9 @@ func (r *Recording) addArrays(files []*input.File, o Options, fileNode string, a
 	g, err := a.grid(labels)
 	if err != nil {
 		return err
+	}
+	if a.listed {
+		labels = nil
 	}
 	if len(labels) != g.nodes {
 		if labels != nil {
@@ -91,10 +122,19 @@ func (r *Recording) addArrays(files []*input.File, o Options, fileNode string, a
 		inputs = append(inputs, in.Name)
 	}
 	layout := o.describeValues(cell.Plain(a.measured.Name), cell.List(inputs))
-	if !alone && files[0].Kind == input.NPY {
-		layout = "an array in each file"
+	switch time := cmp.Or(a.time.Name, "sample order"); {
+	case g.rate > 0:
+		layout = fmt.Sprintf("a node in each channel; %v samples a second", g.rate)
+	case a.listed:
+		layout = "an array for each node; time = " + time
+	case !alone && files[0].IsOneArray():
+		layout = "an array in each file; time = " + time
+	case g.phases:
+		layout = "phases = " + cell.List(o.Phases) + "; time = " + time
+	default:
+		layout += "; time = " + time
 	}
-	return r.addGrid(g, labels, &source{name: a.store.Name, layout: layout + "; time = " + cmp.Or(a.time.Name, "sample order")})
+	return r.addGrid(g, labels, &source{name: a.store.Name, layout: layout})
 }
 
 func numberedNodes(count int, fileNode string, alone bool) (names []string) {
@@ -115,7 +155,11 @@ func (a *arrays) findMeasured(pick string) (name string, isTable bool, err error
 	candidates := s.Select(func(have array.Array) bool {
 		return have.IsNumeric() && array.Count(have.Shape) > 1 && !slices.Contains([]string{"time", "t", "nodes", "node"}, have.Name)
 	})
-	_, byNumber := cell.Integer(cmp.Or(o.Column, o.NodeColumn, slices.Concat(o.TimeColumns, []string{""})[0]))
+	if len(o.Phases) > 0 {
+		o.Column = o.Phases[0]
+	}
+	first, _, _ := strings.Cut(o.Column, ",")
+	_, byNumber := cell.Integer(cmp.Or(first, o.NodeColumn, slices.Concat(o.TimeColumns, []string{""})[0]))
 	if pick == "" && len(candidates) == 1 && (o.Column == "" || byNumber) {
 		pick = candidates[0].Name
 	}
@@ -144,6 +188,9 @@ func (a *arrays) findMeasured(pick string) (name string, isTable bool, err error
 
 func (a *arrays) findInputs() error {
 	o, names := a.options, a.options.Inputs
+	if len(o.Phases) > 0 {
+		names = o.Phases[1:]
+	}
 	if len(names) == 0 && o.AR == 0 {
 		keys := []string{"u", "x", "input"}
 		if o.Taps > 0 {
@@ -175,9 +222,9 @@ func (a *arrays) findTime() (err error) {
 	case len(names) > 1:
 		return fmt.Errorf("%s: --time-column names one array of times, not %d", a.store.Name, len(names))
 	case len(names) == 1 && names[0] != none:
-		a.time, err = a.store.LoadNumbers(names[0])
+		a.time, err = a.store.LoadReal(names[0])
 	case len(names) == 0 && ok && found.Name != a.measured.Name && len(found.Axes()) == 1:
-		if a.time, err = a.store.LoadNumbers(found.Name); err != nil {
+		if a.time, err = a.store.LoadReal(found.Name); err != nil {
 			return fmt.Errorf("%w; or add --time-column none to take the samples in order", err)
 		}
 	}
@@ -197,7 +244,7 @@ func (a *arrays) grid(labels []string) (g grid, err error) {
 	rows, columns, times := shape[0], shape[1], len(a.time.Values)
 	var inRows bool
 	switch o := a.options; {
-	case len(axes) < 2:
+	case len(axes) < 2, a.measured.Rate > 0:
 		inRows = true
 	case o.SamplesIn != "":
 		inRows = o.SamplesIn == "rows"
@@ -210,9 +257,9 @@ func (a *arrays) grid(labels []string) (g grid, err error) {
 	default:
 		return g, fmt.Errorf("%s, %s", where, nodesMayBeRows)
 	}
-	g = grid{samples: rows, nodes: columns, time: a.time, views: []view{{a.measured.Values, columns, 1}}}
+	g = grid{samples: rows, nodes: columns, time: a.time, rate: a.measured.Rate, phases: len(a.options.Phases) > 0, views: []view{viewOf(a.measured, 0, columns, 1)}}
 	if !inRows {
-		g.samples, g.nodes, g.views[0] = columns, rows, view{a.measured.Values, 1, columns}
+		g.samples, g.nodes, g.views[0] = columns, rows, viewOf(a.measured, 0, 1, columns)
 	}
 	if a.time.Name != "" && times != g.samples {
 		return g, fmt.Errorf("%s, with %d samples, but %s has %d; give each sample a time, or add --time-column none", where, g.samples, a.time.Name, times)
@@ -221,13 +268,16 @@ func (a *arrays) grid(labels []string) (g grid, err error) {
 	for i := range min(g.samples, 400) {
 		first = append(first, a.measured.Values[i*g.views[0].sample])
 	}
-	if g.nodes > 1 && a.options.AR > 0 && a.time.Name == "" && len(a.options.TimeColumns) == 0 && risesEvenly(first) {
+	if g.nodes > 1 && g.rate == 0 && a.options.AR > 0 && a.time.Name == "" && len(a.options.TimeColumns) == 0 && risesEvenly(first) {
 		return g, fmt.Errorf("%s, and its first column rises evenly, so it could be the time or a node; add --time-column 1, or --time-column none", where)
 	}
 	for _, in := range a.inputs {
-		if !g.addInput(in, inRows) || a.options.Taps > 0 && len(g.views) > 2 {
-			return g, fmt.Errorf("%s, but %s is %s; with --taps they must match, and without it the regressors must be samples by nodes by taps", where, cell.Plain(in.Name), in.Size())
+		if !g.addInput(in, inRows) || a.options.Taps > 0 && len(g.views) > 2 || g.phases && len(g.views) > 3 {
+			return g, fmt.Errorf("%s, but %s is %s; with --taps or --phases they must match, and without it the regressors must be samples by nodes by taps", where, cell.Plain(in.Name), in.Size())
 		}
+	}
+	if g.phases && g.isComplex() {
+		return g, fmt.Errorf("%s: the phases must be real; for a complex voltage, name it with --column", a.store.Name)
 	}
 	return g, nil
 }

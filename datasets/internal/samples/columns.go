@@ -2,8 +2,9 @@ package samples
 
 import (
 	"cmp"
+	"context"
 	"fmt"
-	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -22,12 +23,12 @@ func isKnownName(name string) bool {
 	key := cell.Key(name)
 	stem, _, numbered := cell.Numbered(key)
 	return cell.IsNodeHeading(name) || numbered && (stem == "u" || stem == "x") ||
-		slices.Contains(measuredKeys, key) || slices.Contains(inputKeys, key) || slices.Contains(timeKeys, key) || slices.Contains(partKeys, key)
+		slices.Contains(measuredKeys, key) || slices.Contains(inputKeys, key) || slices.Contains(timeKeys, key) || key == "year" || key == "month"
 }
 
 // group is the columns that make one node's sample: d and then its inputs.
 type group struct {
-	node    string // empty if the node column names it
+	node    string // with a node column, what follows its name
 	columns []int
 }
 
@@ -42,40 +43,49 @@ type columns struct {
 	groups []group
 	wide   bool
 	// taken marks the columns that already have a meaning.
-	taken    []bool
-	warnings []string
+	taken []bool
+	// imaginary gives the column of the imaginary parts for that of the real ones.
+	imaginary map[int]int
+	warnings  []string
+	// guess is a warning that may explain a later error.
+	guess string
 }
 
 // findColumns names the node after the file if the table holds one and does not name it.
-func findColumns(t *table.Table, o Options, numbers cell.Numbers, fileNode string, alone bool) (*columns, error) {
+func findColumns(ctx context.Context, t *table.Table, o Options, numbers cell.Numbers, fileNode string, alone bool) (*columns, error) {
 	c := &columns{table: t, options: o, numbers: numbers, node: -1, taken: make([]bool, len(t.Names))}
 	c.assumeOrder()
 	o = c.options
-	measured, err := c.claim("--column", o.Column)
-	if err != nil {
-		return nil, err
+	c.pairParts()
+	listed := []string{o.Column}
+	if c.find(o.Column) < 0 || strings.Contains(o.Column, ",") && !slices.Contains(t.Names, o.Column) {
+		listed = strings.FieldsFunc(o.Column, func(r rune) bool { return r == ',' })
 	}
-	inputs := make([]int, len(o.Inputs))
-	for i, name := range o.Inputs {
-		if inputs[i], err = c.claim("--input", cmp.Or(name, `""`)); err != nil {
-			return nil, err
-		}
-	}
-	if err := c.claimTime(); err != nil {
-		return nil, err
-	}
-	if err := c.findNode(); err != nil {
+	measured, measuredErr := c.claimAll("--column", listed)
+	inputs, inputErr := c.claimAll("--input", o.Inputs)
+	phases, phaseErr := c.claimAll("--phases", o.Phases)
+	if err := cmp.Or(measuredErr, inputErr, phaseErr, c.claimTime(), c.findNode()); err != nil {
 		return nil, err
 	}
 	c.findTime()
+	if err := cmp.Or(c.settleDateOrder(), c.findHiddenNodes(ctx)); err != nil {
+		return nil, err
+	}
 	c.findIndex()
 	if c.node >= 0 {
 		fileNode = ""
 	}
-	if o.AR > 0 {
-		err = c.findSignal(measured, fileNode, alone)
-	} else {
-		err = c.findRegression(measured, inputs, fileNode)
+	var err error
+	switch first := append(measured, -1)[0]; {
+	case len(phases) > 0:
+		c.groups = []group{{fileNode, phases}}
+	case o.AR > 0:
+		err = c.findSignal(first, fileNode, alone)
+	default:
+		err = c.findRegression(first, inputs, fileNode)
+	}
+	if err == nil && (len(measured) > 1 || len(measured) == 1 && o.Wide) {
+		c.makeNodes(measured, fileNode, alone || o.Wide)
 	}
 	return c, cmp.Or(err, c.checkNames())
 }
@@ -84,14 +94,14 @@ func findColumns(t *table.Table, o Options, numbers cell.Numbers, fileNode strin
 func (c *columns) assumeOrder() {
 	t, o := c.table, &c.options
 	width := len(t.Names)
-	if t.HasHeader || o.Wide || o.Column != "" || o.NodeColumn != "" || len(o.Inputs)+len(o.TimeColumns) > 0 ||
+	if t.HasHeader || o.Wide || o.Column != "" || o.NodeColumn != "" || len(o.Inputs)+len(o.TimeColumns)+len(o.Phases) > 0 ||
 		o.AR > 0 && (width != 3 || c.isNumeric(0)) || o.AR == 0 && width < 4 || o.Taps > 0 && width != 4 {
 		return
 	}
 	if cell.Distinct(t.Column(0)) || slices.ContainsFunc(t.Column(0), cell.IsStamp) || c.isNumeric(0) && (!c.isWhole(0) || c.rises(0) && !c.rises(1)) {
 		return
 	}
-	if c.isNumeric(0) && c.rises(0) && c.rises(1) && t.Sample[0][0] != t.Sample[len(t.Sample)-1][0] {
+	if c.isYears(0) && c.fits(1, month) && c.fits(2, day) || c.isNumeric(0) && c.rises(0) && c.rises(1) && t.Sample[0][0] != t.Sample[len(t.Sample)-1][0] {
 		return
 	}
 	o.NodeColumn, o.TimeColumns, o.Column, o.Inputs = "1", []string{"2"}, "3", t.Names[3:]
@@ -110,12 +120,12 @@ func (c *columns) errorf(format string, args ...any) error {
 	return fmt.Errorf("%s %s (%s)", c.table.File.Name, fmt.Sprintf(format, args...), have)
 }
 
-// claim finds the column that the user named, by name or by number from 1. It is -1 for no name.
-func (c *columns) claim(flag, name string) (int, error) {
-	if name == "" {
-		return -1, nil
-	}
+// find returns the column that the user means, by name or by number from 1; or -1.
+func (c *columns) find(name string) int {
 	names := c.table.Names
+	if name = strings.TrimSpace(name); name == "" {
+		return -1
+	}
 	at := slices.Index(names, name)
 	if at < 0 {
 		at = slices.IndexFunc(names, func(have string) bool { return strings.EqualFold(have, name) })
@@ -126,26 +136,62 @@ func (c *columns) claim(flag, name string) (int, error) {
 	if number, ok := cell.Integer(name); at < 0 && ok && number >= 1 && number <= len(names) {
 		at = number - 1
 	}
-	if at < 0 {
+	return at
+}
+
+// claim takes the column that the user named. It is -1 for no name.
+func (c *columns) claim(flag, name string) (int, error) {
+	switch at := c.find(name); {
+	case name == "":
+		return -1, nil
+	case at < 0:
 		return -1, c.errorf("has no column %s for %s", cell.Quote(name), flag)
-	}
-	if c.taken[at] {
+	case c.taken[at]:
 		return -1, c.errorf("has its column %s named twice; give %s another", cell.Quote(name), flag)
+	default:
+		return c.take(at), nil
 	}
-	c.taken[at] = true
-	return at, nil
+}
+
+func (c *columns) claimAll(flag string, names []string) (all []int, err error) {
+	for _, name := range names {
+		at, err := c.claim(flag, cmp.Or(name, `""`))
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, at)
+	}
+	return all, nil
+}
+
+func (c *columns) isFree(at int) bool { return at >= 0 && at < len(c.taken) && !c.taken[at] }
+
+// first returns the first column with no meaning yet that passes a test, or -1.
+func (c *columns) first(test func(at int) bool) int {
+	for at, taken := range c.taken {
+		if !taken && test(at) {
+			return at
+		}
+	}
+	return -1
 }
 
 // free returns the first column with no meaning yet that has one of the keys, or -1.
 func (c *columns) free(keys ...string) int {
 	for _, key := range keys {
-		for at, name := range c.table.Names {
-			if !c.taken[at] && c.table.HasHeader && cell.Key(name) == key {
-				return at
-			}
+		if at := c.first(func(at int) bool { return c.key(at) == key }); at >= 0 {
+			return at
 		}
 	}
 	return -1
+}
+
+// valueColumns lists the columns that make the samples.
+func (c *columns) valueColumns() (all []int) {
+	for _, g := range c.groups {
+		all = append(all, g.columns...)
+	}
+	return all
 }
 
 func (c *columns) take(at int) int {
@@ -153,44 +199,6 @@ func (c *columns) take(at int) int {
 		c.taken[at] = true
 	}
 	return at
-}
-
-// isNumeric reports whether a column starts with numbers, or with nothing but missing values.
-func (c *columns) isNumeric(at int) bool {
-	cells := slices.DeleteFunc(c.table.Column(at), c.numbers.IsMissing)
-	return slices.ContainsFunc(cells, cell.IsNumber) || len(cells) == 0 && c.table.Names[at] != ""
-}
-
-// sampled returns a column's first numbers, whichever their decimal mark, with NaN for anything else.
-func (c *columns) sampled(at int) []float64 {
-	var values []float64
-	for _, s := range c.table.Column(at) {
-		value, err := cell.Numbers{}.Number(strings.Replace(s, ",", ".", 1))
-		if err != nil {
-			value = math.NaN()
-		}
-		values = append(values, value)
-	}
-	return values
-}
-
-func (c *columns) isWhole(at int) bool {
-	return !slices.ContainsFunc(c.sampled(at), func(v float64) bool { return v != math.Trunc(v) })
-}
-
-func (c *columns) rises(at int) bool { return risesEvenly(c.sampled(at)) }
-
-// risesEvenly reports whether values go up as a clock does: never down, and mostly by one same step.
-func risesEvenly(values []float64) bool {
-	values = slices.Compact(values)
-	var steps []float64
-	for i := 1; i < len(values); i++ {
-		if steps = append(steps, values[i]-values[i-1]); !(steps[i-1] > 0) {
-			return false
-		}
-	}
-	slices.Sort(steps)
-	return len(steps) > 1 && steps[len(steps)*3/4] < 1.05*steps[len(steps)/4]
 }
 
 func (c *columns) findNode() (err error) {
@@ -219,6 +227,8 @@ func (c *columns) findNode() (err error) {
 	return nil
 }
 
+var timeLike = regexp.MustCompile(`\d:\d\d|\b(19|20)\d\d[^\d.,]|[^\d.,](19|20)\d\d\b`)
+
 // findIndex sets aside columns of row numbers. With one row for each instant and no time column, they give the time.
 func (c *columns) findIndex() {
 	for at, name := range c.table.Names {
@@ -229,6 +239,9 @@ func (c *columns) findIndex() {
 		}
 		if c.take(at); c.node < 0 && c.time.isEmpty() && len(c.options.TimeColumns) == 0 {
 			c.time.stamp = []int{at}
+			if other := c.first(func(at int) bool { return c.every(at, timeLike.MatchString) }); other >= 0 {
+				c.warn("was read in the order of its row numbers, since the times in %s are in no known form; if the newest row is not the last, write them like 2024-01-31 23:59:00", c.names([]int{other}))
+			}
 		}
 	}
 }
@@ -248,11 +261,7 @@ func (c *columns) checkNames() error {
 	for _, name := range c.table.Names {
 		counts[name]++
 	}
-	used := append(c.time.all(), c.node)
-	for _, g := range c.groups {
-		used = append(used, g.columns...)
-	}
-	for _, at := range used {
+	for _, at := range append(append(c.time.all(), c.node), c.valueColumns()...) {
 		if at >= 0 && c.table.Names[at] != "" && counts[c.table.Names[at]] > 1 {
 			return c.errorf("has two columns named %s; remove or rename one", cell.Quote(c.table.Names[at]))
 		}
@@ -281,7 +290,9 @@ func (c *columns) describe() string {
 		nodes = "nodes in columns"
 	}
 	parts := []string{nodes, "time = " + cmp.Or(c.names(c.time.all()), "row order")}
-	if values := c.groups[0].columns; !c.wide {
+	if values := c.groups[0].columns; len(c.options.Phases) > 0 {
+		parts = append(parts, "phases = "+c.names(values))
+	} else if !c.wide {
 		parts = append(parts, c.options.describeValues(c.names(values[:1]), c.names(values[1:])))
 	}
 	return strings.Join(parts, "; ")

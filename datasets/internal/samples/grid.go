@@ -18,14 +18,38 @@ type grid struct {
 	samples, nodes int
 	views          []view
 	time           array.Array
+	// rate, if set, is the samples per second, which gives the time.
+	rate float64
+	// phases is set if the three views are a three-phase voltage.
+	phases bool
 	// doubtful is set if an input's axes could have been told apart only by their order.
 	doubtful bool
 }
 
 // view finds the value for a sample and a node by two strides.
 type view struct {
-	values       []float64
-	sample, node int
+	values, imaginary []float64
+	sample, node      int
+}
+
+func viewOf(a array.Array, from, sample, node int) view {
+	v := view{values: a.Values[from:], sample: sample, node: node}
+	if a.IsComplex {
+		v.imaginary = a.Imaginary[from:]
+	}
+	return v
+}
+
+func (v view) at(sample, node int) (re, im float64) {
+	at := sample*v.sample + node*v.node
+	if v.imaginary != nil {
+		im = v.imaginary[at]
+	}
+	return v.values[at], im
+}
+
+func (g grid) isComplex() bool {
+	return slices.ContainsFunc(g.views, func(v view) bool { return v.imaginary != nil })
 }
 
 // addInput finds an input's axes by their lengths, preferring the order that d has and then taps.
@@ -45,7 +69,7 @@ func (g *grid) addInput(in array.Array, samplesFirst bool) bool {
 			continue
 		}
 		for tap := range shape[axis[2]] {
-			g.views = append(g.views, view{in.Values[tap*strides[axis[2]]:], strides[axis[0]], strides[axis[1]]})
+			g.views = append(g.views, viewOf(in, tap*strides[axis[2]], strides[axis[0]], strides[axis[1]]))
 		}
 		g.doubtful = g.doubtful || g.nodes > 1 && shape[axis[2]] == g.nodes
 		return true
@@ -63,8 +87,13 @@ func (r *Recording) addGrid(g grid, names []string, s *source) (err error) {
 			return fmt.Errorf("%s: %w", s.name, err)
 		}
 	}
-	s.unit, s.width = "sample", len(g.views)
-	s.open = func() (cursor, error) { return &gridCursor{grid: g, ids: ids, numbers: r.numbers}, nil }
+	s.unit, s.width, r.Complex = "sample", len(g.views), r.Complex || g.phases || g.isComplex()
+	if g.phases {
+		s.width = 1
+	}
+	s.open = func() (cursor, error) {
+		return &gridCursor{grid: g, ids: ids, numbers: r.numbers, complex: r.Complex}, nil
+	}
 	return r.add(s)
 }
 
@@ -72,6 +101,7 @@ type gridCursor struct {
 	grid
 	ids     []int
 	numbers cell.Numbers
+	complex bool
 	given   int
 	record  record
 }
@@ -86,25 +116,34 @@ func (c *gridCursor) next() (*record, error) {
 	r.time, r.node, r.line, r.values = float64(i+1), c.ids[k], i+1, r.values[:0]
 	if c.time.Values != nil {
 		r.time = c.time.Values[i]
+	} else if c.rate > 0 {
+		r.time = float64(i) / c.rate
 	}
 	if c.time.Dates {
 		r.clock = cell.LocalDate
 	}
 	for _, v := range c.views {
-		r.values = append(r.values, c.numbers.Mask(v.values[i*v.sample+k*v.node]))
+		if re, im := v.at(i, k); c.complex && !c.phases {
+			r.values = appendParts(r.values, c.numbers.MaskComplex(re, im))
+		} else {
+			r.values = append(r.values, c.numbers.Mask(re))
+		}
+	}
+	if c.phases {
+		r.values = appendParts(r.values[:0], clarke(r.values[0], r.values[1], r.values[2]))
 	}
 	return r, nil
 }
 
 func (c *gridCursor) close() {}
 
-// FromSignals makes a recording of signals that are all as long as each other.
-func FromSignals(o Options, names []string, signals [][]float64) (*Recording, error) {
+// FromSignals makes a recording of a matrix with a row for each node.
+func FromSignals(o Options, names []string, signals array.Array) (*Recording, error) {
 	r, err := newRecording(o)
 	if err != nil {
 		return nil, err
 	}
-	g := grid{nodes: len(signals), samples: len(signals[0]), views: []view{{slices.Concat(signals...), 1, len(signals[0])}}}
+	g := grid{nodes: signals.Shape[0], samples: signals.Shape[1], views: []view{viewOf(signals, 0, 1, signals.Shape[1])}}
 	if r.Unnamed = names == nil; r.Unnamed {
 		names = numberedNodes(g.nodes, "", true)
 	}
@@ -118,7 +157,7 @@ func FromSignals(o Options, names []string, signals [][]float64) (*Recording, er
 const maxTableCells = 20_000_000
 
 // addAsTable gives arrays whose columns are those of a table to the reader of tables.
-func (r *Recording) addAsTable(name string, o Options, rows, columns int, text func(row, column int) string, fileNode string, alone bool) error {
+func (r *Recording) addAsTable(ctx context.Context, name string, o Options, rows, columns int, text func(row, column int) string, fileNode string, alone bool) error {
 	if rows*columns > maxTableCells {
 		return fmt.Errorf("%s is over the limit of %d values for arrays with a row for each node and time; save d as samples by nodes, or use CSV", name, maxTableCells)
 	}
@@ -129,33 +168,35 @@ func (r *Recording) addAsTable(name string, o Options, rows, columns int, text f
 		}
 		out.WriteByte('\n')
 	}
-	file, err := input.FromBytes(name, []byte(out.String()))
-	if err != nil {
-		return err
+	o.Header = "no"
+	return r.addTable(ctx, input.FromText(name, []byte(out.String())), o, fileNode, alone)
+}
+
+func (r *Recording) cellText(re, im float64) string {
+	if im != 0 {
+		return strconv.FormatComplex(r.numbers.MaskComplex(re, im), 'g', -1, 128)
 	}
-	o.Separator, o.Header = "tab", "no"
-	return r.addTable(file, o, fileNode, alone)
+	return strconv.FormatFloat(r.numbers.Mask(re), 'f', -1, 64)
 }
 
-func (r *Recording) cellText(value float64) string {
-	return strconv.FormatFloat(r.numbers.Mask(value), 'f', -1, 64)
-}
-
-func (r *Recording) addMatrixAsTable(a arrays, fileNode string, alone bool) error {
+func (r *Recording) addMatrixAsTable(ctx context.Context, a arrays, fileNode string, alone bool) error {
 	m := a.measured
 	if len(m.Axes()) != 2 {
 		return fmt.Errorf("%s: %s is %s, with no inputs beside it; add --ar M to predict it from its own past, or save d and u together with numpy.savez or save", a.store.Name, m.Name, m.Size())
 	}
-	rows, columns, v := m.Axes()[0], m.Axes()[1], view{m.Values, m.Axes()[1], 1}
+	rows, columns, v := m.Axes()[0], m.Axes()[1], viewOf(m, 0, m.Axes()[1], 1)
 	if a.options.SamplesIn == "columns" {
-		rows, columns, v = columns, rows, view{m.Values, 1, columns}
+		rows, columns, v = columns, rows, viewOf(m, 0, 1, columns)
 	}
-	text := func(i, c int) string { return r.cellText(v.values[i*v.sample+c*v.node]) }
-	return r.addAsTable(a.store.Name+" ("+m.Name+")", a.options, rows, columns, text, fileNode, alone)
+	if m.Rate > 0 && len(a.options.TimeColumns) == 0 {
+		a.options.TimeColumns, a.options.NodeColumn = []string{none}, none
+	}
+	text := func(i, c int) string { return r.cellText(v.at(i, c)) }
+	return r.addAsTable(ctx, a.store.Name+" ("+m.Name+")", a.options, rows, columns, text, fileNode, alone)
 }
 
 // addColumnsAsTable reads arrays that hold one column each of a long table.
-func (r *Recording) addColumnsAsTable(a arrays, nodeName string) error {
+func (r *Recording) addColumnsAsTable(ctx context.Context, a arrays, nodeName string) error {
 	node, err := a.store.Load(nodeName)
 	if err = cmp.Or(err, a.store.CheckNames(node)); err != nil {
 		return err
@@ -172,7 +213,10 @@ func (r *Recording) addColumnsAsTable(a arrays, nodeName string) error {
 	for c := range g.views[1:] {
 		o.Inputs = append(o.Inputs, strconv.Itoa(c+4))
 	}
-	return r.addAsTable(a.store.Name+" (as node, time, d and inputs)", o, g.samples, 2+len(g.views), func(i, c int) string {
+	if g.phases {
+		o.Column, o.Inputs, o.Phases = "", nil, []string{"3", "4", "5"}
+	}
+	return r.addAsTable(ctx, a.store.Name+" (as node, time, d and inputs)", o, g.samples, 2+len(g.views), func(i, c int) string {
 		switch {
 		case c == 0 && node.IsText:
 			return `"` + strings.ReplaceAll(node.Text[i], `"`, `""`) + `"`
@@ -185,6 +229,6 @@ func (r *Recording) addColumnsAsTable(a arrays, nodeName string) error {
 		case c == 1:
 			return cell.Counter.Format(a.time.Values[i])
 		}
-		return r.cellText(g.views[c-2].values[i*g.views[c-2].sample])
+		return r.cellText(g.views[c-2].at(i, 0))
 	}, "", true)
 }

@@ -18,13 +18,18 @@ type record struct {
 	clock cell.Clock
 	// node is its place in the order of first appearance.
 	node, line int
-	// values holds d and then the inputs, with NaN for what is missing.
+	// values holds d and then the inputs, with NaN for what is missing. A complex value takes two places.
 	values []float64
 	source *source
 }
 
 func (r *record) place() string {
 	return fmt.Sprintf("%s, %s %d", r.source.name, r.source.unit, r.line)
+}
+
+// isBlank reports whether a record has no value at all, as the row of a logger's event has none.
+func (r *record) isBlank() bool {
+	return !slices.ContainsFunc(r.values, func(v float64) bool { return !math.IsNaN(v) })
 }
 
 // cursor gives a source's records, and nil after the last. Each overwrites the one before.
@@ -38,7 +43,9 @@ type source struct {
 	// unit is what a record's line counts, and layout says how the file was read.
 	name, unit, layout string
 	width              int
-	open               func() (cursor, error)
+	// unasked is set if every column of numbers became a node, though the user named none.
+	unasked bool
+	open    func() (cursor, error)
 }
 
 // checkEvery is how many records pass between looks at the context.
@@ -51,7 +58,7 @@ func (s *source) hold(ctx context.Context, budget *int64) error {
 		return err
 	}
 	defer c.close()
-	held := heldCursor{width: s.width}
+	var held heldCursor
 	for {
 		r, err := c.next()
 		if len(held.keys)%checkEvery == 0 {
@@ -63,7 +70,7 @@ func (s *source) hold(ctx context.Context, budget *int64) error {
 		if r == nil {
 			break
 		}
-		if *budget -= int64(24 + 8*s.width); *budget < 0 {
+		if held.width, *budget = len(r.values), *budget-int64(24+8*len(r.values)); *budget < 0 {
 			return fmt.Errorf("%s is not in time order, and is over the limit of %d MB of samples that can be sorted in memory; sort it by time", s.name, maxHeldBytes>>20)
 		}
 		held.keys = append(held.keys, key{r.time, r.line, int32(r.node), int32(len(held.keys))})

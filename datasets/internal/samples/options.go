@@ -40,6 +40,8 @@ type Options struct {
 	Header      string
 	DateOrder   string
 	Interval    string
+	Delay       int
+	Phases      []string
 }
 
 func (o Options) check() error {
@@ -52,8 +54,14 @@ func (o Options) check() error {
 		return errors.New("--ar takes no --input, since it predicts a signal from its own past; name the signal with --column")
 	case o.Taps > 0 && len(o.Inputs) > 1:
 		return errors.New("--taps delays one --input; for several regressors, leave --taps out")
-	case o.Wide && (o.NodeColumn != "" || o.Column != "" || len(o.Inputs) > 0):
-		return errors.New("--wide makes each column a node, so it takes no --node-column, --column or --input")
+	case o.Delay != 0 && o.AR == 0:
+		return errors.New("--delay needs --ar M: it says how far back the first of the M past values is")
+	case o.Delay < 0 || o.Delay > maxTaps:
+		return fmt.Errorf("--delay is %d; it must be from 1 to %d", o.Delay, maxTaps)
+	case len(o.Phases) > 0 && (len(o.Phases) != 3 || o.AR == 0 || o.Column != "" || o.Wide):
+		return errors.New("--phases names three columns, as in --phases a,b,c, and takes no --column, --taps or --wide")
+	case o.Wide && (o.NodeColumn != "" || len(o.Inputs) > 0):
+		return errors.New("--wide makes each column a node, so it takes no --node-column or --input")
 	case !slices.Contains([]string{"", "rows", "columns"}, o.SamplesIn):
 		return fmt.Errorf("--samples-in is %q; it must be rows or columns", o.SamplesIn)
 	}

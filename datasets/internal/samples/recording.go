@@ -13,6 +13,7 @@ import (
 	"github.com/rdrls/lab/datasets/internal/cell"
 	"github.com/rdrls/lab/datasets/internal/input"
 	"github.com/rdrls/lab/datasets/internal/table"
+	"github.com/rdrls/lab/datasets/internal/workbook"
 )
 
 // Recording is a checked set of files. Once open it never changes.
@@ -23,6 +24,13 @@ type Recording struct {
 	Unnamed bool
 	// Width is the number of values in a sample.
 	Width int
+	// Complex is set if each value is two numbers: its real and its imaginary part.
+	Complex bool
+	// Phases is set if the values were made from three phases.
+	Phases bool
+	// Empty names the nodes that are only columns of a table with nothing in them, and EmptyRecords counts their cells.
+	Empty        []string
+	EmptyRecords int
 	// Stamps counts the different times, and Records the samples.
 	Stamps, Records int
 	Clock           cell.Clock
@@ -36,10 +44,14 @@ type Recording struct {
 	ids      map[string]int // by each spelling of a name, its place in Appearance
 	rank     []int          // by that place, its place in Nodes
 	warned   map[string]bool
+	// guess is a warning that may explain an error.
+	guess string
+	// rate is the samples per second of the sound files, if any.
+	rate float64
 }
 
 func newRecording(o Options) (r *Recording, err error) {
-	r = &Recording{ids: map[string]int{}, warned: map[string]bool{}}
+	r = &Recording{ids: map[string]int{}, warned: map[string]bool{}, Phases: len(o.Phases) > 0}
 	if r.numbers, err = cell.NewNumbers(o.Decimal, o.Missing); err != nil {
 		return nil, err
 	}
@@ -48,22 +60,33 @@ func newRecording(o Options) (r *Recording, err error) {
 
 // Open reads the files once through, to check them and find their nodes and instants.
 func Open(ctx context.Context, o Options, files []*input.File) (*Recording, error) {
+	r, err := open(ctx, o, files, false)
+	if errors.Is(err, cell.ErrComplex) { // below the rows that were studied
+		return open(ctx, o, files, true)
+	}
+	return r, err
+}
+
+func open(ctx context.Context, o Options, files []*input.File, isComplex bool) (*Recording, error) {
 	r, err := newRecording(o)
 	if err != nil {
 		return nil, err
 	}
+	r.Complex = isComplex
 	if len(files) == 0 {
 		return nil, errors.New("no data file was named")
 	}
-	if err := r.addFiles(o, files); err != nil {
+	if err := r.addFiles(ctx, o, files); err != nil {
 		return nil, err
 	}
 	size := int64(0)
 	for _, file := range files {
 		size += file.Size
 	}
-	isText := files[0].Kind == input.Text
-	if err := r.finish(ctx, o, isText && size <= smallBytes); err != nil {
+	isText := files[0].Kind == input.Text || files[0].Kind == input.Workbook
+	if err := r.finish(ctx, o, isText && size <= smallBytes); err != nil && r.guess != "" {
+		return nil, fmt.Errorf("%w; note that %s", err, r.guess)
+	} else if err != nil {
 		return nil, err
 	}
 	if isText && r.Unnamed && len(r.Nodes) > r.Stamps && o.SamplesIn == "" {
@@ -72,21 +95,31 @@ func Open(ctx context.Context, o Options, files []*input.File) (*Recording, erro
 	return r, nil
 }
 
-func (r *Recording) addFiles(o Options, files []*input.File) (err error) {
+func (r *Recording) addFiles(ctx context.Context, o Options, files []*input.File) (err error) {
 	if areParts(o, files) {
-		return r.addArrays(files, o, "", true)
+		return r.addArrays(ctx, files, o, "", true)
 	}
 	names := fileNodes(files)
 	for i, file := range files {
+		if file.Kind == input.GraphML {
+			return fmt.Errorf("%s is a network; give it to --network, and name the samples' file before that", file.Name)
+		}
+		if file.Kind == input.Workbook {
+			var warnings []string
+			if file, warnings, err = workbook.Table(file, workbook.Options{Comma: r.numbers.Comma(), Numeric: true}); err != nil {
+				return err
+			}
+			r.warn(warnings...)
+		}
 		if file.Kind == input.Text && o.SamplesIn == "columns" {
 			if file, err = table.Transpose(file, o.Separator); err != nil {
 				return err
 			}
 		}
 		if file.Kind == input.Text {
-			err = r.addTable(file, o, names[i], len(files) == 1)
+			err = r.addTable(ctx, file, o, names[i], len(files) == 1)
 		} else {
-			err = r.addArrays(files[i:i+1], o, names[i], len(files) == 1)
+			err = r.addArrays(ctx, files[i:i+1], o, names[i], len(files) == 1)
 		}
 		if err != nil {
 			return err
@@ -102,7 +135,11 @@ func fileNodes(files []*input.File) (names []string) {
 	}
 	if !cell.Distinct(names) {
 		for i, file := range files {
-			names[i] = filepath.Base(filepath.Dir(file.Name)) + "/" + names[i]
+			if file.Kind == input.Workbook && file.Pick != "" {
+				names[i] = filepath.Base(file.Name) + ":" + names[i]
+			} else {
+				names[i] = filepath.Base(filepath.Dir(file.Name)) + "/" + names[i]
+			}
 		}
 	}
 	return names
@@ -135,10 +172,10 @@ func (r *Recording) finish(ctx context.Context, o Options, hold bool) (err error
 		s = &survey{recording: r}
 		err = merge(ctx, r.sources, s.visit)
 	}
-	if err == nil {
-		r.timeline, err = s.timeline(o)
-	}
 	if err != nil {
+		return err
+	}
+	if err := r.findTimeline(ctx, o, s); err != nil {
 		return err
 	}
 	s.warnOfSlips()
@@ -147,12 +184,39 @@ func (r *Recording) finish(ctx context.Context, o Options, hold bool) (err error
 	rank, folded := make([]int, len(r.Nodes)), map[string]string{}
 	for k, name := range r.Nodes {
 		if other, seen := folded[strings.ToLower(name)]; seen {
-			r.warnOnce("case", "%s and %s were taken as two nodes; if they are one, spell them alike", cell.Quote(other), cell.Quote(name))
+			r.warnOnce("case", "%s and %s were taken as two nodes; if they are one, use one spelling", cell.Quote(other), cell.Quote(name))
 		}
 		rank[r.ids[name]], folded[strings.ToLower(name)] = k, name
 	}
 	r.rank = rank
 	return nil
+}
+
+// findTimeline leaves out the rows with no value if only they make the stamps uneven, as a logger's events do.
+func (r *Recording) findTimeline(ctx context.Context, o Options, s *survey) (err error) {
+	r.timeline, err = s.timeline(o)
+	if (err != nil || s.uneven) && s.blanks > 0 && s.blanks < s.records && o.Interval == "" {
+		valued := &survey{recording: r, withoutBlanks: true}
+		if err := merge(ctx, r.sources, valued.visit); err != nil {
+			return err
+		}
+		if t, err := valued.timeline(o); err == nil && !valued.uneven {
+			r.timeline, s.stamps = t, valued.stamps
+			r.timeline.withoutBlanks = true
+			r.warn(valued.doubts...)
+			return nil
+		}
+	}
+	r.warn(s.doubts...)
+	return err
+}
+
+// Rate returns the samples per second, or 0 if the times are numbers in no known unit or are unevenly spaced.
+func (r *Recording) Rate() float64 {
+	if r.rate > 0 || r.Clock == cell.Counter || r.timeline.step == 0 {
+		return r.rate
+	}
+	return 1 / r.timeline.step
 }
 
 func (r *Recording) isOpen() bool { return r.rank != nil }
@@ -193,7 +257,7 @@ func (r *Recording) warnOnce(kind, format string, args ...any) {
 // Instant is every node's sample at one time.
 type Instant struct {
 	Time float64
-	// Values holds Width values for each node in turn, with NaN for what is missing.
+	// Values holds Width values for each node in turn, with NaN for what is missing. A complex value takes two places.
 	Values []float64
 	// Records counts the samples so far.
 	Records int
@@ -201,7 +265,8 @@ type Instant struct {
 
 // Each visits the instants in order. Each overwrites the one before.
 func (r *Recording) Each(ctx context.Context, visit func(Instant) error) error {
-	now := Instant{Values: slices.Repeat([]float64{math.NaN()}, len(r.Nodes)*r.Width)}
+	stride := r.Width * r.Parts()
+	now := Instant{Values: slices.Repeat([]float64{math.NaN()}, len(r.Nodes)*stride)}
 	lines := make([]int, len(r.Nodes)) // of the samples at this instant
 	emit := func() error {
 		err := visit(now)
@@ -211,10 +276,15 @@ func (r *Recording) Each(ctx context.Context, visit func(Instant) error) error {
 		clear(lines)
 		return err
 	}
-	stamp := 0.0
+	stamp := math.NaN()
 	err := merge(ctx, r.sources, func(sample *record) error {
-		if now.Records == 0 {
-			stamp, now.Time = sample.time, sample.time
+		blank := sample.isBlank()
+		if blank && r.timeline.withoutBlanks {
+			now.Records++
+			return nil
+		}
+		if math.IsNaN(stamp) {
+			stamp, now.Time = sample.time, r.timeline.nearest(sample.time)
 		}
 		for passed := r.timeline.advance(stamp, sample.time); passed > 0; passed-- {
 			if err := errors.Join(emit(), ctx.Err()); err != nil {
@@ -224,12 +294,15 @@ func (r *Recording) Each(ctx context.Context, visit func(Instant) error) error {
 				now.Time = stamp
 			}
 		}
+		if now.Records++; blank {
+			return nil
+		}
 		k := r.rank[sample.node]
 		if lines[k] != 0 {
 			return fmt.Errorf("%s: the node %s already has a sample in this interval, on %s %d; use a shorter --interval, or remove one", sample.place(), cell.Quote(r.Nodes[k]), sample.source.unit, lines[k])
 		}
-		lines[k], now.Records = sample.line, now.Records+1
-		copy(now.Values[k*r.Width:], sample.values)
+		lines[k] = sample.line
+		copy(now.Values[k*stride:], sample.values)
 		return nil
 	})
 	if err != nil {

@@ -2,8 +2,10 @@ package samples
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -14,54 +16,68 @@ import (
 )
 
 // addTable adds a text file. Its node is named fileNode if it holds one and does not name it.
-func (r *Recording) addTable(file *input.File, o Options, fileNode string, alone bool) error {
+func (r *Recording) addTable(ctx context.Context, file *input.File, o Options, fileNode string, alone bool) error {
+	named := slices.Concat([]string{o.Column, o.NodeColumn}, strings.Split(o.Column, ","), o.TimeColumns, o.Phases)
 	t, err := table.Open(file, table.Format{Separator: o.Separator, Header: o.Header, Numbers: r.numbers, Known: func(name string) bool {
-		return isKnownName(name) || !cell.IsNumber(name) && name != "" && (name == o.Column || name == o.NodeColumn || slices.Contains(o.TimeColumns, name))
+		return isKnownName(name) || !cell.IsNumber(name) && name != "" && slices.Contains(named, name)
 	}})
 	if err != nil {
 		return err
 	}
-	c, err := findColumns(t, o, r.numbers, fileNode, alone)
+	c, err := findColumns(ctx, t, o, r.numbers, fileNode, alone)
 	if err != nil {
 		return err
 	}
-	if err := c.settleSpelling(); err != nil {
+	if err := c.settleDecimalMark(); err != nil {
 		return err
 	}
 	r.warn(slices.Concat(t.Warnings, c.warnings)...)
-	if c.time.isEmpty() && len(o.TimeColumns) == 0 && t.HasHeader {
+	if c.time.isEmpty() && len(o.TimeColumns) == 0 && (t.HasHeader || slices.Contains(c.taken, false)) {
 		r.warnOnce("no time", "%s has no time column, so each node's rows were taken in order, with none missing; name it with --time-column, or add --time-column none", file.Name)
 	}
-	r.Unnamed = c.wide && !t.HasHeader
+	r.Unnamed, r.Complex, r.guess = c.wide && !t.HasHeader && o.Column == "", r.Complex || c.isComplex(), cmp.Or(r.guess, c.guess)
+	width := len(c.groups[0].columns)
+	if len(o.Phases) > 0 {
+		width = 1
+	}
 	t.Sample = nil
-	return r.add(&source{name: file.Name, unit: "line", width: len(c.groups[0].columns), layout: c.describe(), open: func() (cursor, error) {
+	return r.add(&source{name: file.Name, unit: "line", width: width, unasked: c.wide && o.Column == "", layout: c.describe(), open: func() (cursor, error) {
 		rows, err := t.Rows()
 		return &textCursor{columns: *c, recording: r, rows: rows, group: len(c.groups), latest: map[int]float64{}}, err
 	}})
 }
 
-// settleSpelling reads on until it knows the decimal mark and the order of dates: as a rule, one row.
-func (c *columns) settleSpelling() error {
+// settle reads on until a doubt about the file's spelling is settled: as a rule, one row.
+func (c *columns) settle(see func(cells []string) (settled bool), doubt func() error) error {
 	rows, err := c.table.Rows()
 	if err != nil {
 		return err
 	}
 	defer rows.Close()
-	used := c.time.all()
-	for _, g := range c.groups {
-		used = append(used, g.columns...)
+	for settled := false; !settled && rows.Next(); {
+		settled = see(rows.Cells)
 	}
-	mark, order := cell.MarkFinder{Numbers: c.numbers}, cell.OrderFinder{Order: c.options.DateOrder}
-	markKnown, orderKnown := false, len(c.time.stamp) == 0
-	for (!markKnown || !orderKnown) && rows.Next() {
-		markKnown = slices.ContainsFunc(used, func(at int) bool { return mark.See(rows.Cells[at]) })
-		orderKnown = orderKnown || order.See(c.time.text(rows.Cells))
-	}
-	if err := cmp.Or(mark.Err(c.table.Separator), order.Err()); err != nil && rows.Err() == nil {
+	if err := doubt(); err != nil && rows.Err() == nil {
 		return fmt.Errorf("%s: %w", c.table.File.Name, err)
 	}
-	c.numbers, c.time.dates.Order = mark.Numbers, order.Order
 	return rows.Err()
+}
+
+func (c *columns) settleDateOrder() error {
+	order := cell.OrderFinder{Order: c.options.DateOrder}
+	err := c.settle(func(cells []string) bool { return order.See(c.time.text(cells)) }, order.Err)
+	c.time.dates.Order = order.Order
+	return err
+}
+
+func (c *columns) settleDecimalMark() error {
+	used := slices.Concat(c.time.all(), c.valueColumns(), slices.Sorted(maps.Values(c.imaginary)))
+	mark := cell.MarkFinder{Numbers: c.numbers}
+	err := c.settle(func(cells []string) bool {
+		return slices.ContainsFunc(used, func(at int) bool { return mark.See(cells[at]) })
+	}, func() error { return mark.Err(c.table.Separator) })
+	c.numbers = mark.Numbers
+	return err
 }
 
 type textCursor struct {
@@ -86,15 +102,24 @@ func (c *textCursor) next() (*record, error) {
 			return nil, err
 		}
 	}
+	columns := c.groups[c.group].columns
 	c.record.node, c.record.values = c.ids[c.group], c.record.values[:0]
-	for _, at := range c.groups[c.group].columns {
+	c.group++
+	if c.recording.Complex {
+		values, err := c.appendComplex(c.record.values, columns)
+		c.record.values = values
+		return &c.record, err
+	}
+	for _, at := range columns {
 		value, err := c.numbers.Value(c.rows.Cells[at])
+		if err != nil && c.wide {
+			err = fmt.Errorf("%w; --column lists the columns to use", err)
+		}
 		if err != nil {
 			return nil, c.rows.Fault(at, err)
 		}
 		c.record.values = append(c.record.values, value)
 	}
-	c.group++
 	return &c.record, nil
 }
 
@@ -119,7 +144,7 @@ func (c *textCursor) startRow() error {
 	case err != nil:
 		return c.rows.Fault(at, err)
 	case !first && clock != c.time.clock:
-		return c.rows.Fault(at, fmt.Errorf("%s is %v, but the first stamp is %v; write them all alike", cell.Quote(c.rows.Cells[at]), clock, c.time.clock))
+		return c.rows.Fault(at, fmt.Errorf("%s is %v, but the first stamp is %v; write them all in the same way", cell.Quote(c.rows.Cells[at]), clock, c.time.clock))
 	case clock == cell.TimeOfDay:
 		if stamp < c.latest[c.ids[0]]-12*3600 {
 			return c.rows.Fault(at, errors.New("the time of day goes back, so either midnight has passed or the rows are out of order; add a date column, or --time-column none to take the rows in order"))
@@ -134,7 +159,7 @@ func (c *textCursor) readNodes() error {
 	c.ids = c.ids[:0]
 	for _, g := range c.groups {
 		if c.node >= 0 {
-			if g.node = c.rows.Cells[c.node]; g.node == "" {
+			if g.node = c.rows.Cells[c.node] + g.node; c.rows.Cells[c.node] == "" {
 				return c.rows.Fault(c.node, errors.New("the node's name is missing; give it, or remove the row"))
 			}
 		}
@@ -155,7 +180,7 @@ func (c *textCursor) finish() {
 		}
 	}
 	if c.time.isEmpty() && c.rows.FirstBlank > 0 {
-		c.recording.warnOnce("blank", "%s, line %d is blank and was passed over, as were any like it; with no time column, write NA for a missing sample", c.table.File.Name, c.rows.FirstBlank)
+		c.recording.warnOnce("blank", "%s, line %d is blank and was skipped, as were any like it; with no time column, write NA for a missing sample", c.table.File.Name, c.rows.FirstBlank)
 	}
 }
 

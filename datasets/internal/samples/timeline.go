@@ -29,7 +29,17 @@ type survey struct {
 	gaps              []float64
 	narrowest, widest float64
 	afterWidest       record
-	sentinel          record
+
+	// withoutBlanks leaves out the records with no value, and blanks counts them.
+	withoutBlanks bool
+	blanks        int
+	// origin is the time of the first record with a value.
+	origin float64
+	// watched counts the spreads.
+	watched int
+	// doubts are the warnings about the timeline.
+	doubts []string
+	uneven bool
 }
 
 type sighting struct {
@@ -37,6 +47,9 @@ type sighting struct {
 	line, stamp int
 	// count is the number of the node's records so far.
 	count int
+	// valued is the number of the last stamp at which it had a value.
+	valued  int
+	spreads []spread
 }
 
 // sameTime allows for the rounding of sums such as 0.1 + 0.2. Whole numbers, such as nanoseconds since 1970, get no allowance.
@@ -45,11 +58,19 @@ func sameTime(a, b float64) bool {
 }
 
 func (s *survey) visit(r *record) error {
+	blank := r.isBlank()
+	if blank {
+		if s.blanks++; s.withoutBlanks {
+			return nil
+		}
+	} else if s.watched == 0 {
+		s.origin = r.time
+	}
 	if s.records++; s.records == 1 {
 		s.first, s.last, s.stamps, s.narrowest = *r, *r, 1, math.Inf(1)
 	}
 	if r.clock != s.first.clock {
-		return fmt.Errorf("the time in %s is %v, but in %s it is %v; write them all alike", r.place(), r.clock, s.first.place(), s.first.clock)
+		return fmt.Errorf("the time in %s is %v, but in %s it is %v; write them all in the same way", r.place(), r.clock, s.first.place(), s.first.clock)
 	}
 	if !sameTime(s.last.time, r.time) {
 		gap := r.time - s.last.time
@@ -64,18 +85,19 @@ func (s *survey) visit(r *record) error {
 	for r.node >= len(s.latest) {
 		s.latest = append(s.latest, sighting{})
 	}
-	switch before := s.latest[r.node]; {
-	case before.stamp == s.stamps:
-		return s.duplicate(r, before)
-	case before.stamp == s.stamps-1 && before.source != nil:
+	node := &s.latest[r.node]
+	switch {
+	case node.valued == s.stamps && !blank:
+		return s.duplicate(r, *node)
+	case node.stamp == s.stamps-1 && node.source != nil:
 		s.followed++
 	}
-	s.latest[r.node] = sighting{r.source, r.line, s.stamps, s.latest[r.node].count + 1}
-	for _, v := range r.values {
-		if math.Abs(v) >= 999 && s.sentinel.source == nil && slices.Contains([]float64{-999, -999.9, -9999, -99999, -32768, 9999, 99999}, v) {
-			s.sentinel = *r
-			s.sentinel.values = []float64{v}
-		}
+	if node.valued != s.stamps {
+		node.source, node.line, node.stamp, node.count = r.source, r.line, s.stamps, node.count+1
+	}
+	if !blank {
+		node.valued = s.stamps
+		s.watchValues(r)
 	}
 	return nil
 }
@@ -98,11 +120,11 @@ func (s *survey) duplicate(r *record, before sighting) error {
 
 func (s *survey) warnOfSlips() {
 	r := s.recording
-	if s.sentinel.source != nil {
-		r.warn(fmt.Sprintf("%s has the value %[2]v, which was taken as a reading; if it marks a missing one, add --missing=%[2]v", s.sentinel.place(), s.sentinel.values[0]))
-	}
+	s.warnOfMarkers()
 	for id, last := range s.latest {
-		if last.count*20 <= s.stamps && last.count <= 3 {
+		if last.valued == 0 && last.source.unasked && s.watched > 0 {
+			r.Empty, r.EmptyRecords = append(r.Empty, r.Appearance[id]), r.EmptyRecords+last.count
+		} else if last.count*20 <= s.stamps && last.count <= 3 {
 			r.warnOnce("rare", "%s, %s %d: the node %s has only %s; check that its name is not misspelt", last.source.name, last.source.unit, last.line, cell.Quote(r.Appearance[id]), cell.Count(last.count, "sample"))
 		}
 	}
@@ -116,6 +138,16 @@ type timeline struct {
 	// Otherwise each gap is measured alone, so that a slow clock does no harm.
 	rounded bool
 	origin  float64
+	// withoutBlanks is set if the records with no value lie between the instants.
+	withoutBlanks bool
+}
+
+// nearest returns the time of the instant to which a stamp belongs.
+func (t timeline) nearest(stamp float64) float64 {
+	if !t.rounded {
+		return stamp
+	}
+	return t.origin + t.step*math.Round((stamp-t.origin)/t.step)
 }
 
 // advance returns how many instants pass between two records.
@@ -133,12 +165,15 @@ func (t timeline) advance(from, to float64) int {
 
 // timeline finds the interval, without which an instant that every node missed would pass unseen.
 func (s *survey) timeline(o Options) (timeline, error) {
-	r, clock, span := s.recording, s.first.clock, s.last.time-s.first.time
+	clock, span := s.first.clock, s.last.time-s.first.time
 	if step, _ := o.interval(); step > 0 {
 		if span/step > min(maxInstants, 1000*float64(s.stamps)+1e6) {
 			return timeline{}, fmt.Errorf("--interval %s makes %.3g instants of only %d time stamps; give a longer one, in the time column's own unit", o.Interval, span/step, s.stamps)
 		}
-		return timeline{step, true, s.first.time}, nil
+		if s.watched == 0 {
+			s.origin = s.first.time
+		}
+		return timeline{step: step, rounded: true, origin: s.origin}, nil
 	}
 	if o.Interval == none || len(s.gaps) == 0 {
 		return timeline{}, nil
@@ -157,14 +192,14 @@ func (s *survey) timeline(o Options) (timeline, error) {
 		return timeline{}, fmt.Errorf("the nodes' time stamps do not line up, so it is unclear which samples share an instant; add --interval with the sampling interval (about %s), or --interval none to make each stamp an instant",
 			clock.FormatSpan(span*float64(len(s.latest))/later))
 	case !even:
-		r.warn(fmt.Sprintf("the time stamps are unevenly spaced, from %s to %s apart, so each was taken as the next instant; --interval sets the spacing, and --interval none accepts this", clock.FormatSpan(s.narrowest), clock.FormatSpan(s.widest)))
+		s.uneven, s.doubts = true, append(s.doubts, fmt.Sprintf("the time stamps are unevenly spaced, from %s to %s apart, so each was taken as the next instant; --interval sets the spacing, and --interval none accepts this", clock.FormatSpan(s.narrowest), clock.FormatSpan(s.widest)))
 		return timeline{}, nil
 	case !(span/step < 10*float64(s.stamps)+10_000):
-		return timeline{}, fmt.Errorf("%s: the time jumps by %s, where samples are %s apart; correct it, or add --interval none to pass over gaps, or --interval %[3]s to count them as missing",
+		return timeline{}, fmt.Errorf("%s: the time jumps by %s, where samples are %s apart; correct it, or add --interval none to skip gaps, or --interval %[3]s to count them as missing",
 			s.afterWidest.place(), clock.FormatSpan(s.widest), clock.FormatSpan(step))
 	}
 	if s.widest > 1.5*step {
-		r.warn(fmt.Sprintf("samples are %s apart, but no node has a row for %s before %s; such instants count as missing, unless you add --interval none",
+		s.doubts = append(s.doubts, fmt.Sprintf("samples are %s apart, but no node has a row for %s before %s; such instants count as missing, unless you add --interval none",
 			clock.FormatSpan(step), clock.FormatSpan(s.widest), s.afterWidest.place()))
 	}
 	return timeline{step: s.meanStep(step)}, nil

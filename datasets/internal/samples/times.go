@@ -11,23 +11,51 @@ import (
 	"github.com/rdrls/lab/datasets/internal/cell"
 )
 
-var (
-	timeKeys = []string{"time", "timestamp", "datetime", "date", "times", "timems", "timeutc", "timesec", "t", "ts", "epoch", "seconds", "sample", "instant", "iteration", "step", "day", "hour", "minute", "second"}
-	partKeys = []string{"year", "month", "day", "hour", "minute", "second"}
+// timeUnit is a part of a time that has a column of its own.
+type timeUnit int
+
+const (
+	year timeUnit = iota
+	month
+	day
+	hour
+	minute
+	second
+	dayOfYear
 )
+
+// partNames holds each unit's full name and then its short ones.
+var partNames = [...][]string{
+	{"year", "yyyy", "yy", "yr"}, {"month", "mo", "mon", "mm"}, {"day", "dd", "dy"},
+	{"hour", "hh", "hr", "hhmm"}, {"minute", "min", "mn", "mm", "mi"}, {"second", "sec", "ss"}, {"dayofyear", "doy", "jday", "julianday"},
+}
+
+func (u timeUnit) allows(value float64) bool {
+	lowest, highest := [...]float64{0, 1, 1, 0, 0, 0, 1}, [...]float64{9999, 12, 31, 24, 59, 61, 366}
+	return value >= lowest[u] && value <= highest[u] && (u >= hour && u <= second || value == math.Trunc(value))
+}
 
 // timeColumns is where a row's time is: in a stamp, whose columns are joined
 // with spaces, or in the parts from year to second, or in a date and then parts.
 type timeColumns struct {
 	stamp []int
 	parts []timePart
-	// compact is set if stamps are dates in digits alone.
-	compact bool
-	dates   cell.Dates
-	clock   cell.Clock
+	// compact is set if stamps are dates in digits alone, and dotted if they are times such as 18.00.00.
+	compact, dotted bool
+	dates           cell.Dates
+	clock           cell.Clock
 }
 
-type timePart struct{ unit, column int } // the unit indexes partKeys
+type timePart struct {
+	unit   timeUnit
+	column int
+	// digits is 4 for an hour written as 0930, 6 for 093000, and otherwise 0.
+	digits int
+}
+
+func (t timeColumns) has(unit timeUnit) bool {
+	return slices.ContainsFunc(t.parts, func(p timePart) bool { return p.unit == unit })
+}
 
 func (t timeColumns) isEmpty() bool { return len(t.stamp)+len(t.parts) == 0 }
 
@@ -39,101 +67,10 @@ func (t timeColumns) all() []int {
 	return all
 }
 
-// claimTime takes the columns that the user named.
-func (c *columns) claimTime() error {
-	names := c.options.TimeColumns
-	if slices.Equal(names, []string{none}) {
-		return nil
-	}
-	for _, name := range names {
-		at, err := c.claim("--time-column", name)
-		if err != nil || at < 0 {
-			return err
-		}
-		if unit := slices.Index(partKeys, cell.Key(c.table.Names[at])); unit >= 0 && len(names) > 1 && !c.isStamps(at) {
-			c.time.parts = append(c.time.parts, timePart{unit, at})
-		} else {
-			c.time.stamp = append(c.time.stamp, at)
-		}
-	}
-	return nil
-}
-
-func (c *columns) isStamps(at int) bool { return cell.IsStamp(c.table.Sample[0][at]) }
-
-func (c *columns) isClock(at int) bool {
-	_, clock, ok := new(cell.Dates).Parse(c.table.Sample[0][at])
-	return ok && clock == cell.TimeOfDay
-}
-
-func (c *columns) findTime() {
-	t := &c.time
-	if len(c.options.TimeColumns) == 0 {
-		c.guessTime()
-	}
-	for _, at := range t.all() {
-		c.take(at)
-	}
-	// Other columns of time are neither nodes nor signals.
-	for _, key := range []string{"time", "timestamp", "datetime", "date", "epoch", "year", "month", "day", "hour", "minute"} {
-		if !t.isEmpty() {
-			c.take(c.free(key))
-		}
-	}
-	if len(t.stamp) > 0 {
-		t.compact = !slices.ContainsFunc(c.table.Column(t.stamp[0]), func(s string) bool {
-			_, ok := cell.Compact(s)
-			return !ok && !c.numbers.IsMissing(s)
-		})
-	}
-}
-
-func (c *columns) guessTime() {
-	t := &c.time
-	var dates, clocks []int
-	for at := range c.table.Names {
-		if !c.taken[at] && c.isClock(at) {
-			clocks = append(clocks, at)
-		} else if !c.taken[at] && c.isStamps(at) {
-			dates = append(dates, at)
-		}
-	}
-	named, date, finest := c.free(timeKeys...), c.free("date"), 0
-	if date < 0 && len(dates) == 1 {
-		date = dates[0]
-	}
-	dateAlone := date >= 0 && !slices.Contains(clocks, date) && (len(c.table.Sample[0][date]) <= 8 || c.isStamps(date) && !strings.Contains(c.table.Sample[0][date], ":"))
-	switch reading := c.free("reading"); {
-	case dateAlone && len(clocks) == 1 && (named < 0 || named == date || named == clocks[0]):
-		t.stamp = []int{date, clocks[0]}
-		return
-	case dateAlone && named == date && c.free("hour") >= 0:
-		t.stamp, finest = []int{date}, 3
-	case c.free("time", "timestamp", "datetime", "date") >= 0:
-		t.stamp = []int{named}
-		return
-	case c.free("year") >= 0 && c.free("month") >= 0:
-	case len(dates) == 1:
-		t.stamp = dates
-		return
-	case named >= 0:
-		t.stamp = []int{named}
-		return
-	case len(clocks) == 1:
-		t.stamp = clocks
-		return
-	case reading >= 0 && c.isWhole(reading) && c.rises(reading):
-		t.stamp = []int{reading}
-		return
-	default:
-		return
-	}
-	for unit := finest; unit < len(partKeys) && c.free(partKeys[unit]) >= 0; unit++ {
-		t.parts = append(t.parts, timePart{unit, c.free(partKeys[unit])})
-	}
-}
-
 func (t *timeColumns) text(cells []string) string {
+	if t.dotted {
+		return strings.ReplaceAll(cells[t.stamp[0]], ".", ":")
+	}
 	if len(t.stamp) == 1 {
 		return cells[t.stamp[0]]
 	}
@@ -151,21 +88,32 @@ func (t *timeColumns) read(cells []string, numbers cell.Numbers) (stamp float64,
 			return stamp, clock, t.stamp[0], err
 		}
 	}
-	values := [...]float64{1970, 1, 1, 0, 0, 0}
-	lowest, highest := [...]float64{1, 1, 1, 0, 0, 0}, [...]float64{9999, 12, 31, 24, 59, 61}
+	values := [...]float64{year: 1970, month: 1, day: 1, dayOfYear: 1}
 	for _, part := range t.parts {
 		column = part.column
 		value, err := numbers.Number(cells[column])
-		if err != nil || !(value >= lowest[part.unit] && value <= highest[part.unit]) || part.unit < 3 && value != math.Trunc(value) {
-			return 0, 0, column, fmt.Errorf("%s is not a valid %s; correct it, or name the time's column with --time-column", cell.Quote(cells[column]), partKeys[part.unit])
+		if part.digits == 6 {
+			value, values[second] = math.Floor(value/100), math.Mod(value, 100)
+		}
+		if part.digits > 0 {
+			value, values[minute] = math.Floor(value/100), math.Mod(value, 100)
+		}
+		if err != nil || !part.unit.allows(value) || !minute.allows(values[minute]) || !second.allows(values[second]) {
+			return 0, 0, column, fmt.Errorf("%s is not a valid %s; correct it, or name the time's columns with --time-column", cell.Quote(cells[column]), partNames[part.unit][0])
+		}
+		if part.unit == year && value < 100 { // from 1969 to 2068, as POSIX has it
+			value = 1969 + math.Mod(value+31, 100)
 		}
 		values[part.unit] = value
 	}
-	day := time.Date(int(values[0]), time.Month(values[1]), int(values[2]), 0, 0, 0, 0, time.UTC)
-	if day.Day() != int(values[2]) {
-		return 0, 0, column, fmt.Errorf("%v-%v-%v is not a date; correct it", values[0], values[1], values[2])
+	date := time.Date(int(values[year]), time.Month(values[month]), int(values[day]), 0, 0, 0, 0, time.UTC)
+	if date.Day() != int(values[day]) {
+		return 0, 0, column, fmt.Errorf("%v-%v-%v is not a date; correct it", values[year], values[month], values[day])
 	}
-	return stamp + float64(day.Unix()) + 3600*values[3] + 60*values[4] + values[5], cell.LocalDate, column, nil
+	if clock = cell.LocalDate; len(t.stamp) == 0 && t.parts[0].unit == hour && !t.has(day) && !t.has(dayOfYear) {
+		clock = cell.TimeOfDay
+	}
+	return stamp + float64(date.Unix()) + 86400*(values[dayOfYear]-1) + 3600*values[hour] + 60*values[minute] + values[second], clock, column, nil
 }
 
 func (t *timeColumns) readStamp(s string, numbers cell.Numbers) (float64, cell.Clock, error) {

@@ -1,15 +1,20 @@
 package samples
 
 import (
+	"cmp"
 	"maps"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/rdrls/lab/datasets/internal/cell"
 )
 
 func (c *columns) findSignal(signal int, fileNode string, alone bool) error {
+	if signal < 0 && c.node < 0 {
+		c.setCountersAside()
+	}
 	candidates := c.freeNumeric()
 	switch {
 	case signal >= 0:
@@ -32,11 +37,46 @@ func (c *columns) findSignal(signal int, fileNode string, alone bool) error {
 	return nil
 }
 
+// setCountersAside keeps counters and clocks from becoming nodes. With no other time, the first that rises is the time.
+func (c *columns) setCountersAside() {
+	numeric := c.freeNumeric()
+	counters := slices.DeleteFunc(slices.Clone(numeric), func(at int) bool { return !c.counts(at) })
+	if len(counters) == 0 || len(counters) == len(numeric) || len(c.options.TimeColumns) > 0 && c.time.isEmpty() {
+		return
+	}
+	if c.time.isEmpty() {
+		if !c.rises(counters[0]) {
+			return
+		}
+		c.time.stamp, counters = []int{c.take(counters[0])}, counters[1:]
+		c.warn("has no column named time, and %s rises evenly, so it was taken as the time; --time-column names another, or none", c.names(c.time.stamp))
+	}
+	for _, at := range counters {
+		c.take(at)
+	}
+	if len(counters) > 0 {
+		c.warn("has columns that count evenly, which were not taken as nodes: %s; --column lists the ones to use", c.names(counters))
+	}
+}
+
+// makeNodes makes a node of each of the columns that the user listed, all with the same inputs.
+func (c *columns) makeNodes(measured []int, fileNode string, bare bool) {
+	inputs := c.groups[0].columns[1:]
+	c.groups, c.wide = nil, true
+	for _, at := range measured {
+		name := cell.NodeName(cmp.Or(c.table.Names[at], strconv.Itoa(at+1)))
+		if c.node >= 0 || !bare {
+			name = fileNode + "/" + name
+		}
+		c.groups = append(c.groups, group{name, append([]int{at}, inputs...)})
+	}
+}
+
 func (c *columns) findWide(candidates []int) error {
 	t := c.table
 	for _, at := range candidates[:min(2, len(candidates))] {
-		if c.time.isEmpty() && len(c.options.TimeColumns) == 0 && c.rises(at) {
-			return c.errorf("has a column %[1]s that rises evenly, so it could be the time or a node; add --time-column %[1]s, or --time-column none", cell.Quote(t.Names[at]))
+		if c.time.isEmpty() && len(c.options.TimeColumns) == 0 && (c.rises(at) || c.counts(at)) {
+			return c.errorf("has a column %[1]s that moves evenly, so it could be the time or a node; add --time-column %[1]s, or --time-column none", cell.Quote(t.Names[at]))
 		}
 	}
 	c.wide = true
@@ -45,7 +85,7 @@ func (c *columns) findWide(candidates []int) error {
 			return c.errorf("has numbers in column %d but no name for that node; name the column or remove it", at+1)
 		}
 		if len(t.Sample) > 10 && c.rises(at) {
-			c.warn("has a column %s that rises evenly; it was taken as a node, so remove it if it is a count or a clock", cell.Quote(t.Names[at]))
+			c.warn("has a column %s that rises evenly; it was taken as a node, so if it is a count or a clock, list the others with --column", cell.Quote(t.Names[at]))
 		}
 		c.groups = append(c.groups, group{cell.NodeName(t.Names[c.take(at)]), []int{at}})
 	}

@@ -1,4 +1,4 @@
-// Package store finds arrays by name in .npy, .npz and MAT files.
+// Package store finds arrays by name in .npy, .npz, MAT and WAV files.
 package store
 
 import (
@@ -14,9 +14,10 @@ import (
 	"github.com/rdrls/lab/datasets/internal/input"
 	"github.com/rdrls/lab/datasets/internal/matfile"
 	"github.com/rdrls/lab/datasets/internal/npy"
+	"github.com/rdrls/lab/datasets/internal/wav"
 )
 
-// Store is the arrays of one file, or of several .npy files, each named after its file.
+// Store is the arrays of one file, or of several .npy or WAV files, each named after its file.
 type Store struct {
 	Name string
 	// Arrays describes them, without their numbers.
@@ -60,8 +61,11 @@ func read(file *input.File, load string) (arrays []array.Array, err error) {
 		arrays, err = npy.ReadArchive(r, file.Size, load)
 	case input.MAT:
 		arrays, err = matfile.Read(r, file.Size, load)
+	case input.WAV:
+		arrays = make([]array.Array, 1)
+		arrays[0], err = wav.Read(bufio.NewReader(r), file.Size, file.Stem(), load != "")
 	default:
-		return nil, fmt.Errorf("%s is text, not a .npy, .npz or MAT file", file.Name)
+		return nil, fmt.Errorf("%s is a table, not a .npy, .npz, MAT or WAV file", file.Name)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file.Name, err)
@@ -143,6 +147,15 @@ func (s *Store) LoadNumbers(name string) (array.Array, error) {
 	return a, err
 }
 
+// LoadReal is LoadNumbers for an array that must not be complex.
+func (s *Store) LoadReal(name string) (array.Array, error) {
+	a, err := s.LoadNumbers(name)
+	if err == nil && a.IsComplex {
+		err = fmt.Errorf("%s: %s is complex, but must be real here; save its real part", s.Name, cell.Plain(a.Name))
+	}
+	return a, err
+}
+
 // Labels returns the nodes' names for an array, if the store has them.
 func (s *Store) Labels(of string) ([]string, error) {
 	listed, ok := s.FindBeside(of, "nodes", "node_names", "names")
@@ -167,6 +180,10 @@ func Describe(a array.Array) string {
 		return fmt.Sprintf("%s (cannot be read: it is %s)", name, a.Unreadable)
 	case a.IsText:
 		return fmt.Sprintf("%s (text, %s)", name, a.Size())
+	case a.IsComplex:
+		return fmt.Sprintf("%s (complex, %s)", name, a.Size())
+	case a.Rate > 0:
+		return fmt.Sprintf("%s (%s, at %v Hz)", name, a.Size(), a.Rate)
 	default:
 		return fmt.Sprintf("%s (%s)", name, a.Size())
 	}

@@ -2,7 +2,7 @@ package table
 
 import (
 	"fmt"
-	"regexp"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,150 +10,16 @@ import (
 	"github.com/rdrls/lab/datasets/internal/cell"
 )
 
-// start is the first rows of a file, among which the header is sought.
-type start struct {
-	rows   []Row
-	format Format
-	// numeric marks the columns that hold values, up to the last of them.
-	numeric []bool
-}
-
-func (t *Table) study(lines []line, format Format) start {
-	s := start{format: format}
-	var body [][]string
-	for _, l := range lines {
-		row := Row{Line: l.number, Comment: isComment(l.text) && !t.hashedNames}
-		if row.Comment {
-			l.text = strings.TrimLeft(l.text, "#%/ ")
-		}
-		row.Cells = split(nil, l.text, t.Separator)
-		s.rows = append(s.rows, row)
-		if !row.Comment && slices.ContainsFunc(row.Cells, isValue) {
-			body = append(body, row.Cells)
-		}
-	}
-	body = body[len(body)/2:]
-	t.usual, _ = usualWidth(body)
-	for c := range t.usual {
-		lead := 0
-		for _, row := range body {
-			if c < len(row) && isValue(row[c]) {
-				lead++
-			} else if c < len(row) && s.isText(row[c]) {
-				lead--
-			}
-		}
-		if lead > 0 {
-			s.numeric = append(append(s.numeric, make([]bool, c-len(s.numeric))...), true)
-		}
-	}
-	return s
-}
-
-func (s start) isText(c string) bool { return !s.format.Numbers.IsMissing(c) && !isValue(c) }
-
-// tally counts the values and the words that a row has in the columns of values.
-func (s start) tally(row Row) (values, words int) {
-	for c, text := range row.Cells[:min(len(row.Cells), len(s.numeric))] {
-		if s.numeric[c] && s.isText(text) {
-			words++
-		} else if s.numeric[c] && !s.format.Numbers.IsMissing(text) {
-			values++
-		}
-	}
-	return values, words
-}
-
-func (s start) known(row Row) int { return countIf(row.Cells, s.format.Known) }
-
-func distinctIntegers(cells []string) bool {
-	return cell.Distinct(cells) && countIf(cells, isInteger) == len(cells)
-}
-
-func isInteger(s string) bool {
-	_, ok := cell.Integer(s)
-	return ok
-}
-
-// numbersNodes recognises a header such as time,1,2,3 or ,0,1,2.
-func (s start) numbersNodes(row Row) bool {
-	cells := trimmed(row.Cells)
-	if len(cells) < 2 || !s.numeric[0] {
-		return false
-	}
-	if cells[0] == "" && !s.format.Known(cells[1]) {
-		return cell.CountsUp(cells[1:])
-	}
-	names := slices.IndexFunc(cells, isInteger)
-	return names > 0 && distinctIntegers(cells[names:]) && countIf(cells[:names], isValue) == 0 &&
-		len(cells) >= len(s.numeric) && (s.known(row) > 0 || names == 1 && len(cells) > 2 && s.isText(cells[0]))
-}
-
-func (s start) isData(row Row) bool {
-	values, words := s.tally(row)
-	return !row.Comment && values > words && !s.numbersNodes(row)
-}
-
-var unit = regexp.MustCompile(`^([\[(].*[\])]|-|%|°.*|deg.*|m?s|sec|min|[mk]?[VAWg]|K|[hk]?Pa|Hz|dBm?|[cmk]?m|.{1,3}/.{1,3})$`)
-
-// score rates a row as the header; 0 means that it cannot be.
-func (s start) score(row Row) int {
-	values, words := s.tally(row)
-	names := slices.Compact(slices.Sorted(slices.Values(row.Cells)))
-	filled := countIf(names, func(name string) bool { return name != "" })
-	switch {
-	case s.numbersNodes(row):
-	case words == 0, values > 0 && s.known(row) == 0, 2*filled < len(s.numeric):
-		return 0
-	}
-	if row.Comment {
-		return 1
-	}
-	return 2 + 4*countIf(names, s.format.Known) + 2*filled - countIf(names, unit.MatchString)
-}
-
-// findHeader returns the index of the header, or -1, and of the first row after it that may be data.
-func (s start) findHeader() (header, data int) {
-	content := slices.IndexFunc(s.rows, func(row Row) bool { return !row.Comment })
-	if s.format.Header == "yes" {
-		return content, content + 1
-	}
-	// Details of an export may look like data, so a row with two known names outranks them.
-	from := max(0, slices.IndexFunc(s.rows, func(row Row) bool { return s.known(row) > 1 && s.score(row) > 1 }))
-	data = len(s.rows)
-	if offset := slices.IndexFunc(s.rows[from:], s.isData); offset >= 0 {
-		data = from + offset
-	}
-	header, best, rated := -1, 0, 0
-	for i := data - 1; i >= 0 && rated < 3 && s.format.Header != "no"; i-- {
-		if best > 1 && s.rows[i].Line+1 < s.rows[i+1].Line {
-			break // a blank line ends the title
-		}
-		row := s.rows[i]
-		if score := s.score(row); score > 1 || score == 1 && i == data-1 && len(trimmed(row.Cells)) == len(s.numeric) {
-			if rated++; score > best {
-				header, best = i, score
-			}
-		}
-	}
-	if header >= 0 {
-		return header, header + 1
-	}
-	// Rows at the top that are damaged or wholly missing are data too.
-	for ; data > 0 && !s.rows[data-1].Comment; data-- {
-		row := s.rows[data-1]
-		if _, words := s.tally(row); s.format.Header != "no" && (len(row.Cells) < len(s.numeric) && s.isText(row.Cells[0]) || words > 0 && !slices.ContainsFunc(row.Cells, isValue)) {
-			break
-		}
-	}
-	return -1, data
-}
-
 // readHeader sets the table's names and the line at which its data start.
 func (t *Table) readHeader(lines []line, format Format) error {
 	s := t.study(lines, format)
+	if aside, found := s.findAside(); found {
+		t.aside = aside
+		s = t.study(lines, format)
+		t.Warnings = append(t.Warnings, t.File.Name+" has notes beside the table, which were skipped")
+	}
 	if len(s.numeric) == 0 {
-		return fmt.Errorf("%s has no samples, since no row holds numbers; if some do, name what sets the cells apart with --separator", t.File.Name)
+		return fmt.Errorf("%s has no samples, since no row holds numbers; if some do, name what separates the cells with --separator", t.File.Name)
 	}
 	header, data := s.findHeader()
 	if header < 0 && format.Header == "" && data > 0 && t.Separator == '\t' {
@@ -163,16 +29,11 @@ func (t *Table) readHeader(lines []line, format Format) error {
 		}
 	}
 	if header < 0 && format.Header == "" && data+1 < len(s.rows) {
-		first, next := trimmed(s.rows[data].Cells), s.rows[data+1].Cells
-		if len(first) > 0 && first[0] == "" {
-			first, next = first[1:], next[min(1, len(next)):]
-		}
-		if len(first) > 1 && distinctIntegers(first) && countIf(next, isInteger) == 0 {
-			if len(first) < 3 || !cell.CountsUp(first) {
-				return fmt.Errorf("%s, line %d has whole numbers, unlike the next, so it could name the nodes or be a sample; add --header yes or --header no", t.File.Name, s.rows[data].Line)
-			}
+		isHeader, err := t.numbersAsNames(s, data)
+		if err != nil {
+			return err
+		} else if isHeader {
 			header, data = data, data+1
-			t.warn(s.rows[header].Line, "was taken as the nodes' numbers; if it is a sample, add --header no")
 		}
 	}
 	for ; header >= 0 && data < len(s.rows); data++ {
@@ -180,14 +41,14 @@ func (t *Table) readHeader(lines []line, format Format) error {
 		if values, words := s.tally(row); !row.Comment && (values > 0 || words == 0 || data > header+2) {
 			break
 		} else if !row.Comment {
-			t.warn(row.Line, "has no numbers, and was passed over as part of the header")
+			t.warn(row.Line, "has no numbers, and was skipped as part of the header")
 		}
 	}
 	if data >= len(s.rows) {
 		return fmt.Errorf("%s has no samples below its header", t.File.Name)
 	}
 	if above := slices.IndexFunc(s.rows[:max(header, 0)], s.isData); above >= 0 && len(s.rows[above].Cells) >= len(s.numeric) {
-		t.warn(s.rows[above].Line, "has numbers, but was passed over because it is above the header")
+		t.warn(s.rows[above].Line, "has numbers, but was skipped because it is above the header")
 	}
 	var body [][]string
 	for _, row := range s.rows[data:] {
@@ -201,9 +62,60 @@ func (t *Table) readHeader(lines []line, format Format) error {
 		return t.name(s.rows[header], body)
 	}
 	for c := range filledWidth(body, t.usual) {
-		t.Names = append(t.Names, strconv.Itoa(c+1))
+		if t.Names = append(t.Names, strconv.Itoa(c+1)); c < len(t.aside) && t.aside[c] {
+			t.Names[c] = ""
+		}
 	}
 	return nil
+}
+
+// numbersAsNames decides whether a first row of different whole numbers holds the nodes' numbers.
+func (t *Table) numbersAsNames(s start, at int) (bool, error) {
+	row, below := s.rows[at], s.rows[at+1:]
+	skip := max(0, slices.IndexFunc(row.Cells, func(c string) bool { return c != "" }))
+	names := trimmed(row.Cells[skip:])
+	if !distinctIntegers(names) {
+		return false, nil
+	}
+	wholeRows, outside := 0, 0
+	for _, other := range below {
+		if cells := trimmed(other.Cells[min(skip, len(other.Cells)):]); countIf(cells, isInteger) == len(cells) {
+			wholeRows++
+		}
+	}
+	for c, name := range names {
+		if isFarOutside(name, below, skip+c) {
+			outside++
+		}
+	}
+	wholeIsRare, countsUp := 5*wholeRows < len(below), len(names) > 2 && cell.CountsUp(names)
+	nextHasNone := countIf(below[0].Cells[min(skip, len(below[0].Cells)):], isInteger) == 0
+	switch {
+	case len(names) > 1 && 2*outside > len(names) && len(below) > 4, countsUp && nextHasNone, skip == 1 && s.kinds[0] == stamp:
+		t.warn(row.Line, "was taken as the nodes' numbers; if it is a sample, add --header no")
+		return true, nil
+	case len(names) > 1 && nextHasNone:
+		return false, fmt.Errorf("%s, line %d has whole numbers, unlike the next, so it could name the nodes or be a sample; add --header yes or --header no", t.File.Name, row.Line)
+	case len(below) > 4 && (outside > 0 || countsUp || wholeIsRare && len(names) > 1):
+		t.warn(row.Line, "was taken as a sample; if its whole numbers name the nodes, add --header yes, or else --header no")
+	}
+	return false, nil
+}
+
+// isFarOutside reports whether a number is farther from most of a column's values than they are from each other.
+func isFarOutside(text string, rows []Row, c int) bool {
+	var values []float64
+	for _, row := range rows {
+		if v, err := (cell.Numbers{}).Number(strings.Replace(cellAt(row.Cells, c), ",", ".", 1)); err == nil && !math.IsNaN(v) {
+			values = append(values, v)
+		}
+	}
+	if slices.Sort(values); len(values) == 0 {
+		return false
+	}
+	low, high := values[len(values)/20], values[len(values)-1-len(values)/20]
+	v, _ := cell.Integer(text)
+	return math.Abs(float64(v)-(low+high)/2) > 3*(high-low)
 }
 
 // filledWidth is the number of columns, out of the first limit, up to the last that holds anything.
@@ -237,8 +149,12 @@ func (t *Table) name(header Row, body [][]string) error {
 	for _, row := range body {
 		longest = max(longest, len(row))
 	}
+	// Some programs write the last column only in the rows that have a note.
+	if last := len(trimmed(names)) - 1; last == longest && t.Separator != spaces && cell.Find(names[last:], "comment", "comments", "note", "notes", "remark", "remarks", "event") == 0 {
+		longest++
+	}
 	if len(names) < width || len(trimmed(names)) > longest {
-		return fmt.Errorf("%s, line %d names %s but the rows below have %d; give each column one name, and put quotes round any name or number that holds the separator", t.File.Name, header.Line, cell.Count(len(trimmed(names)), "column"), width)
+		return fmt.Errorf("%s, line %d names %s but the rows below have %d; give each column one name, and put quotes around any name or number that holds the separator", t.File.Name, header.Line, cell.Count(len(trimmed(names)), "column"), width)
 	}
 	t.Names = names[:max(width, len(trimmed(names)))]
 	return nil

@@ -91,7 +91,7 @@ func (r *lineReader) physical() (string, bool) {
 	r.read++
 	data := r.scanner.Bytes()
 	if bytes.IndexByte(data, 0) >= 0 {
-		r.err = fmt.Errorf("%s, line %d holds zero bytes, so it is damaged or is not text; rdrls reads text tables, .npy, .npz and MAT v5", r.name, r.read)
+		r.err = fmt.Errorf("%s, line %d holds zero bytes, so it is damaged or is not text; rdrls reads text tables, .xlsx, WAV, .npy, .npz and MAT v5", r.name, r.read)
 		return "", false
 	}
 	repaired := text.Repair(data)

@@ -88,7 +88,7 @@ func usualWidth(rows [][]string) (width, count int) {
 	return width, count
 }
 
-func isValue(s string) bool { return cell.IsNumber(s) || cell.IsStamp(s) }
+func isValue(s string) bool { return cell.IsAnyNumber(s) || cell.IsStamp(s) }
 
 // findSeparator picks the one that leaves the most values whole. It is in doubt
 // if each line is like 1,5: two whole numbers, or one with a decimal comma.
@@ -122,7 +122,7 @@ func findSeparator(lines []line) (best byte, doubt bool) {
 		}
 	case ',':
 		separates := func(s string) bool {
-			return strings.Contains(s, ",") && (!cell.IsNumber(s) || strings.HasSuffix(s, ",") || s[0] == ',')
+			return strings.Contains(s, ",") && (!cell.IsAnyNumber(s) || strings.HasSuffix(s, ",") || s[0] == ',')
 		}
 		if slices.ContainsFunc(slices.Concat(spaced...), separates) || slices.ContainsFunc(body, func(s string) bool { return strings.Contains(s, `"`) }) {
 			break

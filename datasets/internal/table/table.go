@@ -40,6 +40,8 @@ type Table struct {
 	// hashedNames is set if rows start with names such as #1, so that they are not comments.
 	hashedNames bool
 	joinsClock  bool
+	// aside marks the columns of notes beside the table, which are read as empty.
+	aside []bool
 }
 
 // Row is one line's cells.
@@ -62,7 +64,7 @@ func Open(file *input.File, format Format) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Table{File: file, Separator: cmp.Or(given, named), hashedNames: hashedNames(lines)}
+	t := &Table{File: file, Separator: cmp.Or(file.Separator, given, named), hashedNames: hashedNames(lines)}
 	if t.Separator == 0 {
 		var doubt bool
 		t.Separator, doubt = findSeparator(t.unhashed(lines))
@@ -109,6 +111,16 @@ func (t *Table) readSample(lastLine int) error {
 		return fmt.Errorf("%s has no samples below its header", t.File.Name)
 	}
 	return rows.Err()
+}
+
+func (t *Table) split(cells []string, s string) []string {
+	cells = split(cells, s, t.Separator)
+	for c, aside := range t.aside[:min(len(t.aside), len(cells))] {
+		if aside {
+			cells[c] = ""
+		}
+	}
+	return cells
 }
 
 func (t *Table) warn(line int, what string) {
@@ -170,7 +182,7 @@ func (r *Rows) Next() bool {
 		return true
 	}
 	if word := strings.TrimSpace(footer.text); word != "" && !strings.EqualFold(word, "EOF") && !strings.EqualFold(word, "END") {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%s, line %d is the last and is not a whole row, so it was passed over: %s", t.File.Name, footer.number, cell.Quote(word)))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s, line %d is the last and is not a whole row, so it was skipped: %s", t.File.Name, footer.number, cell.Quote(word)))
 	}
 	return false
 }
@@ -178,11 +190,11 @@ func (r *Rows) Next() bool {
 // passes splits a line, and reports whether it is blank, a comment or the header again.
 func (r *Rows) passes(l line) bool {
 	t := r.table
-	r.Cells = split(r.Cells[:0], l.text, t.Separator)
+	r.Cells = t.split(r.Cells[:0], l.text)
 	if isComment(l.text) && (!t.hashedNames || !isHashedName(l.text)) {
 		if !r.commented && len(r.Cells) >= max(t.fewest, 2) && isValue(r.Cells[max(t.fewest, 2)-1]) {
 			r.commented = true
-			r.Warnings = append(r.Warnings, fmt.Sprintf("%s, line %d looks like a sample but starts as a comment does; it and any like it were passed over", t.File.Name, l.number))
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s, line %d looks like a sample but starts as a comment does; it and any like it were skipped", t.File.Name, l.number))
 		}
 		return true
 	}
@@ -203,7 +215,7 @@ func (r *Rows) passes(l line) bool {
 func (r *Rows) wrongWidth(line, cells int) bool {
 	fix := "leave an empty cell or NA for a missing value"
 	if cells > len(r.table.Names) {
-		fix = "put quotes round any cell that holds the separator, such as a decimal comma"
+		fix = "put quotes around any cell that holds the separator, such as a decimal comma"
 	}
 	r.lines.err = fmt.Errorf("%s, line %d has %s but the table has %d; %s", r.table.File.Name, line, cell.Count(cells, "column"), len(r.table.Names), fix)
 	return false

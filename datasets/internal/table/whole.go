@@ -26,7 +26,7 @@ func ReadAll(file *input.File, separatorName string) (rows []Row, separator byte
 	}
 	t := Table{hashedNames: hashedNames(lines)}
 	found, _ := findSeparator(t.unhashed(lines))
-	separator = cmp.Or(given, named, found)
+	separator = cmp.Or(file.Separator, given, named, found)
 
 	r, err := openLines(file)
 	if err != nil {
@@ -84,5 +84,5 @@ func Transpose(file *input.File, separatorName string) (*input.File, error) {
 		}
 		out.WriteByte('\n')
 	}
-	return input.FromBytes(file.Name+" (with rows and columns swapped)", []byte(out.String()))
+	return input.FromText(file.Name+" (with rows and columns swapped)", []byte(out.String())), nil
 }

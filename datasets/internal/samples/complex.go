@@ -1,0 +1,78 @@
+package samples
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/rdrls/lab/datasets/internal/cell"
+	"github.com/rdrls/lab/rdrls"
+)
+
+// Parts is how many numbers make a value.
+func (r *Recording) Parts() int {
+	if r.Complex {
+		return 2
+	}
+	return 1
+}
+
+// pairParts makes one column of each pair such as d_re and d_im, unless the user named one of the two.
+func (c *columns) pairParts() {
+	o := c.options
+	named := slices.Concat(strings.Split(o.Column, ","), o.Inputs, o.Phases)
+	c.imaginary = map[int]int{}
+	for _, pair := range cell.FindPairs(c.table.Names) {
+		if !slices.ContainsFunc(named, func(name string) bool {
+			at := c.find(name)
+			return (at == pair.Real || at == pair.Imaginary) && !strings.EqualFold(name, pair.Name)
+		}) {
+			c.table.Names[pair.Real], c.imaginary[pair.Real] = pair.Name, c.take(pair.Imaginary)
+		}
+	}
+}
+
+// isComplex reports whether the columns in use make complex values, as far as the first rows show.
+func (c *columns) isComplex() bool {
+	return len(c.options.Phases) > 0 || slices.ContainsFunc(c.valueColumns(), func(at int) bool {
+		_, paired := c.imaginary[at]
+		return paired || slices.ContainsFunc(c.table.Column(at), cell.IsComplex)
+	})
+}
+
+// appendComplex appends the two parts of each value in some columns of the present row.
+func (c *textCursor) appendComplex(values []float64, columns []int) ([]float64, error) {
+	readReal := func(columns ...int) (x [3]float64, err error) {
+		for i, at := range columns {
+			if x[i], err = c.numbers.Value(c.rows.Cells[at]); err != nil {
+				return x, c.rows.Fault(at, err)
+			}
+		}
+		return x, nil
+	}
+	if len(c.options.Phases) > 0 {
+		x, err := readReal(columns...)
+		return appendParts(values, clarke(x[0], x[1], x[2])), err
+	}
+	for _, at := range columns {
+		if other, paired := c.imaginary[at]; paired {
+			x, err := readReal(at, other)
+			if values = appendParts(values, c.numbers.MaskComplex(x[0], x[1])); err != nil {
+				return nil, err
+			}
+			continue
+		}
+		z, err := c.numbers.Complex(c.rows.Cells[at])
+		if values = appendParts(values, z); err != nil {
+			return nil, c.rows.Fault(at, err)
+		}
+	}
+	return values, nil
+}
+
+func appendParts(values []float64, z complex128) []float64 { return append(values, real(z), imag(z)) }
+
+var _ = rdrls.Version
+
+func clarke(a, b, c float64) complex128 {
+	return complex(0.816496580927726*(a-b/2-c/2), 0.7071067811865476*(b-c))
+}
