@@ -107,7 +107,7 @@ func TestFilesFromNumPySciPyAndOctave(t *testing.T) {
 	wantText(t, fmt.Sprint(must(four.LoadNetwork(at("places.npz"), links{Radius: 1})).Network.Edges()), chain)
 
 	for name, want := range map[string]string{
-		"complex.npy": "save its real or imaginary part", "records.npy": "a record array", "objects.npy": "pickled", "square.npy": "--samples-in",
+		"records.npy": "a record array", "objects.npy": "pickled", "square.npy": "--samples-in",
 		"version4.mat": "if it is v4", "own-text.mat": "save('-v7', name)", "regression.npz:nope": `no one array named "nope"; it holds u (5×2×3), d (5×2)`,
 		"long-names.npz": "save them as text", "long-column.npz": "save them as text", "appended.npy": "several arrays",
 		"timed.npy": "add --time-column 1", "regression.npz:u": "must be a matrix of samples by nodes", "chain-octave.mat": "name the measurements with --column",

@@ -113,7 +113,7 @@ func TestNetworkFaultsAreNamed(t *testing.T) {
 		{"a,b,c", "a b c\nb c\n", links{}, "lists of neighbours"},
 		{"a,b", "node,x,y\na,0,0\nb,1,1\n", links{}, "holds positions; say which nodes to link with --radius R or --nearest K"},
 		{"a,b", "a,0.5,0\nb,1.5,1\n", links{}, "if these are positions"},
-		{"a,b", "a,b\n", links{Radius: 1}, "does not plainly hold positions"},
+		{"a,b", "a,b\n", links{Radius: 1}, "does not clearly hold positions"},
 		{"a,b", "node,x,y\na,0,0\nb,1,\n", links{Radius: 1}, "line 3, column 3"},
 		{"a,b", "node,x,y\na,0,0\nb,1,1\na,2,2\n", links{Radius: 1}, `line 4 gives the node "a" twice`},
 		{"a,b", "node,lat,lon\na,120,0\nb,1,1\n", links{Radius: 1}, "not in degrees"},

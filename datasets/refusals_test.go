@@ -82,10 +82,10 @@ func TestDoubtsAndFaultsAreNamed(t *testing.T) {
 
 func TestFilesThatCannotBeRead(t *testing.T) {
 	ar := options{AR: 1}
-	wantError(t, second(openText(t, ar, "log.XLSX", "PK\x03\x04")), "log.XLSX is a spreadsheet, which rdrls does not read; save the sheet as CSV")
+	wantError(t, second(openText(t, ar, "log.XLSX", "PK\x03\x04")), "log.XLSX is damaged or is not an .xlsx workbook")
 	wantError(t, second(openText(t, ar, "old.mat", "\x00\x00\x00\x00\x01")), "if it is v4")
 	wantError(t, second(openText(t, ar, "a.csv", "time,p,q\n1,2,3\n", "b.csv", "time,p,q\n1,2,3\n")), "--column, or add --wide")
-	wantError(t, second(openText(t, ar, "a.csv", "time,v\n1,2\n", "b.csv", "time,v\n2024-01-01,2\n")), "write them all alike")
+	wantError(t, second(openText(t, ar, "a.csv", "time,v\n1,2\n", "b.csv", "time,v\n2024-01-01,2\n")), "write them all in the same way")
 	wantError(t, second(openText(t, options{}, "a.csv", "time,d,u1\n1,2,3\n", "b.csv", "time,d,u1,u2\n1,2,3,4\n")), "b.csv has 2 regressors")
 	wantError(t, second(datasets.Open(t.Context(), ar, t.TempDir())), "is a folder")
 	wantError(t, second(datasets.Open(t.Context(), ar)), "no data file")
@@ -106,7 +106,7 @@ func TestLikelySlipsAreWarnedOf(t *testing.T) {
 		edit("é,2", "#é,2"):        "line 5 looks like a sample but starts as a comment does",
 		cleanLong + "a":            "line 8 is the last and is not a whole row",
 		stamped("1", "2", "5"):     "no node has a row for 3 before",
-		"d,x\n1,2\n\n3,4\n5,6\n":   "line 3 is blank and was passed over",
+		"d,x\n1,2\n\n3,4\n5,6\n":   "line 3 is blank and was skipped",
 		longLog(30) + "nl,3,0,0\n": `the node "nl" has only 1 sample`,
 	} {
 		r, err := openText(t, options{Taps: 1}, "log.csv", text)

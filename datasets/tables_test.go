@@ -81,7 +81,7 @@ var longSpellings = []spelling{
 	{name: "other numerals", text: edit("-3", "−3", "0.125", "1.25D-01", "8.5", "+85e-1")},
 	{name: "case and units", text: edit("node,time,d,x", "Sensor ID,TIME (s),D [V], X ")},
 	{name: "units apart", text: edit(",", " ", "time", "time (s)")},
-	{name: "title", text: "Log of 3 May, roof\n\nRows,6,,\nStation,Roof,,\n" + cleanLong, warning: "passed over because it is above the header"},
+	{name: "title", text: "Log of 3 May, roof\n\nRows,6,,\nStation,Roof,,\n" + cleanLong, warning: "skipped because it is above the header"},
 	{name: "comments", text: "# made by \"hand\n% too\n" + edit("a,2", "# a pause\na,2")},
 	{name: "commented header", text: "# a log\n# " + cleanLong},
 	{name: "group row", text: "Sensor,Time,Values,Values\n" + cleanLong},
