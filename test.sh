@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")"
 
 packages=(gcc jupyter-notebook jupyter-nbconvert python3-jupyter-kernel-test python3-nbformat python3-scipy
-  octave chromium qemu-user poppler-utils)
+  octave chromium qemu-user poppler-utils tmux)
 
 if command -v apt-get >/dev/null; then
   missing=()

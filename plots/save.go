@@ -21,10 +21,7 @@ import (
 	"github.com/rdrls/lab/internal/atomicfile"
 )
 
-const (
-	printDPI  = 300
-	screenDPI = 144
-)
+const printDPI = 300
 
 // Save writes a drawing to a file whose name ends in .png (at 300 dpi), .svg or
 // .pdf. It makes the folder if need be, and leaves the file whole or untouched.

@@ -2,78 +2,134 @@ package plots
 
 import (
 	"cmp"
+	"crypto/rand"
 	"errors"
 	"fmt"
-	"html"
 	"io/fs"
 	"os"
-	"strings"
-	"time"
+	"sync"
 
-	"github.com/janpfeifer/gonb/gonbui"
-	"github.com/janpfeifer/gonb/gonbui/protocol"
 	"golang.org/x/term"
 
 	"github.com/rdrls/lab/internal/ambient"
+	"github.com/rdrls/lab/internal/atomicfile"
 	"github.com/rdrls/lab/rdrls"
 )
 
-func init() {
-	if gonbui.IsNotebook {
-		ambient.Set(ambient.Host{Show: showInGoNB, Progress: progressInGoNB})
-	}
-}
+// A notebook shows an inch as this many CSS pixels. Its PNGs have twice as many, to be sharp on dense screens.
+const notebookDPI = 120
 
 // Show displays a drawing. In a notebook it appears inline. Anywhere else Show
 // prints a text chart and saves a PNG in the working folder, under a new name
 // that it prints. An error goes to standard error too, so it is safe to ignore.
-func Show(d Drawing) error {
-	image, err := render(d, ".png", screenDPI)
-	if err == nil {
-		show := ambient.Get().Show
-		if show == nil {
-			show = showInTerminal
-		}
-		width, _ := sizeOf(d)
-		err = show(ambient.Picture{
-			Title: cmp.Or(printable(titleOf(d)), "figure"), PNG: image, Width: int(width.Dots(screenDPI)),
-			Text: func(columns, rows int) string { return asText(d, columns, rows) },
-		})
-	}
+func Show(d Drawing) error { return complain(show(d)) }
+
+func show(d Drawing) error {
+	picture, err := pictureOf(d)
 	if err != nil {
-		fmt.Fprintln(os.Stderr, "plots.Show:", err)
+		return err
+	}
+	if notebook := ambient.Get().Notebook; notebook != nil {
+		return notebook.Show("", picture)
+	}
+	terminal().Print(chart(d))
+	name, err := saveAsNew(picture)
+	if err == nil {
+		terminal().Print("saved " + name + "\n")
 	}
 	return err
 }
 
-func showInTerminal(p ambient.Picture) error {
+// Live is a figure that is updated in place, as from a loop. The zero value is ready to use:
+//
+//	var live plots.Live
+//	for _, lambda := range []float64{0.9, 0.99, 0.999} {
+//		res, _ := exp.Run(ctx, rdrls.RobustRLS{Lambda: lambda})
+//		live.Show(plots.LearningCurves(res))
+//	}
+type Live struct {
+	mu       sync.Mutex
+	id, file string
+}
+
+// Show is like the function [Show], but replaces the drawing that it showed last. Outside a notebook it
+// keeps to one PNG, and only the prompt draws the text chart. Every call draws the figure in full,
+// so in a quick loop call it only now and then.
+func (l *Live) Show(d Drawing) error {
+	picture, err := pictureOf(d)
+	if err != nil {
+		return complain(err)
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.id == "" {
+		l.id = rand.Text()
+	}
+	if notebook := ambient.Get().Notebook; notebook != nil {
+		return complain(notebook.Show(l.id, picture))
+	}
+	if l.file != "" {
+		err = atomicfile.WriteBytes(l.file, picture.PNG)
+	} else if l.file, err = saveAsNew(picture); err == nil {
+		terminal().Print("saved " + l.file + ", which each update replaces\n")
+	}
+	terminal().Redraw(l.id, chart(d))
+	return complain(err)
+}
+
+func pictureOf(d Drawing) (ambient.Picture, error) {
+	image, err := render(d, ".png", 2*notebookDPI)
+	if err != nil {
+		return ambient.Picture{}, err
+	}
+	width, _ := sizeOf(d)
+	return ambient.Picture{Title: cmp.Or(printable(titleOf(d)), "figure"), PNG: image, Width: int(width.Dots(notebookDPI))}, nil
+}
+
+func complain(err error) error {
+	if err != nil {
+		terminal().Complain(fmt.Sprint("plots.Show: ", err))
+	}
+	return err
+}
+
+// chart draws in characters, as wide as the terminal.
+func chart(d Drawing) string {
 	columns := 80
 	if width, _, err := term.GetSize(int(os.Stdout.Fd())); err == nil && width > 0 {
 		columns = min(width, 120)
 	}
-	fmt.Print(p.Text(columns, 22))
+	return asText(d, columns, 22)
+}
+
+func saveAsNew(p ambient.Picture) (name string, err error) {
 	for n := 1; ; n++ {
 		name := fmt.Sprintf("figure-%d.png", n)
 		file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 		if errors.Is(err, fs.ErrExist) {
 			continue
+		} else if err != nil {
+			return "", err
 		}
-		if err == nil {
-			_, err = file.Write(p.PNG)
-			err = errors.Join(err, file.Close())
-		}
-		if err == nil {
-			fmt.Println("saved", name)
-		}
-		return err
+		_, err = file.Write(p.PNG)
+		return name, errors.Join(err, file.Close())
 	}
 }
 
-func showInGoNB(p ambient.Picture) error {
-	gonbui.SendData(&protocol.DisplayData{Data: map[protocol.MIMEType]any{protocol.MIMEImagePNG: p.PNG, protocol.MIMETextPlain: p.Title}})
-	gonbui.Sync() // or the program may end before the figure arrives
-	return gonbui.Error()
+func terminal() ambient.Terminal {
+	if t := ambient.Get().Terminal; t != nil {
+		return t
+	}
+	return standardStreams{}
 }
+
+type standardStreams struct{}
+
+func (standardStreams) Print(text string)    { fmt.Print(text) }
+func (standardStreams) Complain(line string) { fmt.Fprintln(os.Stderr, line) }
+
+// Redraw does nothing: the program may have printed since, and that must not be erased.
+func (standardStreams) Redraw(string, string) {}
 
 // Progress returns a function for [rdrls.Experiment.Progress] that shows a bar with
 // the time left: inline in a notebook, and elsewhere on standard error if that is a terminal.
@@ -93,15 +149,8 @@ func Progress(label string) func(rdrls.Progress) {
 	}
 }
 
-func progressText(p ambient.Progress) string {
-	if p.Left == 0 {
-		return fmt.Sprintf("%3.0f%%", 100*p.Done)
-	}
-	return fmt.Sprintf("%3.0f%%, %v left", 100*p.Done, (p.Left + time.Second/2).Round(time.Second))
-}
-
 func progressInTerminal(label string) func(ambient.Progress) {
-	const cells, clearLine = 24, "\r\x1b[K"
+	const clearLine = "\r\x1b[K"
 	onTerminal := term.IsTerminal(int(os.Stderr.Fd()))
 	return func(p ambient.Progress) {
 		switch {
@@ -109,22 +158,7 @@ func progressInTerminal(label string) func(ambient.Progress) {
 		case p.Ended:
 			fmt.Fprint(os.Stderr, clearLine)
 		default:
-			bar := strings.Repeat("=", max(0, min(int(p.Done*cells), cells)))
-			fmt.Fprint(os.Stderr, clearLine, strings.TrimSpace(fmt.Sprintf("%.30s [%-*s] %s", printable(label), cells, bar, progressText(p))))
-		}
-	}
-}
-
-func progressInGoNB(label string) func(ambient.Progress) {
-	id, shown := gonbui.UniqueId(), false
-	return func(p ambient.Progress) {
-		switch {
-		case !p.Ended && p.Elapsed > time.Second/2:
-			shown = true
-			gonbui.UpdateHTML(id, fmt.Sprintf(`%s <progress value="%.3f"></progress> %s`, html.EscapeString(label), p.Done, progressText(p)))
-		case p.Ended && shown:
-			gonbui.UpdateHTML(id, "")
-			gonbui.Sync()
+			fmt.Fprint(os.Stderr, clearLine, p.Bar(label))
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package scripting
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -42,8 +43,9 @@ type Session struct {
 	machine *rt.Machine
 	linker  *lower.Linker
 	inputs  int
-	// offered is the context last put in the variable ctx.
-	offered context.Context
+	// variable is the predeclared ctx, and offered is the context last put in it.
+	variable *context.Context
+	offered  context.Context
 }
 
 // NewSession returns an empty session.
@@ -85,10 +87,8 @@ func (s *Session) Load(ctx context.Context, name, source string) (Result, error)
 		return result, compileError(problems, unnamed)
 	}
 	variable := job.Context()
-	if variable != nil && (*variable == nil || *variable == s.offered) {
-		s.offered = s.machine.Context(ctx)
-		*variable = s.offered
-	}
+	s.variable = cmp.Or(variable, s.variable)
+	s.offer(ctx)
 	outcome := s.machine.Run(ctx, job.Funcs...)
 	state, report := job.Finish(outcome.Err == nil)
 	s.state.Store(state)

@@ -37,7 +37,7 @@ type terminal struct {
 func startTerminal(t testing.TB, dir string, env ...string) *terminal {
 	cmd := exec.Command("repl")
 	cmd.Dir = dir
-	cmd.Env = append(append(os.Environ(), "TERM=xterm", "INPUTRC="+os.DevNull, "RDRLS_HISTORY="+filepath.Join(dir, "history")), env...)
+	cmd.Env = append(append(os.Environ(), "TERM=xterm", "RDRLS_HISTORY="+filepath.Join(dir, "history")), env...)
 	tty, err := pty.StartWithSize(cmd, &pty.Winsize{Rows: 40, Cols: 120})
 	if err != nil {
 		t.Fatal(err)

@@ -3,8 +3,11 @@
 package ambient
 
 import (
+	"fmt"
+	"strings"
 	"sync/atomic"
 	"time"
+	"unicode"
 )
 
 // Progress is how far a run has come. It converts to rdrls.Progress.
@@ -14,23 +17,53 @@ type Progress struct {
 	Ended         bool
 }
 
-// Picture is a figure on its way to a display.
+// ProgressDelay is how long a run goes before it gets a progress bar.
+const ProgressDelay = time.Second / 2
+
+// Words says how far the run has come, and how long it has left.
+func (p Progress) Words() string {
+	text := fmt.Sprintf("%.0f%%", 100*p.Done)
+	if p.Left > 0 {
+		text += fmt.Sprintf(", %v left", p.Left.Truncate(time.Second)+time.Second)
+	}
+	return text
+}
+
+// Bar draws the progress on one line of a terminal.
+func (p Progress) Bar(label string) string {
+	const cells = 24
+	label = strings.Join(strings.FieldsFunc(label, unicode.IsControl), " ")
+	filled := strings.Repeat("=", max(0, min(int(p.Done*cells), cells)))
+	return strings.TrimSpace(fmt.Sprintf("%.30s [%-*s] %s", label, cells, filled, p.Words()))
+}
+
+// Picture is a figure on its way to a notebook.
 type Picture struct {
 	Title string
 	PNG   []byte
 	// Width is the width at which to show the PNG, in CSS pixels.
 	Width int
-	// Text draws the figure in characters.
-	Text func(columns, rows int) string
+}
+
+// Terminal is a screen that must know of all that is printed on it, since it erases some of its rows.
+type Terminal interface {
+	// Print writes to standard output, and Complain writes a line to standard error.
+	Print(text string)
+	Complain(line string)
+	// Redraw prints text in place of the last one with this ID, if nothing has been printed since.
+	Redraw(id, text string)
 }
 
 // Host receives what running code shows. A nil field leaves the usual behaviour.
 type Host struct {
-	// Show displays a figure for plots.Show.
-	Show func(Picture) error
+	// Notebook displays figures. Without one they are saved to files, and drawn as text.
+	Notebook *Notebook
+	Terminal Terminal
 	// Progress starts one progress display and returns the function that updates it.
 	// It serves plots.Progress, and every run that has no Progress of its own.
 	Progress func(label string) func(Progress)
+	// Interact shows a panel's sliders and its figure, and redraws the figure as they move.
+	Interact func(Panel) error
 }
 
 var host atomic.Pointer[Host]

@@ -2,6 +2,7 @@
 package testtool
 
 import (
+	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -31,6 +32,14 @@ func Python(t testing.TB, modules ...string) string {
 	}
 	missing(t, "Python with "+strings.Join(modules, ", "))
 	return ""
+}
+
+// SeedRapid makes a property test repeat, unless -rapid.seed asks for another run.
+func SeedRapid(t testing.TB) {
+	t.Helper()
+	if seed := flag.Lookup("rapid.seed"); seed == nil || seed.Value.String() == "0" && seed.Value.Set("1") != nil {
+		t.Fatal("the test has no -rapid.seed to set")
+	}
 }
 
 // Root returns the folder that holds go.mod.

@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"go/scanner"
+	"go/token"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -42,7 +44,7 @@ type matchType struct {
 }
 
 func (s *server) complete(request cursorRequest) completeReply {
-	code, _ := splitMagics(request.Code)
+	code := splitCell(s.session, request.Code).code
 	end := request.offset()
 	start, completions := s.session.Complete(code, end)
 	reply := completeReply{
@@ -65,8 +67,13 @@ type inspectReply struct {
 
 // inspect documents the name at the cursor or, failing that, the call or literal that the cursor is in.
 func (s *server) inspect(request cursorRequest) inspectReply {
-	for _, offset := range []int{request.offset(), openBracket(request.Code[:request.offset()])} {
-		if name := nameAt(request.Code, offset); name != "" {
+	code := splitCell(s.session, request.Code).code
+	offsets := []int{request.offset()}
+	if bracket, found := openBracket(code[:request.offset()]); found {
+		offsets = append(offsets, bracket)
+	}
+	for _, offset := range offsets {
+		if name := nameAt(code, offset); name != "" {
 			if text, err := s.session.Doc(name); err == nil {
 				return inspectReply{Status: "ok", Found: true, Data: wire.Bundle{}.Set("text/plain", text)}
 			}
@@ -83,20 +90,24 @@ func nameAt(code string, offset int) string {
 	return strings.TrimSuffix(code[start:end], ".")
 }
 
-// openBracket returns the offset of the last bracket that is not closed, or 0.
-func openBracket(code string) int {
-	depth := 0
-	for i := len(code) - 1; i >= 0; i-- {
-		switch code[i] {
-		case ')', '}':
-			depth++
-		case '(', '{':
-			if depth--; depth < 0 {
-				return i
-			}
+// openBracket returns the offset of the bracket of the call or literal that code ends in.
+func openBracket(code string) (offset int, found bool) {
+	var s scanner.Scanner
+	file := token.NewFileSet().AddFile("", -1, len(code))
+	s.Init(file, []byte(code), nil, 0)
+	var open []int
+	for pos, tok, _ := s.Scan(); tok != token.EOF; pos, tok, _ = s.Scan() {
+		switch tok {
+		case token.LPAREN, token.LBRACE:
+			open = append(open, file.Offset(pos))
+		case token.RPAREN, token.RBRACE:
+			open = open[:max(len(open)-1, 0)]
 		}
 	}
-	return 0
+	if len(open) == 0 {
+		return 0, false
+	}
+	return open[len(open)-1], true
 }
 
 type isCompleteReply struct {
@@ -104,9 +115,9 @@ type isCompleteReply struct {
 	Indent *string `json:"indent,omitempty"`
 }
 
-func isComplete(request cursorRequest) isCompleteReply {
-	code, _ := splitMagics(request.Code)
-	if _, asked := helpTopic(code); asked || scripting.IsComplete(code) {
+func (s *server) isComplete(request cursorRequest) isCompleteReply {
+	code := splitCell(s.session, request.Code).code
+	if scripting.IsComplete(code) {
 		return isCompleteReply{Status: "complete"}
 	}
 	line := code[strings.LastIndex(code, "\n")+1:]

@@ -5,13 +5,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/rdrls/lab/internal/jupyter/wire"
 	"github.com/rdrls/lab/plots"
 	"github.com/rdrls/lab/scripting"
 	"github.com/rdrls/lab/scripting/internal/display"
+	"github.com/rdrls/lab/scripting/internal/shortcut"
 )
 
 type executeReply struct {
@@ -38,11 +38,8 @@ type expression struct {
 
 // execute runs a cell. If that fails, it returns the requests that were queued behind it.
 func (s *server) execute(ctx context.Context, m wire.Message) (queued []wire.Message) {
-	ctx, cancel := context.WithCancel(ctx)
+	ctx, cancel := s.interruptible(ctx)
 	defer cancel()
-	s.mu.Lock()
-	s.interrupt = cancel
-	s.mu.Unlock()
 	defer s.busy(m)()
 
 	answer(s, m, wire.ExecuteRequest{StoreHistory: true, StopOnError: true}, func(request wire.ExecuteRequest) executeReply {
@@ -65,7 +62,9 @@ func (s *server) runRequest(ctx context.Context, m wire.Message, request wire.Ex
 		s.count++
 		name = fmt.Sprintf("In[%d]", s.count)
 	}
-	s.output.begin(ctx, m, request.Silent)
+	// Only a front end with a person at it offers standard input.
+	s.output.begin(ctx, m, request.Silent, request.AllowStdin)
+	s.notebook.BeginCell()
 	defer s.output.end()
 	defer s.input.open(ctx, m, request.AllowStdin)()
 	s.output.send("execute_input", struct {
@@ -76,7 +75,7 @@ func (s *server) runRequest(ctx context.Context, m wire.Message, request wire.Ex
 	reply := executeReply{Status: "ok", Count: s.count, Payload: []page{}, UserExpressions: map[string]expression{}}
 	var shown string
 	var err error
-	if topic, asked := helpTopic(request.Code); asked {
+	if topic, asked := shortcut.Question(s.session, request.Code); asked {
 		var text string
 		text, err = s.session.Doc(topic)
 		reply.Payload = []page{{Source: "page", Data: wire.Bundle{}.Set("text/plain", text)}}
@@ -87,7 +86,7 @@ func (s *server) runRequest(ctx context.Context, m wire.Message, request wire.Ex
 		s.history = append(s.history, historyEntry{line: s.count, input: request.Code, output: shown})
 	}
 	if err != nil {
-		f := s.explain(err, request.Code)
+		f := s.explain(err)
 		s.output.send("error", f)
 		return executeReply{Status: "error", Count: s.count, Failure: &f}
 	}
@@ -98,14 +97,59 @@ func (s *server) runRequest(ctx context.Context, m wire.Message, request wire.Ex
 }
 
 // runCell runs a cell and publishes its result, whose text it returns.
-func (s *server) runCell(ctx context.Context, name, cell string) (string, error) {
-	s.sources[name] = cell
-	code, magics := splitMagics(cell)
-	if err := s.runMagics(ctx, name, magics); err != nil {
+func (s *server) runCell(ctx context.Context, name, text string) (shown string, err error) {
+	switch shortcut.Word(s.session, text) {
+	case "help":
+		text = "%help"
+	case "exit":
+		s.output.complain("note: to end this kernel, choose Kernel > Shut Down Kernel; in a console, press Ctrl-D\n")
+		return "", nil
+	}
+	s.sources[name] = text
+	c := splitCell(s.session, text)
+	ended, err := s.runMagics(ctx, name, c.magics)
+	if err != nil {
 		return "", err
 	}
-	prepared := scope(code, magics, s.declared)
+	defer ended()
+	for i := 0; i < len(c.steps) && err == nil; i++ {
+		if step := c.steps[i]; step.command != "" {
+			err = shortcut.Run(ctx, step.command, s.output.stream("stdout"), s.output.stream("stderr"))
+		} else {
+			shown, err = s.runGo(ctx, name, c, step, i == len(c.steps)-1)
+		}
+	}
+	if exitedWell(err) {
+		err = nil
+	}
+	return shown, err
+}
+
+// exitedWell reports whether code called os.Exit(0). As on GoNB, that only ends the cell.
+func exitedWell(err error) bool {
+	var exit *scripting.ExitError
+	return errors.As(err, &exit) && exit.Code == 0
+}
+
+// outcome returns what ended the code, if anything did, or else the errors that nothing took.
+func (s *server) outcome(report display.Report, err error) error {
+	if report.Unhandled == nil {
+		return err
+	}
+	if err == nil || exitedWell(err) {
+		return report.Unhandled
+	}
+	s.output.complain(report.Unhandled.Error() + "\n")
+	return err
+}
+
+// runGo runs one step of a cell. The last step's value is the cell's result.
+func (s *server) runGo(ctx context.Context, name string, c cell, step step, last bool) (shown string, err error) {
+	prepared := scope(c.only(step), c.magics, s.declared)
+	took := shortcut.Stopwatch()
 	result, err := s.session.Load(ctx, name, prepared.code)
+	elapsed := took()
+	s.output.drainProcess()
 	if invalid := (*scripting.CompileError)(nil); !errors.As(err, &invalid) {
 		for _, name := range prepared.declares {
 			s.declared[name] = true
@@ -114,23 +158,26 @@ func (s *server) runCell(ctx context.Context, name, cell string) (string, error)
 			result.Notices = append(result.Notices, fmt.Sprintf(
 				"As on GoNB, the variables after %%%% were not kept, since %s hides a declaration. Rename it to keep them.", prepared.hides))
 		}
-	}
-	if exit := (*scripting.ExitError)(nil); errors.As(err, &exit) && exit.Code == 0 {
-		err = nil // as on GoNB, it only ends the cell
+		if step.timed {
+			s.output.say(elapsed + "\n")
+		}
 	}
 	report := display.Describe(ctx, result)
-	s.output.drainProcess()
 	s.output.complain(report.Complaints)
-	if len(report.Values) == 0 {
+	err = s.outcome(report, err)
+	if len(report.Values) == 0 || !last {
 		return "", err
 	}
 	if drawing, ok := report.Values[0].Value.(plots.Drawing); ok && len(report.Values) == 1 {
-		_ = plots.Show(drawing) // it prints its own error
+		if plots.Show(drawing) != nil && err == nil {
+			s.output.drainProcess() // Show has printed the cause
+			err = errors.New("the figure could not be shown")
+		}
 		return "", err
 	}
-	shown := represent(report)
-	shown.Count = new(s.count)
-	s.output.send("execute_result", shown)
+	content := represent(report)
+	content.Count = new(s.count)
+	s.output.send("execute_result", content)
 	return report.Text, err
 }
 
@@ -147,16 +194,16 @@ func represent(report display.Report) *wire.Display {
 func (s *server) evaluate(ctx context.Context, code string) expression {
 	result, err := s.session.Eval(ctx, code)
 	report := display.Describe(ctx, result)
-	if err == nil && report.Unhandled {
-		err = errors.New(strings.TrimSpace(report.Complaints))
+	if err == nil {
+		err = report.Unhandled
 	}
 	if err != nil {
-		return expression{Status: "error", Failure: new(s.explain(err, code))}
+		return expression{Status: "error", Failure: new(s.explain(err))}
 	}
 	return expression{Status: "ok", Display: represent(report)}
 }
 
-func (s *server) explain(err error, cell string) wire.Failure {
+func (s *server) explain(err error) wire.Failure {
 	var (
 		invalid *scripting.CompileError
 		fault   *scripting.PanicError
@@ -166,9 +213,6 @@ func (s *server) explain(err error, cell string) wire.Failure {
 	switch {
 	case errors.As(err, &invalid):
 		name = "CompileError"
-		if strings.Contains("\n"+cell, "\n!") {
-			text += "\nnote: only the gonb-rdrls kernel runs a line that starts with ! in a shell"
-		}
 	case errors.As(err, &fault):
 		name = "Panic"
 	case errors.As(err, &exit):

@@ -10,6 +10,7 @@ import (
 	"github.com/rdrls/lab/internal/jupyter/jupytertest"
 	"github.com/rdrls/lab/internal/jupyter/wire"
 	"github.com/rdrls/lab/internal/testtool"
+	"github.com/rdrls/lab/scripting"
 )
 
 // TestWithJupyter runs the Python tests in testdata, on a kernel that has no go command to call.
@@ -32,7 +33,8 @@ func TestWithJupyter(t *testing.T) {
 
 func TestMagicsAreOnlyOutsideStringsAndComments(t *testing.T) {
 	cell := "s := `\n%d\n` + x % y\n/*\n%%\n*/\n%%\r\nf()\n%ls"
-	code, magics := splitMagics(cell)
+	c := splitCell(scripting.NewSession(scripting.Options{}), cell)
+	code, magics := c.code, c.magics
 	if want := "s := `\n%d\n` + x % y\n/*\n%%\n*/\n   \nf()\n   "; code != want {
 		t.Errorf("the code is %q, want %q", code, want)
 	}
@@ -44,7 +46,7 @@ func TestMagicsAreOnlyOutsideStringsAndComments(t *testing.T) {
 func TestBatchesKeepCharactersWholeAndStreamsInOrder(t *testing.T) {
 	var got []wire.Stream
 	o := newOutput(func(_ wire.Message, _ string, content any) { got = append(got, content.(wire.Stream)) })
-	o.begin(context.Background(), wire.Message{}, false)
+	o.begin(context.Background(), wire.Message{}, false, true)
 	long := strings.Repeat("€", batchSize)
 	for _, s := range []wire.Stream{{Name: "stdout", Text: long}, {Name: "stderr", Text: "b"}, {Name: "stdout", Text: "c"}} {
 		_, _ = o.stream(s.Name).Write([]byte(s.Text))
@@ -64,7 +66,7 @@ func TestBatchesKeepCharactersWholeAndStreamsInOrder(t *testing.T) {
 
 func TestTextIsPacedByItsEncodedSize(t *testing.T) {
 	o := newOutput(func(wire.Message, string, any) {})
-	o.begin(context.Background(), wire.Message{}, false)
+	o.begin(context.Background(), wire.Message{}, false, true)
 	start := time.Now().Add(time.Hour)
 	o.paid, o.name, o.pending = start, "stdout", []byte(strings.Repeat("<\n", 1000))
 	o.sendPending(true)

@@ -40,8 +40,9 @@ func (s *server) load(ctx context.Context, path string) error {
 	s.sources[script.Name] = script.Source
 	result, err := s.session.Load(ctx, script.Name, script.Source)
 	s.output.drainProcess()
-	s.output.complain(display.Describe(ctx, result).Complaints)
-	if exit := (*scripting.ExitError)(nil); errors.As(err, &exit) && exit.Code == 0 {
+	report := display.Describe(ctx, result)
+	s.output.complain(report.Complaints)
+	if err = s.outcome(report, err); exitedWell(err) {
 		return nil
 	}
 	return err

@@ -3,86 +3,70 @@ package kernel
 import (
 	"context"
 	"fmt"
-	"go/scanner"
 	"go/token"
-	"regexp"
-	"strings"
+	"slices"
 
 	"github.com/rdrls/lab/scripting"
 	"github.com/rdrls/lab/scripting/internal/display"
+	"github.com/rdrls/lab/scripting/internal/shortcut"
 )
 
-const help = `Cells hold Go: imports, declarations and statements in any order. Values persist, and the last
-expression is shown. The library and the common standard packages need no import, and ctx is a
-context that an interrupt ends.
+const help = `Cells hold Go: imports, declarations and statements in any order. Variables stay from cell to cell,
+and the last expression is shown. The library and the common standard packages need no import, and
+ctx is a context that an interrupt ends.
 
-  %%       as on GoNB, comes between declarations and statements; here it is optional
-  NAME?    show documentation, as in rdrls.RobustRLS?
-  %load F  evaluate the file or folder F in this session, before the rest of the cell
-  %ls      list the variables
-  %reset   forget every variable and declaration
-  %help    show this text
+  NAME?          show documentation, as in RobustRLS?
+  %time CODE     run one statement, and say how long it took
+  %%time         the same for the whole cell
+  !COMMAND       run a command in the shell, as in !ls
+  %load FILE     run a file or a folder in this session, before the rest of the cell
+  %ls            list the variables
+  %reset         forget every variable and declaration
+  %%             on GoNB it comes between declarations and statements; here it is optional
+  %help          show this text
 `
 
-// magic is a line that starts with %.
-type magic struct {
-	offset, line int
-	text         string
-}
-
-// splitMagics blanks a cell's magic lines, keeping every position, and returns them. No line of Go starts
-// with %, except inside a raw string or a comment.
-func splitMagics(cell string) (code string, magics []magic) {
-	text := []byte(cell)
-	file := token.NewFileSet().AddFile("", -1, len(text))
-	var s scanner.Scanner
-	s.Init(file, []byte(cell), nil, 0)
-	for pos, tok, _ := s.Scan(); tok != token.EOF; pos, tok, _ = s.Scan() {
-		start := file.Offset(pos)
-		if tok != token.REM || start > 0 && cell[start-1] != '\n' {
-			continue
-		}
-		line, _, _ := strings.Cut(cell[start:], "\n")
-		magics = append(magics, magic{offset: start, line: 1 + strings.Count(cell[:start], "\n"), text: strings.TrimSpace(line)})
-		copy(text[start:], strings.Repeat(" ", len(line)))
-	}
-	return string(text), magics
-}
-
-// runMagics carries out all the magics or, if one is unknown, none.
-func (s *server) runMagics(ctx context.Context, name string, magics []magic) error {
-	stdout := s.output.stream("stdout")
-	list := func() { fmt.Fprint(stdout, display.Variables(ctx, s.session.Vars())) }
-	known := map[string]func(){
-		"%%": func() {}, "%main": func() {}, "%ls": list, "%list": list,
-		"%reset": func() { s.session.Reset(); clear(s.declared) },
-		"%help":  func() { fmt.Fprint(stdout, help) },
-	}
+// runMagics carries out all the magics or, if one is unknown, none. Call ended when the cell has run.
+func (s *server) runMagics(ctx context.Context, name string, magics []magic) (ended func(), err error) {
+	ended = func() {}
+	var actions []func() error
+	always := func(act func()) { actions = append(actions, func() error { act(); return nil }) }
 	for _, m := range magics {
-		if _, loads := loadPath(m.text); !loads && known[m.text] == nil {
-			return &scripting.CompileError{Problems: []scripting.Problem{{
+		switch path, loads := loadPath(m.text); {
+		case loads:
+			actions = append(actions, func() error { return s.load(ctx, path) })
+		case m.text == "%%" || m.text == "%main":
+		case slices.Contains([]string{"%ls", "%list", "%who", "%whos"}, m.text):
+			always(func() { s.output.say(display.Variables(ctx, s.session.Vars())) })
+		case m.text == "%reset":
+			always(s.reset)
+		case m.text == "%help":
+			always(func() { s.output.say(help) })
+		case m.text == "%time" || m.text == "%%time":
+			always(func() {
+				took := shortcut.Stopwatch()
+				ended = func() { s.output.say(took() + "\n") }
+			})
+		default:
+			return nil, &scripting.CompileError{Problems: []scripting.Problem{{
 				Pos: token.Position{Filename: name, Line: m.line, Column: 1}, Refused: true,
-				Message: fmt.Sprintf("this kernel has no %q; %%help lists what it has, and the gonb-rdrls kernel has GoNB's commands", m.text),
+				Message: fmt.Sprintf("this kernel has no %q; %%help lists what it has, and the kernel %q has GoNB's commands", m.text, compiledKernel),
 			}}}
 		}
 	}
-	for _, m := range magics {
-		if path, loads := loadPath(m.text); !loads {
-			known[m.text]()
-		} else if err := s.load(ctx, path); err != nil {
-			return err
+	for _, act := range actions {
+		if err := act(); err != nil {
+			return nil, err
 		}
 	}
-	return nil
+	return ended, nil
 }
 
-var question = regexp.MustCompile(`^\s*(?:\?\s*([\pL\d_.]+)|([\pL\d_.]+)\?)\s*$`)
+// compiledKernel is GoNB's name in Jupyter's menu.
+const compiledKernel = "Go (rdrls, compiled)"
 
-// helpTopic returns the name in a cell such as "rdrls.RLS?" or "?rdrls.RLS".
-func helpTopic(cell string) (name string, asked bool) {
-	match := question.FindStringSubmatch(cell)
-	if match == nil {
-		return "", false
-	}
-	return match[1] + match[2], true
+func (s *server) reset() {
+	s.session.Reset()
+	clear(s.declared)
+	s.closeSliders()
 }

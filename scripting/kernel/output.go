@@ -22,24 +22,31 @@ const (
 	byteTime    = 1500 * time.Nanosecond
 	messageTime = 2 * time.Millisecond
 	burst       = time.Second
-	// cellLimit is how much text a cell shows. Of the rest only the last tailSize bytes are kept.
-	cellLimit = 8 << 20
-	tailSize  = 16 << 10
+	// A cell shows this much text. Of the rest only the last tailLines lines, within tailSize bytes, are kept.
+	// A browser freezes on far less than a file can hold.
+	browserLines, browserBytes = 10_000, 1 << 20
+	fileBytes                  = 8 << 20
+	tailLines, tailSize        = 100, 16 << 10
 )
 
 // output publishes, in order, all that cells print and display.
 type output struct {
 	publish func(parent wire.Message, kind string, content any)
 	pipes   []*pipe
+	// displayed holds the IDs of the displays that were sent.
+	displayed sync.Map
 
 	mu sync.Mutex
 	// The cell that ran last, which also gets what its goroutines print afterwards.
 	parent      wire.Message
 	silent      bool
 	interrupted <-chan struct{}
-	shown       int
-	// idleBars are the cell's progress displays that another run may take.
-	idleBars []string
+	// watched is set if a person sees the output as it comes.
+	watched bool
+	// room is how many more lines and bytes may be shown. The cell is full when either is used up.
+	room struct{ lines, bytes int }
+	// caught, if not nil, takes the text instead.
+	caught *bytes.Buffer
 
 	name    string // the stream that pending belongs to
 	pending []byte
@@ -76,25 +83,28 @@ func (o *output) add(name string, text []byte) time.Duration {
 	if o.silent {
 		return 0
 	}
-	if o.shown >= cellLimit {
-		o.beyond += len(text)
-		if o.tail = append(o.tail, text...); len(o.tail) > 2*tailSize {
-			o.tail = append(o.tail[:0], o.tail[len(o.tail)-tailSize:]...)
-		}
+	if o.caught != nil {
+		o.caught.Write(text[:min(len(text), max(tailSize-o.caught.Len(), 0))])
+		return 0
+	}
+	if o.beyond > 0 {
+		o.holdBack(text)
 		return 0
 	}
 	if name != o.name {
 		o.sendPending(true)
 	}
-	o.name, o.pending = name, append(o.pending, text...)
-	if o.shown += len(text); o.shown >= cellLimit {
+	fits := o.takeRoom(text)
+	o.name, o.pending = name, append(o.pending, text[:fits]...)
+	if fits < len(text) {
 		// Stop at the end of a line, and not in the middle of a number.
 		end := bytes.LastIndexByte(o.pending, '\n') + 1
-		o.tail, o.beyond = bytes.Clone(o.pending[end:]), len(o.pending)-end
+		o.holdBack(o.pending[end:])
+		o.holdBack(text[fits:])
 		o.pending = o.pending[:end]
 		o.sendPending(true)
-		o.emit("stream", wire.Stream{Name: "stderr", Text: fmt.Sprintf(
-			"\nnote: this cell has printed %d MiB; only the end of the rest will be shown\n", cellLimit>>20)}, 0)
+		o.emit("stream", wire.Stream{Name: "stderr", Text: "note: this cell prints more than a notebook can show, so only " +
+			"the end of the rest will follow. To keep all of it, write it to a file.\n"}, 0)
 	}
 	if len(o.pending) >= batchSize {
 		o.sendPending(false)
@@ -103,6 +113,54 @@ func (o *output) add(name string, text []byte) time.Duration {
 		o.timer = time.AfterFunc(batchDelay, o.flush)
 	}
 	return time.Until(o.paid) - burst
+}
+
+// takeRoom returns how much of a text may be shown.
+func (o *output) takeRoom(text []byte) (fits int) {
+	for line := range bytes.Lines(text) {
+		if o.room.lines == 0 || len(line) > o.room.bytes {
+			break
+		}
+		fits, o.room.bytes = fits+len(line), o.room.bytes-len(line)
+		if line[len(line)-1] == '\n' {
+			o.room.lines--
+		}
+	}
+	return fits
+}
+
+func (o *output) holdBack(text []byte) {
+	o.beyond += len(text)
+	if o.tail = append(o.tail, text...); len(o.tail) > 2*tailSize {
+		o.tail = append(o.tail[:0], o.tail[len(o.tail)-tailSize:]...)
+	}
+}
+
+// catch returns what is printed during some work, in place of showing it.
+func (o *output) catch(work func()) (printed string) {
+	swap := func(next *bytes.Buffer) (previous *bytes.Buffer) {
+		o.drainProcess()
+		o.mu.Lock()
+		defer o.mu.Unlock()
+		previous, o.caught = o.caught, next
+		return previous
+	}
+	text := &bytes.Buffer{}
+	outer := swap(text)
+	defer func() {
+		swap(outer)
+		if printed = text.String(); len(printed) >= tailSize {
+			printed += "\n(the rest is left out)"
+		}
+	}()
+	work()
+	return ""
+}
+
+func (o *output) isWatched() bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.watched
 }
 
 func (o *output) pause(wait time.Duration) {
@@ -173,25 +231,32 @@ func (o *output) complain(text string) {
 	}
 }
 
+// say is complain for standard output.
+func (o *output) say(text string) { o.send("stream", wire.Stream{Name: "stdout", Text: text}) }
+
 func (o *output) sendTail() {
 	if o.beyond == 0 {
 		return
 	}
-	if o.beyond > len(o.tail) {
-		o.tail = o.tail[bytes.IndexByte(o.tail, '\n')+1:]
+	if lines := bytes.SplitAfter(o.tail, []byte("\n")); o.beyond > len(o.tail) || len(lines) > tailLines+1 {
+		o.tail = bytes.Join(lines[max(len(lines)-tailLines-1, min(1, len(lines)-1)):], nil)
 		o.emit("stream", wire.Stream{Name: "stderr", Text: fmt.Sprintf("note: %d bytes were left out\n", o.beyond-len(o.tail))}, 0)
 	}
 	o.emit("stream", wire.Stream{Name: o.name, Text: string(o.tail)}, len(o.tail))
 	o.beyond, o.tail = 0, nil
 }
 
-func (o *output) begin(ctx context.Context, request wire.Message, silent bool) {
+func (o *output) begin(ctx context.Context, request wire.Message, silent, watched bool) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.sendPending(true)
 	o.sendTail()
 	if o.silent, o.interrupted = silent, ctx.Done(); !silent {
-		o.parent, o.shown, o.idleBars, o.paid = request, 0, nil, time.Time{}
+		o.parent, o.watched, o.paid = request, watched, time.Time{}
+		o.room.lines, o.room.bytes = fileBytes, fileBytes
+		if watched {
+			o.room.lines, o.room.bytes = browserLines, browserBytes
+		}
 	}
 }
 

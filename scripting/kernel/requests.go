@@ -45,20 +45,20 @@ func (s *server) handleShell(ctx context.Context, m wire.Message) {
 	case "inspect_request":
 		answer(s, m, cursorRequest{}, s.inspect)
 	case "is_complete_request":
-		answer(s, m, cursorRequest{}, isComplete)
+		answer(s, m, cursorRequest{}, s.isComplete)
 	case "history_request":
 		answer(s, m, historyRequest{}, s.recall)
+	case "comm_msg":
+		s.followSlider(ctx, m)
 	case "comm_info_request":
+		// Sliders are not listed, or a reloaded page would restore them beside a figure that it can no longer update.
 		s.reply(s.shell, m, struct {
 			Status string   `json:"status"`
 			Comms  struct{} `json:"comms"`
 		}{Status: "ok"})
 	case "comm_open":
 		// There are no comm targets here, and the protocol wants the front end told so.
-		var comm struct {
-			ID   string   `json:"comm_id"`
-			Data struct{} `json:"data"`
-		}
+		var comm commClose
 		if json.Unmarshal(m.Content, &comm) == nil {
 			s.publish(m, "comm_close", comm)
 		}

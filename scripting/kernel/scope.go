@@ -26,7 +26,7 @@ func scope(code string, magics []magic, declared map[string]bool) scoped {
 	split := len(code)
 	for _, m := range magics {
 		if m.text == "%%" || m.text == "%main" {
-			split = m.offset
+			split = min(m.offset, split)
 			break
 		}
 	}

@@ -31,6 +31,9 @@ type server struct {
 	output  *output
 	input   *input
 
+	notebook *ambient.Notebook
+	sliders  sliders
+
 	// These belong to the goroutine that serves the shell.
 	queue     chan wire.Message
 	count     int
@@ -80,7 +83,8 @@ func Serve(ctx context.Context, connectionFile string) error {
 	}
 	defer release()
 	defer ambient.Set(ambient.Get())
-	ambient.Set(ambient.Host{Show: s.output.show, Progress: s.output.progress})
+	s.notebook, s.sliders.byComm = &ambient.Notebook{Send: s.output.display}, map[string]slider{}
+	ambient.Set(ambient.Host{Notebook: s.notebook, Progress: s.notebook.Progress, Interact: s.interact})
 	s.input = &input{server: s, replies: make(chan string, 1)}
 	s.session = scripting.NewSession(scripting.Options{
 		Stdin: s.input, Stdout: s.output.stream("stdout"), Stderr: s.output.stream("stderr"),
@@ -91,7 +95,10 @@ func Serve(ctx context.Context, connectionFile string) error {
 
 	s.publish(wire.Message{}, "status", wire.Status{State: "starting"})
 	go echo(sockets, heartbeat)
-	go s.receive(sockets, s.shell, func(m wire.Message) { s.queue <- m })
+	go s.receive(sockets, s.shell, func(m wire.Message) {
+		s.sliders.note(m)
+		s.queue <- m
+	})
 	go s.receive(sockets, s.control, s.handleControl)
 	go s.receive(sockets, s.stdin, s.input.deliver)
 	go s.serveShell(ctx)
@@ -119,6 +126,14 @@ func (s *server) wait(ctx context.Context) {
 			}
 		}
 	}
+}
+
+// interruptible returns a context that the next interrupt ends.
+func (s *server) interruptible(ctx context.Context) (context.Context, context.CancelFunc) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	ctx, s.interrupt = context.WithCancel(ctx)
+	return ctx, s.interrupt
 }
 
 func (s *server) interruptCell() {

@@ -6,12 +6,14 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/rdrls/lab/internal/atomicfile"
 	"github.com/rdrls/lab/scripting"
 	"github.com/rdrls/lab/scripting/internal/display"
+	"github.com/rdrls/lab/scripting/internal/shortcut"
 )
 
 // command is an input that starts with a colon.
@@ -22,7 +24,8 @@ type command struct {
 
 func commands() []command {
 	return []command{
-		{":doc", "NAME", "show documentation, as in :doc rdrls.RobustRLS", (*repl).doc},
+		{":doc", "NAME", "show documentation, as RobustRLS? does", (*repl).doc},
+		{":time", "CODE", "run the code, and say how long it took", nil}, // see cutTime
 		{":vars", "", "list the variables", (*repl).vars},
 		{":load", "FILE", "evaluate a file or a folder in this session", (*repl).load},
 		{":save", "FILE", "write the session as a Go program", (*repl).save},
@@ -35,6 +38,38 @@ func commands() []command {
 
 func isCommand(input string) bool { return strings.HasPrefix(strings.TrimSpace(input), ":") }
 
+var timePrefix = regexp.MustCompile(`^\s*(:|%%?)time\s+\S`)
+
+// cutTime returns the code of a :time command, with spaces in place of the command.
+func cutTime(input string) (code string, timed bool) {
+	if !timePrefix.MatchString(input) {
+		return "", false
+	}
+	end := strings.Index(input, "time") + len("time")
+	return strings.Repeat(" ", end) + input[end:], true
+}
+
+// shellCommand returns the command in an input such as "!ls". Only a person at a terminal gets a shell.
+func (r *repl) shellCommand(input string) (command string, ok bool) {
+	if r.keyboard == nil || strings.Contains(strings.TrimSpace(input), "\n") {
+		return "", false
+	}
+	return shortcut.Shell(r.session, "", input)
+}
+
+var magic = regexp.MustCompile(`^\s*%([a-z]+)`)
+
+// spellOut returns the command for an input that is written as in IPython, and any other input unchanged.
+func (r *repl) spellOut(input string) string {
+	if name, asked := shortcut.Question(r.session, input); asked {
+		return ":doc " + name
+	}
+	if word := shortcut.Word(r.session, input); word != "" {
+		return ":" + word
+	}
+	return magic.ReplaceAllString(input, ":$1")
+}
+
 func (r *repl) command(ctx context.Context, input string) error {
 	input = strings.TrimSpace(input)
 	name := strings.Fields(input)[0]
@@ -42,14 +77,17 @@ func (r *repl) command(ctx context.Context, input string) error {
 	if unquoted, err := strconv.Unquote(argument); err == nil {
 		argument = unquoted
 	}
-	if name == ":q" || name == ":exit" {
+	switch name {
+	case ":q", ":exit":
 		name = ":quit"
+	case ":ls", ":who", ":whos":
+		name = ":vars"
 	}
 	for _, c := range commands() {
 		if c.name != name {
 			continue
 		}
-		if (argument == "") != (c.argument == "") || strings.Contains(argument, "\n") {
+		if (argument == "") != (c.argument == "") || strings.Contains(argument, "\n") || c.run == nil {
 			return errors.New(strings.TrimSpace("usage: " + c.name + " " + c.argument))
 		}
 		if c.argument == "FILE" {
@@ -85,6 +123,7 @@ ones need no import, and ctx is a context that Ctrl-C ends. Try:
 	for _, c := range commands() {
 		fmt.Fprintf(r.screen.stdout, "  %-13s%s\n", c.name+" "+c.argument, c.summary)
 	}
+	fmt.Fprintf(r.screen.stdout, "  %-13s%s\n", "!COMMAND", "run a command in the shell, as in !ls")
 	fmt.Fprint(r.screen.stdout, `
 Tab completes, Up and Ctrl-R search the history, and Ctrl-C stops an input but keeps the
 variables. Code runs with your rights: this is not a sandbox.

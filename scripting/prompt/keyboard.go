@@ -5,6 +5,9 @@ import (
 	"io"
 	"os"
 	"sync/atomic"
+	"time"
+
+	"github.com/rdrls/lab/scripting/internal/lineedit"
 )
 
 // keyboard is the terminal as running code reads it. A read ends with its input, rather than take
@@ -16,7 +19,7 @@ type keyboard struct {
 
 func (k *keyboard) Read(p []byte) (int, error) {
 	for input := *k.borrower.Load(); input.Err() == nil; {
-		if keysWaiting() && input.Err() == nil {
+		if lineedit.KeysWaiting(os.Stdin, 20*time.Millisecond) && input.Err() == nil {
 			return os.Stdin.Read(p)
 		}
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/rdrls/lab/rdrls"
 	"github.com/rdrls/lab/scripting"
 	"github.com/rdrls/lab/scripting/internal/display"
+	"github.com/rdrls/lab/scripting/internal/shortcut"
 )
 
 const (
@@ -45,7 +46,13 @@ func newREPL(c Console, stdin io.Reader, adviceIfSlow string) *repl {
 	return &repl{console: c, screen: screen, session: scripting.NewSession(options), saved: map[string]bool{}, sources: display.Sources{}}
 }
 
-func isComplete(input string) bool { return isCommand(input) || scripting.IsComplete(input) }
+func (r *repl) isComplete(input string) bool {
+	if code, timed := cutTime(input); timed {
+		return scripting.IsComplete(code)
+	}
+	_, isShell := r.shellCommand(input)
+	return isCommand(input) || isShell || scripting.IsComplete(input)
+}
 
 // readStream evaluates the inputs on a pipe or in a file.
 func (r *repl) readStream() int {
@@ -61,7 +68,7 @@ func (r *repl) readStream() int {
 			return r.console.fail(err)
 		}
 		input += line
-		if err == nil && !isComplete(strings.TrimRight(input, "\r\n")) {
+		if err == nil && !r.isComplete(strings.TrimRight(input, "\r\n")) {
 			continue
 		}
 		first := firstToken(input)
@@ -108,7 +115,7 @@ func (r *repl) readTerminal() int {
 	go r.session.Complete("paper.", len("paper.")) // loads the library's types while the user types
 	read := r.plainReader()
 	if isTerminal(r.console.Stdout) && os.Getenv("TERM") != "dumb" {
-		read = r.newEditor().read
+		read = r.editorReader(r.console.Stdout.(*os.File))
 	}
 	for !r.ended {
 		input, err := read()
@@ -135,7 +142,7 @@ func (r *repl) plainReader() func() (string, error) {
 				return "", err
 			}
 			if key[0] == '\n' {
-				if isComplete(string(input)) {
+				if r.isComplete(string(input)) {
 					return string(input), nil
 				}
 				fmt.Fprint(r.console.Stderr, nextPrompt)
@@ -151,14 +158,25 @@ func (r *repl) handle(name, input string) {
 	if r.keyboard != nil {
 		r.keyboard.borrower.Store(&ctx)
 	}
-	if isCommand(input) {
-		if err := r.command(ctx, input); err != nil {
-			r.screen.complain(err.Error())
-			r.status = statusFailed
+	if code, timed := cutTime(input); timed {
+		took := shortcut.Stopwatch()
+		if r.evaluate(ctx, name, code) {
+			r.screen.complain(took())
 		}
 		return
 	}
-	r.evaluate(ctx, name, input)
+	var err error
+	if command, isShell := r.shellCommand(input); isShell {
+		err = shortcut.RunInTerminal(command)
+	} else if input := r.spellOut(input); isCommand(input) {
+		err = r.command(ctx, input)
+	} else {
+		r.evaluate(ctx, name, input)
+	}
+	if err != nil {
+		r.screen.complain(err.Error())
+		r.status = statusFailed
+	}
 }
 
 func (r *repl) interruptible() (context.Context, func()) {
@@ -199,13 +217,17 @@ func place(message, current string) string {
 	})
 }
 
-func (r *repl) evaluate(ctx context.Context, name, text string) {
+// evaluate runs Go and prints the outcome. It reports whether the code was valid.
+func (r *repl) evaluate(ctx context.Context, name, text string) (ran bool) {
 	r.sources[name] = text
 	result, err := r.session.Load(ctx, name, text)
 	report := display.Describe(ctx, result)
 	if len(report.Values) > 0 {
 		r.screen.endLine()
 		fmt.Fprintln(r.screen.stdout, report.Text)
+	}
+	if report.Unhandled != nil {
+		r.screen.complain(place(report.Unhandled.Error(), name))
 	}
 	if report.Complaints != "" {
 		r.screen.complain(place(strings.TrimSuffix(report.Complaints, "\n"), name))
@@ -219,7 +241,8 @@ func (r *repl) evaluate(ctx context.Context, name, text string) {
 	case err != nil:
 		r.screen.complain(place(r.sources.Failure(err), name))
 		r.status = status(err)
-	case report.Unhandled:
+	case report.Unhandled != nil:
 		r.status = statusFailed
 	}
+	return !errors.As(err, new(*scripting.CompileError))
 }

@@ -6,13 +6,12 @@ import (
 	"os"
 	"strings"
 	"sync"
-	"unicode"
 
 	"golang.org/x/term"
 
 	"github.com/rdrls/lab/internal/ambient"
 	"github.com/rdrls/lab/scripting"
-	"github.com/rdrls/lab/scripting/internal/display"
+	"github.com/rdrls/lab/scripting/internal/lineedit"
 )
 
 // screen shares the output streams between running code, the console's messages and a progress bar.
@@ -20,10 +19,19 @@ type screen struct {
 	stdout, stderr *stream
 	previous       ambient.Host
 
-	mu       sync.Mutex
-	barShown bool
+	mu sync.Mutex
+	// bar counts the rows of the progress display, which ends at the cursor.
+	bar int
+	// chart is a live figure that ends just above the cursor, or above the progress display.
+	chart struct {
+		id   string
+		rows int
+	}
 	// open is the stream, if any, that has left the cursor in the middle of a line.
 	open *stream
+	// editor is set once inputs are typed at this screen.
+	editor  *lineedit.Editor
+	editing bool
 }
 
 type stream struct {
@@ -40,9 +48,11 @@ func isTerminal(stream any) bool {
 func newScreen(stdout, stderr io.Writer) *screen {
 	s := &screen{previous: ambient.Get()}
 	s.stdout, s.stderr = &stream{s, stdout, isTerminal(stdout)}, &stream{s, stderr, isTerminal(stderr)}
-	if s.stderr.terminal && os.Getenv("TERM") != "dumb" {
-		ambient.Set(ambient.Host{Show: s.previous.Show, Progress: s.progress})
+	host := s.previous
+	if host.Terminal = s; s.stderr.movesCursor() {
+		host.Progress = s.progress
 	}
+	ambient.Set(host)
 	return s
 }
 
@@ -55,17 +65,36 @@ func (s *screen) options(advice string) scripting.Options {
 	})}
 }
 
+func (w *stream) movesCursor() bool { return w.terminal && os.Getenv("TERM") != "dumb" }
+
 func (w *stream) Write(text []byte) (int, error) {
 	s := w.screen
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if w.terminal && len(text) > 0 {
 		s.eraseBar()
+		s.chart.id = ""
 		if s.open = w; text[len(text)-1] == '\n' {
 			s.open = nil
 		}
+		if s.editor != nil {
+			return s.editor.WriteAbove(w.w, text)
+		}
 	}
 	return w.w.Write(text)
+}
+
+func (s *screen) share(editor *lineedit.Editor) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.editor = editor
+}
+
+// setEditing notes that the editor has begun an input, or has ended one and its line.
+func (s *screen) setEditing(editing bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.editing, s.open, s.chart.id, s.bar = editing, nil, "", 0
 }
 
 // endLine moves a terminal's cursor to a fresh line. What goes to a file or a pipe is left as it is.
@@ -82,7 +111,7 @@ func (s *screen) endLine() {
 func (s *screen) interrupted() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.stderr.terminal && !s.barShown {
+	if s.stderr.terminal && s.bar == 0 {
 		s.open = s.stderr
 	}
 }
@@ -92,29 +121,64 @@ func (s *screen) complain(message string) {
 	fmt.Fprintln(s.stderr, message)
 }
 
+// Print implements [ambient.Terminal].
+func (s *screen) Print(text string) {
+	s.endLine()
+	fmt.Fprint(s.stdout, text)
+}
+
+// Complain implements [ambient.Terminal].
+func (s *screen) Complain(line string) { s.complain(line) }
+
+// Redraw implements [ambient.Terminal].
+func (s *screen) Redraw(id, text string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.stdout.movesCursor() || s.editing {
+		return
+	}
+	s.eraseBar()
+	s.closeLine()
+	rows, erase := s.stdout.fit(text), ""
+	if s.chart.id == id {
+		erase = lineedit.EraseRows(s.chart.rows)
+	}
+	s.chart.id, s.chart.rows = id, len(rows)
+	fmt.Fprint(s.stdout.w, erase, strings.Join(rows, "\n"), "\n")
+}
+
+// fit returns the last rows of a text that the screen can hold: rows that scroll off it cannot be erased.
+func (w *stream) fit(text string) []string {
+	_, height := lineedit.Size(w.w.(*os.File))
+	rows := strings.Split(strings.TrimRight(text, "\n"), "\n")
+	return rows[max(len(rows)-max(height-1, 1), 0):]
+}
+
+func (s *screen) closeLine() {
+	if s.open != nil {
+		fmt.Fprintln(s.open.w)
+		s.open = nil
+	}
+}
+
 func (s *screen) eraseBar() {
-	if s.barShown {
-		fmt.Fprint(s.stderr.w, "\r\x1b[K")
-		s.barShown = false
+	if s.bar > 0 {
+		fmt.Fprint(s.stderr.w, lineedit.EraseRows(s.bar-1))
+		s.bar = 0
 	}
 }
 
 func (s *screen) progress(label string) func(ambient.Progress) {
-	const cells = 24
-	label = strings.Join(strings.FieldsFunc(label, unicode.IsControl), " ")
 	return func(p ambient.Progress) {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		s.eraseBar()
-		if p.Ended || p.Elapsed < display.ProgressDelay {
+		if p.Ended || p.Elapsed < ambient.ProgressDelay || s.editing {
 			return
 		}
-		if s.open != nil {
-			fmt.Fprintln(s.open.w)
-			s.open = nil
-		}
-		filled := strings.Repeat("=", max(0, min(int(p.Done*cells), cells)))
-		fmt.Fprint(s.stderr.w, strings.TrimSpace(fmt.Sprintf("%.30s [%-*s] %s", label, cells, filled, display.Progress(p))))
-		s.barShown = true
+		s.closeLine()
+		width, _ := lineedit.Size(s.stderr.w.(*os.File))
+		fmt.Fprintf(s.stderr.w, "%.*s", width-1, p.Bar(label))
+		s.bar = 1
 	}
 }

@@ -58,3 +58,12 @@ type Shutdown struct {
 	Status  string `json:"status,omitempty"`
 	Restart bool   `json:"restart"`
 }
+
+// CommOpen is the content of comm_open, which starts a conversation with a part of the front end.
+type CommOpen struct {
+	ID     string          `json:"comm_id"`
+	Target string          `json:"target_name"`
+	Data   json.RawMessage `json:"data"`
+	// Version is that of the target's protocol. It travels in the message's metadata.
+	Version string `json:"-"`
+}

@@ -88,6 +88,9 @@ func (s *Session) Send(socket zmq4.Socket, route [][]byte, parent Message, kind 
 	if parent.rawHeader != nil {
 		parts[1] = parent.rawHeader
 	}
+	if open, ok := content.(CommOpen); ok {
+		parts[2] = fmt.Appendf(nil, `{"version":%q}`, open.Version)
+	}
 	frames := slices.Concat(route, [][]byte{[]byte(delimiter), s.sign(parts)}, parts)
 	return id, socket.SendMulti(zmq4.NewMsgFrom(frames...))
 }

@@ -2,12 +2,12 @@ package display
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"html"
 	"strings"
 	"time"
 
-	"github.com/rdrls/lab/internal/ambient"
 	"github.com/rdrls/lab/internal/sheet"
 	"github.com/rdrls/lab/scripting"
 )
@@ -21,10 +21,10 @@ type Report struct {
 	Values []scripting.Value
 	// Text has a line or more for each of them, with no final newline.
 	Text string
-	// Complaints are lines for standard error: the errors that are not nil, and the notices.
+	// Complaints are lines for standard error: the errors that were assigned to variables, and the notices.
 	Complaints string
-	// Unhandled is set if an error was not even assigned to a variable.
-	Unhandled bool
+	// Unhandled holds the errors that nothing took, which make the input a failure.
+	Unhandled error
 }
 
 // Describe words a result.
@@ -55,9 +55,10 @@ func describe(result scripting.Result) Report {
 	var report Report
 	complain := func(name string, v scripting.Value) {
 		if name == "" {
-			name, report.Unhandled = "error", true
+			report.Unhandled = errors.Join(report.Unhandled, fmt.Errorf("error: %v", v.Value))
+		} else {
+			report.Complaints += fmt.Sprintf("%s: %v\n", name, v.Value)
 		}
-		report.Complaints += fmt.Sprintf("%s: %v\n", name, v.Value)
 	}
 	for _, e := range result.Errors {
 		complain(e.Name, e.Value)
@@ -127,16 +128,4 @@ func tabulate(variables []scripting.Variable) string {
 		rows = append(rows, []string{v.Name, v.Type, Summary(v.Value)})
 	}
 	return sheet.Align(rows) + "\n"
-}
-
-// ProgressDelay is how long a run goes before it gets a progress bar.
-const ProgressDelay = time.Second / 2
-
-// Progress words how far a run has come.
-func Progress(p ambient.Progress) string {
-	text := fmt.Sprintf("%.0f%%", 100*p.Done)
-	if p.Left > 0 {
-		text += fmt.Sprintf(", %v left", p.Left.Truncate(time.Second)+time.Second)
-	}
-	return text
 }

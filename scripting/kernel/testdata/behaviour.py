@@ -1,5 +1,7 @@
 """The kernel as a front end meets it, through jupyter_client. Every message is checked against its schema."""
 import base64
+import os
+import re
 import signal
 import socket
 import time
@@ -91,18 +93,24 @@ class Behaviour(unittest.TestCase):
             self.assertEqual({u["transient"]["display_id"] for u in updates}, {bar["transient"]["display_id"]})
             self.assertEqual(updates[-1]["data"], {"text/plain": ""})
 
-    def test_a_flood_arrives_whole_in_few_messages(self):
-        messages = self.execute("for i := range 100000 { fmt.Println(i) }")
+    def test_a_flood_reaches_a_file_whole_in_few_messages(self):
+        messages = self.execute("for i := range 100000 { fmt.Println(i) }", allow_stdin=False)
         self.assertEqual(text(messages), "".join(f"{i}\n" for i in range(100000)))
         self.assertLess(len(messages), 1000)
 
+    def test_a_flood_is_cut_for_a_browser(self):
+        messages = self.execute("for i := range 300000 { fmt.Println(i) }")
+        self.assertEqual(text(messages), "".join(f"{i}\n" for i in [*range(10000), *range(299900, 300000)]))
+        left_out = sum(len(f"{i}\n") for i in range(10000, 299900))
+        self.assertIn(f"{left_out} bytes were left out", text(messages, "stderr"))
+
     def test_an_endless_flood_is_cut_and_can_be_interrupted(self):
         request = self.client.execute('for { fmt.Println(strings.Repeat("0123456789", 100)) }')
-        messages = self.until(request, lambda m: "MiB" in m["content"].get("text", ""))
+        messages = self.until(request, lambda m: "write it to a file" in m["content"].get("text", ""))
         self.manager.interrupt_kernel()
         reply, rest = self.finish(request)
         self.assertEqual(reply["ename"], "Interrupted")
-        self.assertLess(len(text(messages + rest)), 9 << 20)
+        self.assertLess(len(text(messages + rest)), 2 << 20)
         self.assertEqual(set(text(messages + rest).split()), {"0123456789" * 100})
         self.assertEqual(self.value("1 + 1"), "2")
 
@@ -169,7 +177,12 @@ class Behaviour(unittest.TestCase):
             'go func() { panic("elsewhere") }(); time.Sleep(time.Minute)': "Panic",
             "os.Exit(3)": "Exit",
             "%reset\n%goflags -race": "CompileError",
-            "!ls": "CompileError",
+            "!exit 3": "Error",
+            "!cd /": "Error",
+            "rdrls.Ring(-1, 1)": "Error",
+            "rdrls.Ring(-1, 1)\nos.Exit(0)": "Error",
+            'os.Remove("none")\n1 + 1': "Error",
+            "plots.LearningCurves(nil)": "Error",
             "rdrls.Nope?": "Error",
         }.items():
             self.assertEqual(self.finish(self.client.execute(code))[0]["ename"], name, code)
@@ -201,6 +214,116 @@ class Behaviour(unittest.TestCase):
         reply = self.reply(self.client.inspect('_ = "\U0001d4cc"; rdrls.Ring(len(x), '))
         self.assertIn("func Ring(", reply["data"]["text/plain"])
         self.assertFalse(self.reply(self.client.inspect("nope", 99))["found"])
+
+    def test_inspecting_finds_only_what_the_cursor_is_in(self):
+        for code in "rdrls.DB(1)\nnope", "rdrls.DB(1)\n", 'rdrls.DB(1) // f(\nx := "("':
+            self.assertFalse(self.reply(self.client.inspect(code))["found"], code)
+        self.assertIn("func Ring(", self.reply(self.client.inspect('rdrls.DB(1)\nrdrls.Ring(len(")"), '))["data"]["text/plain"])
+
+    def test_shell_lines_run_in_order_unless_they_can_be_go(self):
+        cell = 'fmt.Println("a")\n!echo "it\'s" `echo b`\ndone := 1 > 2 ||\n!true\ns := `\n!echo no\n`\n!done'
+        messages = self.execute(cell)
+        self.assertEqual((text(messages), of_type(messages, "execute_result")[0]["data"]["text/plain"]), ("a\nit's b\n", "true"))
+        self.assertEqual([self.value(code) for code in ("!done", "! done", "!math.IsNaN(1)", "!(done)")], ["true"] * 4)
+        self.assertEqual(text(self.finish(self.client.execute("nope\n!echo late"))[1]), "")
+
+        request = self.client.execute("!echo begun; /bin/sleep 1000 | /bin/cat")
+        self.until(request, lambda m: m["msg_type"] == "stream")
+        self.manager.interrupt_kernel()
+        self.assertEqual(self.finish(request)[0]["ename"], "Interrupted")
+
+    def test_time_covers_one_statement_or_the_cell(self):
+        def seconds(code):
+            number, unit = re.fullmatch(r"took ([\d.]+) (m?s)\n", text(self.execute(code))).groups()
+            return float(number) / (1000 if unit == "ms" else 1)
+
+        nap = "time.Sleep(100 * time.Millisecond)\n"
+        self.assertGreaterEqual(seconds("n := 0\n%time for range 3 {\n" + nap + "n++ }\nn *= 2"), 0.3)
+        self.assertEqual(self.value("n"), "6")
+        self.assertGreaterEqual(seconds("%%time\n" + 2 * nap), 0.2)
+        messages = self.execute('fmt.Println("a")\n%time fmt.Println("b")\nfmt.Println("c")')
+        self.assertRegex(text(messages), r"^a\nb\ntook .*\nc\n$")
+        self.assertEqual(self.finish(self.client.execute("n++\n%time nope"))[0]["evalue"], "In[5]:2:7: undefined: nope")
+
+    def test_help_and_exit(self):
+        self.assertIn("%time", text(self.execute("help")))
+        self.assertIn("Shut Down", text(self.execute("exit()"), "stderr"))
+        self.execute("help := 3")
+        self.assertEqual(self.value("help"), "3")
+
+    def test_a_live_figure_keeps_one_place_in_each_cell(self):
+        self.execute("var live plots.Live")
+        places = set()
+        for _ in range(2):
+            messages = self.execute('for i := range 3 { live.Show(plots.Sized(plots.NodeValues("x", []float64{1, float64(i)}), 50.8, 40)) }')
+            (first,), updates = of_type(messages, "display_data"), of_type(messages, "update_display_data")
+            self.assertEqual([u["transient"] for u in updates], [first["transient"]] * 2)
+            places.add(first["transient"]["display_id"])
+        self.assertEqual(len(places), 2)
+        pixels = int.from_bytes(base64.b64decode(first["data"]["image/png"])[16:20], "big")
+        self.assertAlmostEqual(pixels, 2 * first["metadata"]["image/png"]["width"], delta=2)
+
+    SLIDER = """var drawn []float64
+        plots.Interact(func(v []float64) (plots.Drawing, error) {
+            drawn = append(drawn, v[0])
+            fmt.Println("twice is", 2*v[0], ctx.Err())
+            switch v[0] {
+            case 7: return nil, errors.New("not seven")
+            case 8: panic("not eight")
+            case 9: os.WriteFile("spinning", nil, 0o600); for {}
+            }
+            return plots.Sized(plots.NodeValues("x", v), 40, 40), nil
+        }, plots.Slider{Name: "n", Max: 10, Step: 1, Start: 2})"""
+
+    def test_sliders(self):
+        messages = self.execute(self.SLIDER)
+        opened = [m for m in messages if m["msg_type"] == "comm_open"]
+        self.assertEqual({m["metadata"]["version"] for m in opened}, {"2.1.0"})
+        (slider,) = [m["content"] for m in opened if "index" in m["content"]["data"]["state"]]
+        box, figure, caption = of_type(messages, "display_data")
+        self.assertIn("pip install jupyterlab_widgets", box["data"]["text/plain"])
+        self.assertEqual(caption["data"]["text/plain"], "n = 2\ntwice is 4 <nil>")
+
+        def move(index):
+            message = self.client.session.msg("comm_msg", {"comm_id": slider["comm_id"], "data": {"method": "update", "state": {"index": index}}})
+            self.client.shell_channel.send(message)
+            return message["header"]["msg_id"]
+
+        def updates(request):
+            messages = self.until(request, lambda m: m["content"].get("execution_state") == "idle")
+            return [u["data"] for u in of_type(messages, "update_display_data")]
+
+        # Of the moves that wait behind a cell, only the last is drawn.
+        waiting = self.client.execute("fmt.Scanln()")
+        self.client.get_stdin_msg(timeout=TIMEOUT)
+        moves = [move(i) for i in (3, 4, 5)]
+        time.sleep(1)
+        self.client.input("")
+        self.finish(waiting)
+        redrawn, *others = map(updates, moves)
+        self.assertEqual((redrawn[1]["text/plain"], others), ("n = 5\ntwice is 10 <nil>", [[], []]))
+        self.assertNotEqual(redrawn[0]["image/png"], figure["data"]["image/png"])
+        self.assertEqual(self.value("fmt.Sprint(drawn)"), '"[2 5]"')
+        self.assertEqual([updates(move(i)) for i in (-1, 11, "x")], [[], [], []])
+
+        for index, cause in (7, "not seven"), (8, "panic: not eight"), (9, "interrupted"):
+            request = move(index)
+            if index == 9:
+                while not os.path.exists("spinning"):
+                    time.sleep(0.05)
+                self.manager.interrupt_kernel()
+            picture, words = updates(request)
+            self.assertEqual(picture, {"text/plain": ""})
+            self.assertIn(cause, words["text/plain"])
+        self.assertEqual(updates(move(0))[1]["text/plain"], "n = 0\ntwice is 0 <nil>")
+        self.assertEqual(of_type(self.execute("%reset"), "comm_close")[0]["comm_id"], slider["comm_id"])
+        self.assertEqual(updates(move(1)), [])
+
+    def test_sliders_without_a_front_end_draw_the_start(self):
+        messages = self.execute(self.SLIDER, allow_stdin=False)
+        figure, caption = of_type(messages, "display_data")
+        self.assertEqual((of_type(messages, "comm_open"), caption["data"]["text/plain"]), ([], "n = 2\ntwice is 4 <nil>"))
+        self.assertIn("image/png", figure["data"])
 
     def test_standard_input(self):
         request = self.client.execute("var n int; fmt.Scanln(&n); fmt.Print(2 * n)", allow_stdin=True)
