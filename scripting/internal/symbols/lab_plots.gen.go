@@ -14,6 +14,7 @@ func init() {
 		return Table{
 			Values: map[string]reflect_.Value{
 				"Bounds":         reflect_.ValueOf(lab_plots_.Bounds),
+				"Interact":       reflect_.ValueOf(lab_plots_.Interact),
 				"LearningBands":  reflect_.ValueOf(lab_plots_.LearningBands),
 				"LearningCurves": reflect_.ValueOf(lab_plots_.LearningCurves),
 				"Network":        reflect_.ValueOf(lab_plots_.Network),
@@ -30,7 +31,9 @@ func init() {
 				"Drawing": reflect_.TypeFor[lab_plots_.Drawing](),
 				"Figure":  reflect_.TypeFor[lab_plots_.Figure](),
 				"HeatMap": reflect_.TypeFor[lab_plots_.HeatMap](),
+				"Live":    reflect_.TypeFor[lab_plots_.Live](),
 				"Series":  reflect_.TypeFor[lab_plots_.Series](),
+				"Slider":  reflect_.TypeFor[lab_plots_.Slider](),
 			},
 		}
 	}
