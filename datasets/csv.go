@@ -4,20 +4,39 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"path/filepath"
 	"strconv"
+	"strings"
 
 	"github.com/rdrls/lab/internal/atomicfile"
 	"github.com/rdrls/lab/internal/sheet"
+	"github.com/rdrls/lab/internal/typeset"
 	"github.com/rdrls/lab/rdrls"
 )
 
 // SaveTable saves CSV that is safe to open in a spreadsheet. Text that would
 // be taken for a formula gets a leading apostrophe; numbers stay numbers, with
 // +Inf written as Inf. A nil header is left out.
+//
+// If the name ends in .tex, it saves a LaTeX tabular, whose cells are read like the labels
+// of figures. If pdflatex cannot print some text, the table is saved all the same and the
+// error is a plots.ErrUndrawable.
 func SaveTable(path string, header []string, rows [][]string) error {
-	return atomicfile.Write(path, func(w io.Writer) error {
-		return writeRows(w, header, len(rows), func(i int, cells []string) []string { return append(cells, rows[i]...) })
-	})
+	for i, row := range rows {
+		if header != nil && len(row) != len(header) {
+			return fmt.Errorf("saving %s: row %d has %d cells but the header has %d", path, i+1, len(row), len(header))
+		}
+	}
+	if !strings.EqualFold(filepath.Ext(path), ".tex") {
+		return atomicfile.Write(path, func(w io.Writer) error {
+			return writeRows(w, header, len(rows), func(i int, cells []string) []string { return append(cells, rows[i]...) })
+		})
+	}
+	var report typeset.Report
+	if err := atomicfile.WriteBytes(path, []byte(typeset.Table(header, rows, &report))); err != nil || report.Err() == nil {
+		return err
+	}
+	return fmt.Errorf("%s is saved, but %w", path, report.Err())
 }
 
 // WriteCurves writes the learning curves as CSV: the iteration, from 1, then each
@@ -54,9 +73,6 @@ func writeRows(w io.Writer, header []string, count int, row func(i int, cells []
 	}
 	for i := range count {
 		cells = row(i, cells[:0])
-		if header != nil && len(cells) != len(header) {
-			return fmt.Errorf("row %d has %d cells but the header has %d", i+1, len(cells), len(header))
-		}
 		write(cells)
 	}
 	out.Flush()

@@ -1,16 +1,16 @@
 // Package plots draws figures fit to print, on gonum/plot. [Show] displays one
-// wherever the code runs, and [Save] writes it as PNG, SVG or PDF.
+// wherever the code runs, and [Save] writes it as PNG, SVG, PDF or LaTeX.
+//
+// Any label may hold Unicode such as ξₖ and 10⁻³, or simple TeX maths such as $\lambda_{\max}$.
 package plots
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"image/color"
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
 )
 
@@ -20,7 +20,7 @@ type Drawing interface {
 }
 
 // Figure is a chart of lines. Series differ in colour, dashes and marker, so they
-// survive greyscale and colour blindness. The legend goes below the axes.
+// survive greyscale and colour blindness.
 type Figure struct {
 	Title, XLabel, YLabel string
 	Series                []Series
@@ -28,6 +28,12 @@ type Figure struct {
 	LogX bool
 	// YMin and YMax fix the vertical axis. If they are equal, it fits the data.
 	YMin, YMax float64
+	// XMin and XMax fix the horizontal axis in the same way.
+	XMin, XMax float64
+	// Legend is where the legend goes. It is Below if empty.
+	Legend Place
+	// Inset magnifies a part of the figure, unless it is empty.
+	Inset Inset
 
 	// problem is why a constructor could not make the figure. Show and Save return it.
 	problem error
@@ -36,7 +42,8 @@ type Figure struct {
 // Series is one line of a [Figure]. It has a gap wherever a value is not finite,
 // and a cross where it leaves for +Inf.
 type Series struct {
-	// Name is its entry in the legend. With none it has no entry.
+	// Name is its entry in the legend. With none it has no entry. An
+	// algorithm's name is shown as its [PaperName].
 	Name string
 	// X is 1, 2, 3, … if nil.
 	X, Y []float64
@@ -44,9 +51,10 @@ type Series struct {
 	Low, High []float64
 	// MarkersOnly leaves out the line and marks every point.
 	MarkersOnly bool
+	Style       Style
 
-	// style, counted from 1, keeps an algorithm's look the same across figures.
-	style int
+	// usual is the look of the algorithm that the series shows. Another series may have taken it.
+	usual Style
 }
 
 func (s Series) x(i int) float64 {
@@ -63,36 +71,39 @@ func (f *Figure) check() error {
 	if len(f.Series) == 0 {
 		return errors.New("the figure has no series; check that its result is not nil and holds such values")
 	}
-	if !(f.YMin <= f.YMax) || !isFinite(f.YMax-f.YMin) {
-		return fmt.Errorf("Figure.YMin is %v and YMax %v; they must be finite, and YMin the lower", f.YMin, f.YMax)
+	if err := cmp.Or(checkRanges("Figure", f.LogX, f.XMin, f.XMax, f.YMin, f.YMax), f.Legend.check("Figure.Legend", Below, Hidden), f.checkInset()); err != nil {
+		return err
+	}
+	if f.XMin < f.XMax && f.heights(interval{f.XMin, f.XMax}) == nowhere {
+		return fmt.Errorf("no series has a value between Figure.XMin, %v, and XMax, %v; widen them", f.XMin, f.XMax)
 	}
 	for _, s := range f.Series {
 		if s.X != nil && len(s.X) != len(s.Y) || (s.Low != nil || s.High != nil) && (len(s.Low) != len(s.Y) || len(s.High) != len(s.Y)) {
 			return fmt.Errorf("the series %q has %d values in Y, %d in X, %d in Low and %d in High; those given must be equally long", s.Name, len(s.Y), len(s.X), len(s.Low), len(s.High))
 		}
-		if f.LogX && slices.ContainsFunc(s.X, func(x float64) bool { return x <= 0 }) {
+		if f.LogX && f.XMin == f.XMax && slices.ContainsFunc(s.X, func(x float64) bool { return x <= 0 }) {
 			return fmt.Errorf("the series %q has an X that is not positive; unset LogX", s.Name)
+		}
+		if err := s.Style.check(); err != nil {
+			return fmt.Errorf("the series %q has %w", s.Name, err)
 		}
 	}
 	return nil
 }
 
-// Draw implements [Drawing].
-func (f *Figure) Draw(c draw.Canvas) {
-	if drawProblem(c, f.check()) {
-		return
+func checkRanges(owner string, logX bool, xMin, xMax, yMin, yMax float64) error {
+	for _, axis := range []struct {
+		name string
+		interval
+	}{{"X", interval{xMin, xMax}}, {"Y", interval{yMin, yMax}}} {
+		if !(axis.min <= axis.max) || !isFinite(axis.max-axis.min) {
+			return fmt.Errorf("%s.%[2]sMin is %[3]v and %[2]sMax %[4]v; they must be finite, and %[2]sMin the lower", owner, axis.name, axis.min, axis.max)
+		}
 	}
-	p := newPlot(f.Title, f.XLabel, f.YLabel)
-	x, y := f.extent()
-	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = x.min, x.max, y.min, y.max
-	p.X.Tick.Marker, p.Y.Tick.Marker = roundTicks{whole: f.wholeX(), most: int(c.Size().X / 45)}, roundTicks{most: int(c.Size().Y / 26)}
-	if f.LogX {
-		p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, logTicks{}
+	if logX && xMin < xMax && xMin <= 0 {
+		return fmt.Errorf("%s.XMin is %v, but LogX needs it to be positive", owner, xMin)
 	}
-	grid := plotter.NewGrid()
-	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{225}, color.Gray{225}
-	p.Add(grid, lines{f})
-	p.Draw(f.drawLegend(c))
+	return nil
 }
 
 type interval struct{ min, max float64 }
@@ -123,22 +134,41 @@ func (r interval) padded(share float64) interval {
 	return interval{r.min - pad, r.max + pad}
 }
 
+func (r interval) holds(v float64) bool { return r.min <= v && v <= r.max }
+
+// heights returns the range of the values over a span of X.
+func (f *Figure) heights(span interval) interval {
+	y := nowhere
+	for _, s := range f.Series {
+		for _, column := range [][]float64{s.Y, s.Low, s.High} {
+			for i, v := range column[:min(len(column), len(s.Y))] {
+				if (s.X == nil || i < len(s.X)) && span.holds(s.x(i)) {
+					y.include(v)
+				}
+			}
+		}
+	}
+	return y
+}
+
 func (f *Figure) extent() (x, y interval) {
-	x, y = nowhere, nowhere
+	x = nowhere
 	longest := 0
 	for _, s := range f.Series {
 		for i := range s.Y {
 			x.include(s.x(i))
 		}
-		y.include(s.Y...)
-		y.include(s.Low...)
-		y.include(s.High...)
 		longest = max(longest, len(s.Y))
 	}
-	if y = y.padded(0.04); f.YMin < f.YMax {
+	if f.XMin < f.XMax {
+		x = interval{f.XMin, f.XMax}
+	}
+	if y = f.heights(x).padded(0.04); f.YMin < f.YMax {
 		y = interval{f.YMin, f.YMax}
 	}
 	switch {
+	case f.XMin < f.XMax:
+		return x, y
 	case f.LogX:
 		x = interval{math.Log(x.min), math.Log(x.max)}
 		if !(x.min <= x.max) {

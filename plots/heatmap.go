@@ -12,6 +12,8 @@ import (
 	"gonum.org/v1/plot/palette/moreland"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/rdrls/lab/internal/typeset"
 )
 
 // HeatMap is a grid of values, shaded from dark for low to light for high.
@@ -66,7 +68,7 @@ func (h *HeatMap) Draw(c draw.Canvas) {
 	}
 	bar := newPlot("", "", h.ValueLabel)
 	bar.HideX()
-	bar.X.Min, bar.X.Max, bar.Y.Min, bar.Y.Max, bar.Y.Tick.Marker = 0, 1, extent.min, extent.max, roundTicks{most: 7}
+	bar.X.Min, bar.X.Max, bar.Y.Min, bar.Y.Max, bar.Y.Tick.Marker = 0, 1, extent.min, extent.max, printedTicks(roundTicks{most: 7}.Ticks(extent.min, extent.max))
 	bar.Add(cells{ramp, shades, extent, false})
 	data := p.DataCanvas(area)
 	bar.Draw(draw.Crop(c, c.Size().X-barWidth, 0, data.Min.Y-c.Min.Y, data.Max.Y-c.Max.Y))
@@ -76,7 +78,7 @@ func cellTicks(labels []string, most int) (ticks plot.ConstantTicks) {
 	for j := 0; j < len(labels); j += (len(labels)-1)/max(most, 1) + 1 {
 		ticks = append(ticks, plot.Tick{Value: float64(j) + 0.5, Label: labels[j]})
 	}
-	return ticks
+	return printedTicks(ticks)
 }
 
 // cells fills the axes with a grid.
@@ -111,13 +113,15 @@ func (g cells) Plot(c draw.Canvas, _ *plot.Plot) {
 	}
 }
 
-func cellText(v float64) string { return fmt.Sprintf("%#.3g", v) }
+func cellText(v float64) string {
+	return typeset.Numbers(strings.TrimSuffix(fmt.Sprintf("%#.3g", v), "."))
+}
 
 func (h *HeatMap) asText(int, int) string {
 	var out strings.Builder
-	out.WriteString(strings.TrimSpace(h.Title+"  "+h.ValueLabel) + "\n")
+	out.WriteString(strings.TrimSpace(typeset.Plain(h.Title)+"  "+typeset.Plain(h.ValueLabel)) + "\n")
 	table := tabwriter.NewWriter(&out, 0, 0, 2, ' ', tabwriter.AlignRight)
-	lines := []string{h.YLabel + ` \ ` + h.XLabel + "\t" + strings.Join(h.Columns, "\t")}
+	lines := []string{typeset.Plain(h.YLabel) + ` \ ` + typeset.Plain(h.XLabel) + "\t" + strings.Join(h.Columns, "\t")}
 	for row, values := range h.Values {
 		line := h.Rows[row]
 		for _, v := range values {
@@ -128,4 +132,17 @@ func (h *HeatMap) asText(int, int) string {
 	_, _ = fmt.Fprint(table, strings.Join(lines, "\t\n")+"\t\n") // a Builder never fails
 	_ = table.Flush()
 	return out.String()
+}
+
+func newPlot(title, xLabel, yLabel string) *plot.Plot {
+	p := plot.New()
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, xLabel, yLabel
+	p.Title.TextStyle.Font, p.Title.Padding = lettering(titleFont).Font, 5
+	p.Title.TextStyle.Handler = lettering(titleFont).Handler
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		axis.Label.TextStyle.Handler, axis.Tick.Label.Handler = p.Title.TextStyle.Handler, p.Title.TextStyle.Handler
+		axis.Label.TextStyle.Font, axis.Tick.Label.Font = lettering(labelFont).Font, lettering(numberFont).Font
+		axis.Padding, axis.Label.Padding, axis.Tick.Length = 0, 3, tickLength
+	}
+	return p
 }

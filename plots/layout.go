@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/rdrls/lab/internal/typeset"
 )
 
 // The widths of figures in a two-column IEEE paper, in millimetres, for [Sized].
@@ -18,7 +20,7 @@ const (
 )
 
 // Sized gives a drawing its size on paper, in millimetres. Lettering stays 8 to 10
-// points whatever the size. Without it a figure is 150 by 100.
+// points whatever the size. Without it a figure is 150 by 100, and in LaTeX one column wide.
 func Sized(d Drawing, width, height float64) Drawing { return sized{d, width, height} }
 
 type sized struct {
@@ -71,13 +73,15 @@ func check(d Drawing) error {
 	return nil
 }
 
-func sizeOf(d Drawing) (width, height vg.Length) {
-	w, h := 150.0, 100.0
+func sizeOf(d Drawing) (width, height vg.Length) { return sizeOr(d, 150, 100) }
+
+// sizeOr returns a drawing's size, given the millimetres of a plain figure.
+func sizeOr(d Drawing, w, h float64) (width, height vg.Length) {
 	switch d := d.(type) {
 	case sized:
 		w, h = d.width, d.height
 	case graph:
-		w = 100
+		w = h
 	case panels:
 		if h = 72 * float64(d.rows()); d.columns > 1 {
 			w = max(TwoColumns, 60*float64(d.columns))
@@ -87,7 +91,9 @@ func sizeOf(d Drawing) (width, height vg.Length) {
 }
 
 // titleOf describes a drawing in a few words.
-func titleOf(d Drawing) string {
+func titleOf(d Drawing) string { return typeset.Plain(typedTitle(d)) }
+
+func typedTitle(d Drawing) string {
 	switch d := d.(type) {
 	case *Figure:
 		if d.Title == "" && d.XLabel != "" && d.YLabel != "" {
@@ -101,11 +107,11 @@ func titleOf(d Drawing) string {
 	case graph:
 		return d.String()
 	case sized:
-		return titleOf(d.Drawing)
+		return typedTitle(d.Drawing)
 	case panels:
 		var titles []string
 		for _, panel := range d.drawings {
-			titles = append(titles, titleOf(panel))
+			titles = append(titles, typedTitle(panel))
 		}
 		return strings.Join(titles, "; ")
 	}

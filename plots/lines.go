@@ -10,67 +10,142 @@ import (
 )
 
 const (
-	// A series of up to fewPoints has a marker on each; a longer one has spacedMarkers.
+	// A series that shows up to fewPoints has a marker on each. A longer one has
+	// one in every markerSpacing points of width, and at most mostMarkers.
 	fewPoints     = 60
-	spacedMarkers = 9
-	// grain is the narrowest detail worth drawing, in points.
-	grain = 0.4
+	markerSpacing = 34
+	mostMarkers   = 9
+	// finestGrain is the narrowest detail worth drawing, in points.
+	finestGrain = 0.4
 )
 
-// lines draws a figure's series inside its axes.
-type lines struct{ *Figure }
+// axes maps values to an area of the page.
+type axes struct {
+	x, y           interval
+	logX           bool
+	xTicks, yTicks plot.ConstantTicks
+	area           vg.Rectangle
+}
 
-func (l lines) Plot(c draw.Canvas, p *plot.Plot) {
-	toX, toY := p.Transforms(&c)
-	looks := l.looks()
+// axes returns axes with about the given numbers of ticks, and no area yet.
+func (f *Figure) axes(x, y interval, xTicks, yTicks int) axes {
+	var across plot.Ticker = roundTicks{whole: f.wholeX(), most: xTicks}
+	if f.LogX {
+		across = logTicks{most: xTicks}
+	}
+	return axes{x: x, y: y, logX: f.LogX, xTicks: printedTicks(across.Ticks(x.min, x.max)), yTicks: printedTicks(roundTicks{most: yTicks}.Ticks(y.min, y.max))}
+}
+
+// along returns how far along the horizontal axis a value lies, from 0 to 1.
+func (a axes) along(x float64) float64 {
+	if a.logX {
+		return (math.Log(max(x, 0)) - math.Log(a.x.min)) / (math.Log(a.x.max) - math.Log(a.x.min))
+	}
+	return (x - a.x.min) / (a.x.max - a.x.min)
+}
+
+func (a axes) place(x, y float64) vg.Point {
 	// Far-off values are pulled in, since clipping them loses precision.
-	reach := 1000 * (p.Y.Max - p.Y.Min)
-	place := func(x, y float64) vg.Point {
-		return vg.Point{X: toX(max(p.X.Min, min(x, p.X.Max))), Y: toY(max(p.Y.Min-reach, min(y, p.Y.Max+reach)))}
-	}
-	for n, s := range l.Series {
+	near := func(share float64) vg.Length { return vg.Length(max(-1e4, min(share, 1e4))) }
+	size := a.area.Size()
+	return a.area.Min.Add(vg.Point{X: size.X * near(a.along(x)), Y: size.Y * near((y-a.y.min)/(a.y.max-a.y.min))})
+}
+
+// trace is the part of a series that shows within some axes, as places on the page.
+type trace struct {
+	style          Style
+	bands, lines   [][]vg.Point
+	marks, crosses []vg.Point
+	radius         vg.Length
+}
+
+const crossRadius = 5
+
+func (ch chart) traces(a axes, grain float64) []trace {
+	clip := draw.Canvas{Rectangle: a.area}
+	several := len(slices.DeleteFunc(slices.Clone(ch.Series), func(s Series) bool { return s.MarkersOnly })) > 1
+	traces := make([]trace, len(ch.Series))
+	for n, s := range ch.Series {
+		t := trace{style: ch.styles[n], radius: markerRadius}
 		for _, run := range s.finiteRuns(s.Low, s.High) {
-			low, high := s.points(s.Low, run, place), s.points(s.High, run, place)
+			low, high := s.points(s.Low, run, grain, a.place), s.points(s.High, run, grain, a.place)
 			slices.Reverse(high)
-			c.FillPolygon(looks[n].band, c.ClipPolygonY(append(low, high...)))
+			if band := clip.ClipPolygonXY(append(low, high...)); len(band) > 2 {
+				t.bands = append(t.bands, band)
+			}
 		}
-	}
-	for n, s := range l.Series {
 		for _, run := range s.finiteRuns(s.Y) {
 			if !s.MarkersOnly {
-				c.StrokeLines(looks[n].line, c.ClipLinesY(s.points(s.Y, run, place))...)
+				t.lines = append(t.lines, clip.ClipLinesXY(s.points(s.Y, run, grain, a.place))...)
 			}
-			if end := run[1]; end < len(s.Y) && math.IsInf(s.Y[end], 1) {
-				cross := draw.GlyphStyle{Color: looks[n].line.Color, Radius: 5, Shape: draw.CrossGlyph{}}
-				c.DrawGlyphNoClip(cross, place(s.x(end-1), max(p.Y.Min, min(s.Y[end-1], p.Y.Max))))
+			if end := run[1]; end < len(s.Y) && math.IsInf(s.Y[end], 1) && a.x.holds(s.x(end-1)) {
+				t.crosses = append(t.crosses, a.place(s.x(end-1), max(a.y.min, min(s.Y[end-1], a.y.max))))
 			}
+		}
+		// A long line on its own needs no markers, unless they were asked for.
+		marked := s.marked(a, (float64(n)+0.5)/float64(len(ch.Series)), several || s.Style.Marker != "")
+		if s.MarkersOnly && len(marked) > fewPoints {
+			t.radius /= 2
+		}
+		covered := map[[2]int]bool{}
+		for _, i := range marked {
+			at := a.place(s.x(i), s.Y[i])
+			if spot := [2]int{int(float64(at.X) / grain), int(float64(at.Y) / grain)}; a.y.holds(s.Y[i]) && !covered[spot] && t.style.Marker != NoMarker {
+				t.marks, covered[spot] = append(t.marks, at), true
+			}
+		}
+		traces[n] = t
+	}
+	return traces
+}
+
+func drawTraces(c draw.Canvas, traces []trace) {
+	for _, t := range traces {
+		for _, band := range t.bands {
+			c.FillPolygon(t.style.band(), band)
 		}
 	}
-	several := len(slices.DeleteFunc(slices.Clone(l.Series), func(s Series) bool { return s.MarkersOnly })) > 1
-	for n, s := range l.Series {
-		glyph := looks[n].glyph
-		if s.MarkersOnly && len(s.Y) > fewPoints {
-			glyph.Radius /= 2
+	for _, t := range traces {
+		c.StrokeLines(t.style.line(), t.lines...)
+		for _, at := range t.crosses {
+			c.DrawGlyphNoClip(draw.GlyphStyle{Color: t.style.colour(), Radius: crossRadius, Shape: draw.CrossGlyph{}}, at)
 		}
-		for _, i := range s.marked(n, len(l.Series), several) {
-			if isFinite(s.Y[i]) && isFinite(s.x(i)) {
-				c.DrawGlyph(glyph, place(s.x(i), s.Y[i]))
-			}
+	}
+	for _, t := range traces {
+		for _, at := range t.marks {
+			c.DrawGlyphNoClip(t.style.glyph(t.radius), at)
 		}
 	}
 }
 
-// marked returns where the markers go. Each series has its own places, so that
-// overlapping lines all show. A long line on its own needs none.
-func (s Series) marked(series, of int, severalLines bool) (indices []int) {
-	for i, y := range s.Y {
-		alone := (i == 0 || !isFinite(s.Y[i-1])) && (i+1 == len(s.Y) || !isFinite(s.Y[i+1]))
-		if len(s.Y) <= fewPoints || s.MarkersOnly || alone && isFinite(y) && len(s.Y) < 1000 {
-			indices = append(indices, i)
+// marked returns the indices that get a marker. On a long line they are evenly spaced on
+// the page, starting a share of one space in, so that overlapping lines all show.
+func (s Series) marked(a axes, offset float64, onLongLines bool) (indices []int) {
+	var shown []int
+	for i := range s.Y {
+		if a.x.holds(s.x(i)) {
+			shown = append(shown, i)
 		}
 	}
-	for m := 0; m < spacedMarkers && severalLines && len(s.Y) > fewPoints && !s.MarkersOnly; m++ {
-		indices = append(indices, int(float64(len(s.Y))*(float64(m)+(float64(series)+0.5)/float64(of))/spacedMarkers))
+	if len(shown) <= fewPoints || s.MarkersOnly {
+		return shown
+	}
+	count := max(2, min(int(a.area.Size().X/markerSpacing), mostMarkers))
+	nearest, misses := make([]int, count), slices.Repeat([]float64{0.5}, count)
+	for _, i := range shown {
+		alone := (i == 0 || !isFinite(s.Y[i-1])) && (i+1 == len(s.Y) || !isFinite(s.Y[i+1]))
+		if alone && len(shown) < 1000 {
+			indices = append(indices, i)
+		}
+		place := a.along(s.x(i))*float64(count) - offset
+		if m := int(math.Round(place)); 0 <= m && m < count && math.Abs(place-float64(m)) < misses[m] {
+			nearest[m], misses[m] = i, math.Abs(place-float64(m))
+		}
+	}
+	for m, i := range nearest {
+		if onLongLines && misses[m] < 0.5 {
+			indices = append(indices, i)
+		}
 	}
 	return indices
 }
@@ -92,7 +167,7 @@ func (s Series) finiteRuns(columns ...[]float64) (runs [][2]int) {
 
 // points places a run of values. Of those that share a grain of width it keeps
 // the lowest and the highest, so that no spike is lost.
-func (s Series) points(y []float64, run [2]int, place func(x, y float64) vg.Point) []vg.Point {
+func (s Series) points(y []float64, run [2]int, grain float64, place func(x, y float64) vg.Point) []vg.Point {
 	kept := []vg.Point{place(s.x(run[0]), y[run[0]])}
 	for i := run[0] + 1; i < run[1]; {
 		left, low, high := place(s.x(i), 0).X, i, i
@@ -112,37 +187,4 @@ func (s Series) points(y []float64, run [2]int, place func(x, y float64) vg.Poin
 		}
 	}
 	return kept
-}
-
-// drawLegend fills rows along the bottom of the canvas, and returns what is left above them.
-func (f *Figure) drawLegend(c draw.Canvas) draw.Canvas {
-	const sample, gap, rowHeight = 22, 13, 11
-	style, looks := lettering(8), f.looks()
-	style.YAlign = draw.YCenter
-	var named []int
-	var width vg.Length
-	for n, s := range f.Series {
-		if s.Name != "" {
-			named, width = append(named, n), max(width, sample+3+style.Width(s.Name)+gap)
-		}
-	}
-	if len(named) == 0 {
-		return c
-	}
-	fit := max(1, int((c.Size().X+gap)/width))
-	rows := (len(named) + fit - 1) / fit
-	columns := (len(named) + rows - 1) / rows
-	// A very long legend shrinks rather than squeeze out the axes.
-	shrink := min(1, c.Size().Y/2/vg.Length(rows*rowHeight), (c.Size().X+gap)/width)
-	style.Font.Size *= shrink
-	left := c.Center().X - (vg.Length(columns)*width-gap)*shrink/2
-	for slot, n := range named {
-		at := vg.Point{X: left + vg.Length(slot%columns)*width*shrink, Y: c.Min.Y + (vg.Length(rows-slot/columns)-0.5)*rowHeight*shrink}
-		if !f.Series[n].MarkersOnly {
-			c.StrokeLine2(looks[n].line, at.X, at.Y, at.X+sample*shrink, at.Y)
-		}
-		c.DrawGlyphNoClip(looks[n].glyph, at.Add(vg.Point{X: sample * shrink / 2}))
-		c.FillText(style, at.Add(vg.Point{X: (sample + 3) * shrink, Y: shrink}), f.Series[n].Name)
-	}
-	return draw.Crop(c, 0, 0, vg.Length(rows*rowHeight)*shrink+4, 0)
 }

@@ -64,7 +64,7 @@ func (g graph) Draw(c draw.Canvas) {
 		c.StrokeLines(draw.LineStyle{Color: color.Gray{140}, Width: min(0.7, radius/4)}, route(places[edge[0]], places[edge[1]], obstacles, radius))
 	}
 	for k := range positions {
-		c.DrawGlyphNoClip(draw.GlyphStyle{Color: colours[4], Radius: radius, Shape: marker{corners: 24, solid: !numbered}}, places[k])
+		c.DrawGlyphNoClip(draw.GlyphStyle{Color: Style{Color: "blue"}.colour(), Radius: radius, Shape: polygon{corners: 24, solid: !numbered}}, places[k])
 		if numbered {
 			c.FillText(centred(7), places[k].Add(vg.Point{Y: 0.6}), strconv.Itoa(k+1))
 		}

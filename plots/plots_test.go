@@ -66,10 +66,10 @@ func TestFiguresAreLabelled(t *testing.T) {
 		drawing Drawing
 		want    []string
 	}{
-		{LearningBands(r), []string{"Iteration", "MSD (dB)", "drls", "r-drls", "400"}},
+		{LearningBands(r), []string{"Iteration", "MSD (dB)", "dRLS", "R-dRLS", "400", "−10"}},
 		{NodeMSD(r, "r-drls"), []string{"Node", "Steady-state MSD (dB)", "20"}},
 		{Panels(2, Bounds(r), Network(paper.Network())), []string{"Bound ξ (dB)", "19"}},
-		{heat, []string{"dB", "low", "b", "-31.2"}},
+		{heat, []string{"dB", "low", "b", "−31.2"}},
 	} {
 		texts := svgTexts(t, c.drawing)
 		for _, want := range c.want {
@@ -81,7 +81,7 @@ func TestFiguresAreLabelled(t *testing.T) {
 }
 
 func TestUsersTextStaysText(t *testing.T) {
-	const name = `</text><script>alert("α & $x$")</script>`
+	const name = `</text><script>alert("α & $5 to $6")</script>`
 	f := &Figure{Title: "a\x00b\x1b[2J", Series: []Series{{Name: name, Y: []float64{1, 2}}}}
 	if !slices.Contains(svgTexts(t, f), name) || strings.ContainsAny(asText(f, 80, 20), "\x00\x1b") {
 		t.Error("the name was altered, or a control character got through")
@@ -90,7 +90,7 @@ func TestUsersTextStaysText(t *testing.T) {
 
 func TestADivergedCurveLeavesTheOthersReadable(t *testing.T) {
 	f := LearningCurves(result(t, rdrls.LMS{Mu: 1}, rdrls.RobustRLS{}))
-	if !slices.Contains(svgTexts(t, f), "dlms (diverged)") || f.YMax > 40 || f.YMin > -20 {
+	if !slices.Contains(svgTexts(t, f), "dLMS (diverged)") || f.YMax > 40 || f.YMin > -20 {
 		t.Errorf("the axis runs from %v to %v, or the legend is silent", f.YMin, f.YMax)
 	}
 }
@@ -116,7 +116,7 @@ func TestExtremeXStillDraws(t *testing.T) {
 func TestThinningKeepsEverySpike(t *testing.T) {
 	s := Series{Y: make([]float64, 100_000)}
 	s.Y[31_415], s.Y[31_416], s.Y[99_999] = 7, -7, 3
-	points := s.points(s.Y, [2]int{0, len(s.Y)}, func(x, y float64) vg.Point { return vg.Point{X: vg.Length(x / 250), Y: vg.Length(y)} })
+	points := s.points(s.Y, [2]int{0, len(s.Y)}, finestGrain, func(x, y float64) vg.Point { return vg.Point{X: vg.Length(x / 250), Y: vg.Length(y)} })
 	var heights []vg.Length
 	for _, p := range points {
 		heights = append(heights, p.Y)
@@ -137,13 +137,10 @@ func TestSaveKeepsTheSizeOnPaper(t *testing.T) {
 		t.Errorf("the PNG is %+v, %v", size, err)
 	}
 	text, err := exec.Command(testtool.Program(t, "pdftotext"), "-bbox", stem+".pdf", "-").Output()
-	for _, want := range []string{`width="252.0`, `height="144.0`, ">Iteration<", ">r-drls<"} {
+	for _, want := range []string{`width="252.0`, `height="144.0`, ">Iteration<", ">R-dRLS<", ">ξ<", ">−20<"} {
 		if err != nil || !bytes.Contains(text, []byte(want)) {
 			t.Errorf("the PDF lacks %s (%v)", want, err)
 		}
-	}
-	if bytes.Contains(text, []byte("Î")) {
-		t.Error("the PDF garbles ξ")
 	}
 }
 
@@ -151,23 +148,32 @@ func TestBadFiguresNameTheCause(t *testing.T) {
 	one, throughZero := []float64{1}, plot.New()
 	throughZero.X.Scale = plot.LogScale{}
 	for want, d := range map[string]Drawing{
-		"is nil":             (*Figure)(nil),
-		"no series":          LearningCurves(nil),
-		`no curve "rls"`:     LearningCurves(result(t, rdrls.RLS{}), "rls"),
-		"equally long":       &Figure{Series: []Series{{X: []float64{1, 2}, Y: one}}},
-		"unset LogX":         &Figure{LogX: true, Series: []Series{{X: []float64{0}, Y: one}}},
-		"YMin the lower":     &Figure{YMin: 1, Series: []Series{{Y: one}}},
-		"in [30, 1000]":      Sized(NodeValues("x", one), 3.5, 2),
-		"1 to 12 columns":    Panels(0, NodeValues("x", one)),
-		"network to draw":    Panels(1, Network(nil)),
-		"Values of that sha": &HeatMap{Rows: []string{"a"}, Columns: []string{"b"}},
-		"cannot be drawn":    throughZero,
+		"is nil":               (*Figure)(nil),
+		"no series":            LearningCurves(nil),
+		`no curve "rls"`:       LearningCurves(result(t, rdrls.RLS{}), "rls"),
+		"equally long":         &Figure{Series: []Series{{X: []float64{1, 2}, Y: one}}},
+		"unset LogX":           &Figure{LogX: true, Series: []Series{{X: []float64{0}, Y: one}}},
+		"YMin the lower":       &Figure{YMin: 1, Series: []Series{{Y: one}}},
+		"in [30, 1000]":        Sized(NodeValues("x", one), 3.5, 2),
+		"1 to 12 columns":      Panels(0, NodeValues("x", one)),
+		"network to draw":      Panels(1, Network(nil)),
+		"Values of that sha":   &HeatMap{Rows: []string{"a"}, Columns: []string{"b"}},
+		"cannot be drawn":      throughZero,
+		"XMin the lower":       &Figure{XMin: 1, Series: []Series{{Y: one}}},
+		"widen them":           &Figure{XMin: 5, XMax: 6, Series: []Series{{Y: one}}},
+		"to be positive":       &Figure{LogX: true, XMax: 6, Series: []Series{{Y: one}}},
+		`Legend is "left"`:     &Figure{Legend: "left", Series: []Series{{Y: one}}},
+		"span to magnify":      &Figure{Inset: Inset{YMax: 1}, Series: []Series{{Y: one}}},
+		"both at the top left": &Figure{Legend: TopLeft, Inset: Inset{XMax: 2, Place: TopLeft}, Series: []Series{{Y: one}}},
+		`the colour "#12"`:     &Figure{Series: []Series{{Y: one, Style: Style{Color: "#12"}}}},
+		`the line "--"`:        &Figure{Series: []Series{{Y: one, Style: Style{Line: "--"}}}},
+		`the marker "o"`:       &Figure{Series: []Series{{Y: one, Style: Style{Marker: "o"}}}},
 	} {
 		if err := Save(d, filepath.Join(t.TempDir(), "f.svg")); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	if err := Save(NodeValues("x", one), "f.jpg"); err == nil || !strings.Contains(err.Error(), ".png, .svg or .pdf") {
+	if err := Save(NodeValues("x", one), "f.jpg"); err == nil || !strings.Contains(err.Error(), ".png, .svg, .pdf or .tex") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -197,15 +203,6 @@ func TestOneProgressServesSeveralRuns(t *testing.T) {
 	}
 	if !slices.Equal(labels, []string{"mine", "mine"}) {
 		t.Errorf("the bars were %q", labels)
-	}
-}
-
-func TestJoinedSeriesLookDifferent(t *testing.T) {
-	r := result(t, rdrls.RLS{}, rdrls.RobustRLS{})
-	f := LearningCurves(r, "r-drls")
-	f.Series = append(append(f.Series, Series{Y: []float64{1}}), LearningCurves(r).Series...)
-	if got := f.styles(); !slices.Equal(got, []int{2, 3, 1, 4}) {
-		t.Errorf("the styles are %v", got)
 	}
 }
 

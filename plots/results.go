@@ -9,7 +9,7 @@ import (
 
 // byAlgorithm returns a figure with a series for each curve that has the values
 // and, if any names are given, is among them.
-func byAlgorithm(r *rdrls.Result, xLabel, yLabel string, names []string, values func(rdrls.Curve) []float64) *Figure {
+func byAlgorithm(r *rdrls.Result, xLabel, yLabel string, names []string, values func(rdrls.Curve) Series) *Figure {
 	f := &Figure{XLabel: xLabel, YLabel: yLabel}
 	if r == nil {
 		return f
@@ -19,9 +19,14 @@ func byAlgorithm(r *rdrls.Result, xLabel, yLabel string, names []string, values 
 			f.problem = err
 		}
 	}
+	var all []string
+	for _, curve := range r.Curves {
+		all = append(all, curve.Name)
+	}
+	styles := algorithmStyles(all)
 	for n, curve := range r.Curves {
-		if y := values(curve); y != nil && (len(names) == 0 || slices.Contains(names, curve.Name)) {
-			s := Series{Name: curve.Name, Y: y, style: n + 1}
+		if s := values(curve); s.Y != nil && (len(names) == 0 || slices.Contains(names, curve.Name)) {
+			s.Name, s.usual = curve.Name, styles[n]
 			if curve.Diverged > 0 {
 				s.Name += " (diverged)"
 			}
@@ -40,8 +45,11 @@ func decibels(powers []float64) (db []float64) {
 
 // LearningCurves plots the network's MSD against time, for the named algorithms or else for all.
 func LearningCurves(r *rdrls.Result, names ...string) *Figure {
-	f := byAlgorithm(r, "Iteration", "MSD (dB)", names, rdrls.Curve.DB)
-	// A curve on its way to infinity must not flatten the others.
+	return byAlgorithm(r, "Iteration", "MSD (dB)", names, func(c rdrls.Curve) Series { return Series{Y: c.DB()} }).withoutRunaways()
+}
+
+// withoutRunaways fixes the vertical axis where a curve on its way to infinity would flatten the others.
+func (f *Figure) withoutRunaways() *Figure {
 	settled, all := nowhere, nowhere
 	for _, s := range f.Series {
 		all.include(s.Y...)
@@ -59,31 +67,29 @@ func LearningCurves(r *rdrls.Result, names ...string) *Figure {
 // LearningBands is [LearningCurves] with a band of two standard errors either side
 // of each curve. Where the band would reach zero, it stops 10 dB below the curve.
 func LearningBands(r *rdrls.Result, names ...string) *Figure {
-	f := LearningCurves(r, names...)
-	for n := range f.Series {
-		s := &f.Series[n]
-		curve := r.Curves[s.style-1]
-		for i, err := range curve.StdErr[:min(len(curve.StdErr), len(curve.MSD))] {
-			s.Low = append(s.Low, rdrls.DB(max(curve.MSD[i]-2*err, curve.MSD[i]/10)))
-			s.High = append(s.High, rdrls.DB(curve.MSD[i]+2*err))
+	return byAlgorithm(r, "Iteration", "MSD (dB)", names, func(c rdrls.Curve) Series {
+		s := Series{Y: c.DB()}
+		for i, err := range c.StdErr[:min(len(c.StdErr), len(c.MSD))] {
+			s.Low = append(s.Low, rdrls.DB(max(c.MSD[i]-2*err, c.MSD[i]/10)))
+			s.High = append(s.High, rdrls.DB(c.MSD[i]+2*err))
 		}
-	}
-	return f
+		return s
+	}).withoutRunaways()
 }
 
 // NodeMSD plots each node's steady-state MSD, for the named algorithms or else for all.
 func NodeMSD(r *rdrls.Result, names ...string) *Figure {
-	return byAlgorithm(r, "Node", "Steady-state MSD (dB)", names, func(c rdrls.Curve) []float64 { return decibels(c.NodeMSD) })
+	return byAlgorithm(r, "Node", "Steady-state MSD (dB)", names, func(c rdrls.Curve) Series { return Series{Y: decibels(c.NodeMSD)} })
 }
 
 // Bounds plots the mean bound ξ against time, for the named algorithms or else for all that have one.
 func Bounds(r *rdrls.Result, names ...string) *Figure {
-	return byAlgorithm(r, "Iteration", "Bound ξ (dB)", names, func(c rdrls.Curve) []float64 { return decibels(c.Bound) })
+	return byAlgorithm(r, "Iteration", "Bound ξ (dB)", names, func(c rdrls.Curve) Series { return Series{Y: decibels(c.Bound)} })
 }
 
 // NodeValues plots one value for each node, such as a variance.
 func NodeValues(label string, values []float64) *Figure {
-	f := &Figure{XLabel: "Node", YLabel: label, Series: []Series{{Y: slices.Clone(values), style: 1}}}
+	f := &Figure{XLabel: "Node", YLabel: label, Series: []Series{{Y: slices.Clone(values)}}}
 	if len(values) == 0 {
 		f.problem = fmt.Errorf("there are no values of %q to plot", label)
 	}

@@ -61,6 +61,6 @@ func route(from, to vg.Point, centres []vg.Point, radius vg.Length) []vg.Point {
 
 func distanceToSegment(p, a, b vg.Point) vg.Length {
 	along, offset := b.Sub(a), p.Sub(a)
-	t := max(0, min(1, offset.Dot(along)/along.Dot(along)))
+	t := max(0, min(1, offset.Dot(along)/max(along.Dot(along), 1e-300)))
 	return length(offset.Sub(along.Scale(t)))
 }

@@ -2,40 +2,53 @@ package plots
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
-	"image/color"
 	"image/png"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 
-	"golang.org/x/image/font/sfnt"
-	"golang.org/x/image/math/fixed"
-	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
-	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/rdrls/lab/internal/atomicfile"
+	"github.com/rdrls/lab/internal/typeset"
 )
 
-const printDPI = 300
+const (
+	printDPI = 300
+	// margin is the blank edge of a picture, in points.
+	margin = 4
+)
 
-// Save writes a drawing to a file whose name ends in .png (at 300 dpi), .svg or
-// .pdf. It makes the folder if need be, and leaves the file whole or untouched.
+// ErrUndrawable is what errors.Is finds when a figure or a LaTeX table was saved or shown,
+// but with a box or a question mark for some character, or with some maths left as typed.
+var ErrUndrawable = typeset.ErrUndrawable
+
+// Save writes a drawing to a file whose name ends in .png (at 300 dpi), .svg, .pdf or .tex,
+// which is pgfplots code for \input. It makes the folder if need be, and leaves the file
+// whole or untouched. After an [ErrUndrawable] the file is there.
 func Save(d Drawing, path string) error {
 	contents, err := render(d, strings.ToLower(filepath.Ext(path)), printDPI)
-	if err != nil {
+	if err != nil && !errors.Is(err, ErrUndrawable) {
 		return fmt.Errorf("saving %s: %w", path, err)
 	}
-	return atomicfile.WriteBytes(path, contents)
+	if failure := atomicfile.WriteBytes(path, contents); failure != nil || err == nil {
+		return failure
+	}
+	return fmt.Errorf("%s is saved, but %w", path, err)
 }
 
 // drawing lets one drawing be painted at a time: gonum's plots change as they draw.
 var drawing sync.Mutex
 
+var svgFont = regexp.MustCompile(`style="font-family:(Liberation|DejaVu) Sans`)
+
+// render returns the contents even with an [ErrUndrawable].
 func render(d Drawing, extension string, dpi int) (contents []byte, err error) {
 	if err := check(d); err != nil {
 		return nil, err
@@ -46,84 +59,38 @@ func render(d Drawing, extension string, dpi int) (contents []byte, err error) {
 		}
 	}()
 	width, height := sizeOf(d)
-	paint := func(canvas vg.Canvas, asOutlines func(rune) bool) {
-		const margin = 4
+	paint := func(s surface) {
 		drawing.Lock()
 		defer drawing.Unlock()
-		d.Draw(draw.Crop(draw.NewCanvas(textCanvas{canvas, asOutlines}, width, height), margin, -margin, margin, -margin))
+		d.Draw(draw.Crop(draw.NewCanvas(s, width, height), margin, -margin, margin, -margin))
 	}
-	never := func(rune) bool { return false }
 	var out bytes.Buffer
+	report := &typeset.Report{}
 	switch extension {
 	case ".png":
 		canvas := vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))
-		paint(canvas, never)
+		paint(glyphCanvas{Canvas: canvas, report: report})
 		err = png.Encode(&out, canvas.Image())
 	case ".svg":
 		canvas := vgsvg.New(width, height)
-		paint(canvas, never)
+		paint(glyphCanvas{Canvas: canvas, report: report, viewerHasFonts: true})
 		_, err = canvas.WriteTo(&out)
 		// Few machines have Liberation Sans, but these have its metrics.
-		return bytes.ReplaceAll(out.Bytes(), []byte(`style="font-family:Liberation Sans;`), []byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`)), err
+		out = *bytes.NewBuffer(svgFont.ReplaceAll(out.Bytes(), []byte("$0,Arial,Helvetica,sans-serif")))
 	case ".pdf":
-		canvas := vgpdf.New(width, height)
-		paint(pdfCanvas{canvas}, func(r rune) bool { return r > '~' }) // vgpdf garbles all but ASCII
-		_, err = canvas.WriteTo(&out)
+		canvas := newPDFCanvas(width, height)
+		paint(glyphCanvas{Canvas: canvas, report: report})
+		err = canvas.doc.Output(&out)
+	case ".tex":
+		width, height = sizeOr(d, OneColumn, 72)
+		canvas := newTikZCanvas(report)
+		paint(canvas)
+		err = canvas.writeTo(&out, vg.Rectangle{Min: vg.Point{X: margin, Y: margin}, Max: vg.Point{X: width - margin, Y: height - margin}})
 	default:
-		err = fmt.Errorf("the extension is %q; it must be .png, .svg or .pdf", extension)
+		err = fmt.Errorf("the extension is %q; it must be .png, .svg, .pdf or .tex", extension)
 	}
-	return out.Bytes(), err
-}
-
-// pdfCanvas undoes the darkening of translucent colours, which vgpdf takes as not premultiplied.
-type pdfCanvas struct{ vg.Canvas }
-
-func (c pdfCanvas) SetColor(colour color.Color) {
-	if colour != nil {
-		colour = color.RGBA(color.NRGBAModel.Convert(colour).(color.NRGBA))
+	if err != nil {
+		return nil, err
 	}
-	c.Canvas.SetColor(colour)
-}
-
-// textCanvas makes any text safe for the canvas below it.
-type textCanvas struct {
-	vg.Canvas
-	needsOutlines func(rune) bool
-}
-
-func (c textCanvas) FillString(face font.Face, at vg.Point, text string) {
-	if text = printable(text); !strings.ContainsFunc(text, c.needsOutlines) {
-		c.Canvas.FillString(face, at, text)
-		return
-	}
-	var buffer sfnt.Buffer
-	const em = 1024
-	for _, r := range text {
-		point := func(p fixed.Point26_6) vg.Point {
-			return at.Add(vg.Point{X: vg.Length(p.X), Y: -vg.Length(p.Y)}.Scale(face.Font.Size / (64 * em)))
-		}
-		// A letter that the font lacks has index 0, which draws a box.
-		index, _ := face.Face.GlyphIndex(&buffer, r)
-		segments, _ := face.Face.LoadGlyph(&buffer, index, fixed.I(em), nil)
-		var path vg.Path
-		var pen vg.Point
-		for _, s := range segments {
-			first, second, third := point(s.Args[0]), point(s.Args[1]), point(s.Args[2])
-			switch s.Op {
-			case sfnt.SegmentOpMoveTo:
-				path.Move(first)
-			case sfnt.SegmentOpLineTo:
-				path.Line(first)
-			case sfnt.SegmentOpQuadTo: // PDF has only cubic curves
-				path.CubeTo(pen.Add(first.Sub(pen).Scale(2.0/3)), second.Add(first.Sub(second).Scale(2.0/3)), second)
-			case sfnt.SegmentOpCubeTo:
-				path.CubeTo(first, second, third)
-			}
-			pen = path[len(path)-1].Pos
-		}
-		if len(path) > 0 {
-			c.Fill(path)
-		}
-		at.X += face.Width(string(r))
-	}
+	return out.Bytes(), report.Err()
 }

@@ -1,82 +1,216 @@
 package plots
 
 import (
+	"cmp"
+	"encoding/hex"
+	"fmt"
+	"hash/crc32"
 	"image/color"
+	"maps"
 	"math"
-	"strconv"
+	"slices"
+	"strings"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/font"
-	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// Okabe and Ito's colours, without the yellow that vanishes on white. The three
-// lists have lengths with no common factor, so their combinations seldom repeat.
-var (
-	colours = []color.NRGBA{
-		{0, 0, 0, 255}, {230, 159, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255},
-		{0, 114, 178, 255}, {213, 94, 0, 255}, {86, 180, 233, 255},
-	}
-	dashes  = [][]vg.Length{nil, {5, 2}, {1.2, 1.6}, {6, 1.6, 1.2, 1.6}, {2.8, 1.6}}
-	markers = []marker{{24, 0, false}, {4, 45, false}, {3, 90, false}, {4, 0, false}, {3, 270, true}, {24, 0, true}, {4, 45, true}, {3, 90, true}}
-)
-
-type look struct {
-	line  draw.LineStyle
-	glyph draw.GlyphStyle
-	band  color.NRGBA
+// Style is how a [Series] looks. A field left empty is chosen for you.
+type Style struct {
+	// Color is "#rrggbb", or one of black, grey, orange, green, pink, blue, vermilion,
+	// sky, indigo, olive, brown, red, purple and teal.
+	Color  string
+	Line   Line
+	Marker Marker
+	// Width is the line's, in points. The usual width is 1.
+	Width float64
 }
 
-// styles gives each series its own style: the one it asks for if that is free, or else the first that is.
-func (f *Figure) styles() []int {
-	styles, taken := make([]int, len(f.Series)), map[int]bool{0: true}
-	for n, s := range f.Series {
-		if !taken[s.style] {
-			styles[n], taken[s.style] = s.style, true
+// Line is a pattern of dashes.
+type Line string
+
+// The lines.
+const (
+	Solid       Line = "solid"
+	Dashed      Line = "dashed"
+	Dotted      Line = "dotted"
+	DashDotted  Line = "dash-dotted"
+	ShortDashed Line = "short-dashed"
+)
+
+// Marker is the shape that marks a series' points.
+type Marker string
+
+// The markers.
+const (
+	NoMarker           Marker = "none"
+	Circle             Marker = "circle"
+	Square             Marker = "square"
+	Triangle           Marker = "triangle"
+	DownTriangle       Marker = "down-triangle"
+	Diamond            Marker = "diamond"
+	FilledCircle       Marker = "filled-circle"
+	FilledSquare       Marker = "filled-square"
+	FilledTriangle     Marker = "filled-triangle"
+	FilledDownTriangle Marker = "filled-down-triangle"
+	FilledDiamond      Marker = "filled-diamond"
+)
+
+var (
+	// The first seven are Okabe and Ito's, which people with colour blindness can tell apart.
+	colours = map[string]string{
+		"black": "#000000", "orange": "#e69f00", "green": "#009e73", "pink": "#cc79a7", "blue": "#0072b2", "vermilion": "#d55e00", "sky": "#56b4e9",
+		"grey": "#707070", "indigo": "#332288", "olive": "#999933", "brown": "#7a4a1e", "red": "#c8102e", "purple": "#8e2bb8", "teal": "#005f60",
+	}
+	dashes = map[Line][]vg.Length{Solid: nil, Dashed: {5, 2}, Dotted: {1.2, 1.6}, DashDotted: {6, 1.6, 1.2, 1.6}, ShortDashed: {2.8, 1.6}}
+	shapes = map[Marker]polygon{
+		NoMarker: {}, Circle: {24, 0, false}, Square: {4, 45, false}, Triangle: {3, 90, false}, DownTriangle: {3, 270, false}, Diamond: {4, 0, false},
+		FilledCircle: {24, 0, true}, FilledSquare: {4, 45, true}, FilledTriangle: {3, 90, true}, FilledDownTriangle: {3, 270, true}, FilledDiamond: {4, 0, true},
+	}
+
+	// Series take these in turn. The lengths have no common factor, so the combinations seldom repeat.
+	colourOrder = []string{"black", "orange", "green", "pink", "blue", "vermilion", "sky", "indigo", "olive", "brown", "grey"}
+	lineOrder   = []Line{Solid, Dashed, Dotted, DashDotted, ShortDashed}
+	markerOrder = []Marker{Circle, Square, Triangle, Diamond, FilledDownTriangle, FilledCircle, FilledSquare, FilledTriangle}
+	// No built-in algorithm has one of ownColours, so a user's own stands out.
+	ownColours = []string{"red", "purple", "teal"}
+)
+
+func parseColour(name string) (color.NRGBA, bool) {
+	digits, isHex := strings.CutPrefix(cmp.Or(colours[name], name), "#")
+	rgb, err := hex.DecodeString(digits)
+	if !isHex || err != nil || len(rgb) != 3 {
+		return color.NRGBA{A: 255}, false
+	}
+	return color.NRGBA{rgb[0], rgb[1], rgb[2], 255}, true
+}
+
+func (s Style) check() error {
+	if _, ok := parseColour(s.Color); !ok && s.Color != "" {
+		return fmt.Errorf(`the colour %q; use "#rrggbb" or one of %v`, s.Color, slices.Sorted(maps.Keys(colours)))
+	}
+	if _, ok := dashes[s.Line]; !ok && s.Line != "" {
+		return fmt.Errorf("the line %q; use one of %v", s.Line, lineOrder)
+	}
+	if _, ok := shapes[s.Marker]; !ok && s.Marker != "" {
+		return fmt.Errorf("the marker %q; use one of %v", s.Marker, slices.Sorted(maps.Keys(shapes)))
+	}
+	if !(0 <= s.Width && s.Width <= 20) {
+		return fmt.Errorf("the width %v; use 0 to 20 points", s.Width)
+	}
+	return nil
+}
+
+// or fills in the empty fields from another style.
+func (s Style) or(other Style) Style {
+	return Style{cmp.Or(s.Color, other.Color), cmp.Or(s.Line, other.Line), cmp.Or(s.Marker, other.Marker), cmp.Or(s.Width, other.Width)}
+}
+
+// algorithmStyle depends on the name alone, so that an algorithm looks the same in every figure.
+func algorithmStyle(name string) Style {
+	family, _, rest := splitName(name)
+	if known, ok := algorithms[family]; ok {
+		return known.style
+	}
+	n := int(crc32.ChecksumIEEE([]byte(family+rest)) >> 1)
+	return Style{Color: ownColours[n%len(ownColours)], Line: lineOrder[n%len(lineOrder)], Marker: markerOrder[n%len(markerOrder)]}
+}
+
+// distinct keeps each wanted style unless an earlier one has its colour and marker. The
+// others, and the empty ones, get styles in turn, in unused colours while there are any.
+func distinct(wanted []Style) []Style {
+	styles, taken := make([]Style, len(wanted)), map[Style]bool{}
+	take := func(n int, s Style) {
+		styles[n], taken[Style{Color: s.Color}], taken[Style{Color: s.Color, Marker: s.Marker}] = s, true, true
+	}
+	for n, s := range wanted {
+		if s != (Style{}) && !taken[Style{Color: s.Color, Marker: s.Marker}] {
+			take(n, s)
 		}
 	}
-	next := 1
+	turn := 0
 	for n := range styles {
-		for ; styles[n] == 0; next++ {
-			if !taken[next] {
-				styles[n] = next
+		for ; styles[n] == (Style{}); turn++ {
+			s := Style{Color: colourOrder[turn%len(colourOrder)], Line: lineOrder[turn%len(lineOrder)], Marker: markerOrder[turn%len(markerOrder)]}
+			if turn < len(colourOrder) && !taken[Style{Color: s.Color}] ||
+				turn >= len(colourOrder) && !taken[Style{Color: s.Color, Marker: s.Marker}] || turn >= len(colourOrder)*len(markerOrder) {
+				take(n, s)
 			}
 		}
 	}
 	return styles
 }
 
-func (f *Figure) looks() (looks []look) {
-	for _, style := range f.styles() {
-		looks = append(looks, lookOf(style-1))
+// algorithmStyles gives a look to each algorithm of one result.
+func algorithmStyles(names []string) []Style {
+	wanted := make([]Style, len(names))
+	for n, name := range names {
+		// Among the variants of an algorithm, the plain one keeps the look.
+		if family, _, _ := splitName(name); name == family || !slices.Contains(names, family) {
+			wanted[n] = algorithmStyle(name)
+		}
 	}
-	return looks
+	return distinct(wanted)
 }
 
-func lookOf(n int) look {
-	colour := colours[n%len(colours)]
-	return look{
-		draw.LineStyle{Color: colour, Width: 1, Dashes: dashes[n%len(dashes)]},
-		draw.GlyphStyle{Color: colour, Radius: 2.4, Shape: markers[n%len(markers)]},
-		color.NRGBA{colour.R, colour.G, colour.B, 50},
+// styles returns every series' style, with no field left to choose.
+func (f *Figure) styles() []Style {
+	wanted := make([]Style, len(f.Series))
+	for n, s := range f.Series {
+		family, _, _ := splitName(s.Name)
+		wanted[n] = cmp.Or(s.usual, algorithms[family].style)
 	}
+	styles := distinct(wanted)
+	for n, s := range f.Series {
+		styles[n] = s.Style.or(styles[n]).or(Style{Width: 1})
+	}
+	return styles
 }
 
-// marker is a regular polygon. A hollow one hides the line behind it, which gonum's do not.
-type marker struct {
+func (s Style) colour() color.NRGBA {
+	colour, _ := parseColour(s.Color)
+	return colour
+}
+
+// bandOpacity is the share of its line's colour that a shaded band has.
+const bandOpacity = 0.2
+
+func (s Style) band() color.NRGBA {
+	colour := s.colour()
+	colour.A = bandOpacity * 255
+	return colour
+}
+
+func (s Style) line() draw.LineStyle {
+	return draw.LineStyle{Color: s.colour(), Width: vg.Length(s.Width), Dashes: dashes[s.Line]}
+}
+
+const markerRadius = 2.4
+
+func (s Style) glyph(radius vg.Length) draw.GlyphStyle {
+	return draw.GlyphStyle{Color: s.colour(), Radius: radius, Shape: shapes[s.Marker]}
+}
+
+// polygon is a regular one, as a marker. A hollow one hides the line behind it, which gonum's do not.
+type polygon struct {
 	corners int
 	degrees float64
 	solid   bool
 }
 
-func (m marker) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, at vg.Point) {
-	radius := style.Radius * vg.Length(1+3/float64(m.corners*m.corners)) // so that all look equally large
+// reach enlarges a radius so that all shapes look equally large.
+func (m polygon) reach(radius vg.Length) vg.Length {
+	return radius * vg.Length(1+3/float64(m.corners*m.corners))
+}
+
+func (m polygon) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, at vg.Point) {
+	if m.corners == 0 {
+		return
+	}
 	var path vg.Path
 	for corner := range m.corners {
 		sin, cos := math.Sincos(math.Pi * (m.degrees/180 + 2*float64(corner)/float64(m.corners)))
-		if point := at.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(radius)); corner == 0 {
+		if point := at.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(m.reach(style.Radius))); corner == 0 {
 			path.Move(point)
 		} else {
 			path.Line(point)
@@ -89,93 +223,4 @@ func (m marker) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, at vg.Point) {
 	c.Fill(path)
 	c.SetLineStyle(draw.LineStyle{Color: style.Color, Width: 0.8})
 	c.Stroke(path)
-}
-
-func lettering(size vg.Length) text.Style {
-	return text.Style{
-		Color: color.Black, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size},
-		Handler: text.Plain{Fonts: font.DefaultCache},
-	}
-}
-
-func centred(size vg.Length) text.Style {
-	style := lettering(size)
-	style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
-	return style
-}
-
-func newPlot(title, xLabel, yLabel string) *plot.Plot {
-	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, xLabel, yLabel
-	p.Title.TextStyle.Font, p.Title.Padding = lettering(10).Font, 5
-	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Label.TextStyle.Font, axis.Tick.Label.Font = lettering(9).Font, lettering(8).Font
-		axis.Padding, axis.Label.Padding, axis.Tick.Length = 0, 3, 3
-	}
-	return p
-}
-
-// drawProblem writes an error in place of a figure, since Draw cannot return one.
-func drawProblem(c draw.Canvas, err error) bool {
-	if err != nil {
-		c.FillText(centred(7), c.Center(), err.Error())
-	}
-	return err != nil
-}
-
-// roundTicks labels about most multiples of 1, 2 or 5 times a power of ten.
-// gonum's own ticks label only three values, too few to read decibels from.
-type roundTicks struct {
-	whole bool
-	most  int
-}
-
-func (r roundTicks) Ticks(low, high float64) []plot.Tick {
-	rough := (high - low) / float64(max(r.most, 3))
-	if r.whole {
-		rough = max(rough, 1)
-	}
-	exponent := math.Floor(math.Log10(rough))
-	step := math.Pow(10, exponent)
-	for _, multiple := range []float64{1, 2, 5, 10} {
-		if multiple*step >= rough {
-			step *= multiple
-			break
-		}
-	}
-	var ticks []plot.Tick
-	for n := math.Ceil(low / step); n*step <= high && len(ticks) < 100; n++ {
-		ticks = append(ticks, plot.Tick{Value: n * step, Label: number(n * step)})
-	}
-	return ticks
-}
-
-// logTicks labels powers of ten, and what lies between when there are few of them.
-type logTicks struct{}
-
-func (logTicks) Ticks(low, high float64) []plot.Tick {
-	decades := math.Log10(high) - math.Log10(low)
-	if decades < 1 {
-		return roundTicks{most: 5}.Ticks(low, high)
-	}
-	var ticks []plot.Tick
-	for exponent := math.Floor(math.Log10(low)); exponent <= math.Log10(high); exponent += math.Ceil(decades / 8) {
-		for _, multiple := range []float64{1, 2, 5} {
-			if v := multiple * math.Pow(10, exponent); low <= v && v <= high && (multiple == 1 || decades < 3) {
-				ticks = append(ticks, plot.Tick{Value: v, Label: number(v)})
-			}
-		}
-	}
-	return ticks
-}
-
-// number drops the rounding noise of a tick's value, and the sign of a zero.
-func number(v float64) string {
-	if v == 0 {
-		return "0"
-	}
-	if rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', 13, 64), 64); math.Abs(v) >= 1e7 {
-		return strconv.FormatFloat(rounded, 'g', -1, 64)
-	}
-	return strconv.FormatFloat(v, 'g', 14, 64)
 }

@@ -99,11 +99,16 @@ func sweepLines(algorithms [][]sweep.Row, shown func([]sweep.Row) bool, axis swe
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(numbers[a], numbers[b]) })
 	least, most := slices.Min(numbers), slices.Max(numbers)
 	f := &Figure{XLabel: axis.Name, YLabel: sweepLabel, LogX: least > 0 && most >= 20*least}
+	var names []string
+	for _, rows := range algorithms {
+		names = append(names, rows[0].Algorithm)
+	}
+	styles := algorithmStyles(names)
 	for n, rows := range algorithms {
 		if !shown(rows) {
 			continue
 		}
-		s, failed := Series{Name: rows[0].Algorithm, style: n + 1}, 0
+		s, failed := Series{Name: names[n], usual: styles[n]}, 0
 		for _, i := range order {
 			row := rowAt(rows, j, axis.Values[i])
 			y, reach := row.DB(), 2*row.StdErrDB()
@@ -130,14 +135,14 @@ func sweepChoices(algorithms [][]sweep.Row, shown func([]sweep.Row) bool, axis s
 		for _, value := range axis.Values {
 			values = append(values, rowDB(rowAt(rows, j, value)))
 		}
-		h.Rows, h.Values = append(h.Rows, rows[0].Algorithm), append(h.Values, values)
+		h.Rows, h.Values = append(h.Rows, PaperName(rows[0].Algorithm)), append(h.Values, values)
 	}
 	return h
 }
 
 func sweepMaps(rows []sweep.Row, all []sweep.Axis, axes []int) (maps []Drawing) {
 	title := func(row sweep.Row) string {
-		words := []string{row.Algorithm}
+		words := []string{PaperName(row.Algorithm)}
 		for _, j := range axes[2:] {
 			words = append(words, all[j].Name+"="+row.Values[j])
 		}
@@ -153,7 +158,7 @@ func sweepMaps(rows []sweep.Row, all []sweep.Axis, axes []int) (maps []Drawing) 
 	for _, j := range axes[2:] {
 		rest = append(rest, all[j].Name)
 	}
-	return []Drawing{sweepMap(rows[0].Algorithm+", lowest over "+strings.Join(rest, " and "), rows, all, axes[0], axes[1])}
+	return []Drawing{sweepMap(PaperName(rows[0].Algorithm)+", lowest over "+strings.Join(rest, " and "), rows, all, axes[0], axes[1])}
 }
 
 func sweepMap(title string, rows []sweep.Row, all []sweep.Axis, across, up int) *HeatMap {

@@ -49,7 +49,7 @@ func TestSweepOfNumbersIsLines(t *testing.T) {
 func TestSweepOfNamesIsAHeatMap(t *testing.T) {
 	rows, d := drawSweep(t, sweep.Axis{Name: "rule", Values: []string{"uniform", "none"}})
 	want := [][]float64{{rows[2].DB(), rows[3].DB()}, {rows[0].DB(), rows[1].DB()}}
-	if h := d.(*HeatMap); !slices.Equal(h.Rows, []string{"drls", "dlms"}) || !reflect.DeepEqual(h.Values, want) {
+	if h := d.(*HeatMap); !slices.Equal(h.Rows, []string{"dRLS", "dLMS"}) || !reflect.DeepEqual(h.Values, want) {
 		t.Errorf("the heat map is %+v; want the values %v", h, want)
 	}
 }
@@ -59,7 +59,7 @@ func TestSweepOfThreeAxes(t *testing.T) {
 	rows, d := drawSweep(t, mu, noise, sweep.Vary("seed", 1, 2))
 	all := d.(panels).drawings
 	want := [][]float64{{rows[1].DB(), math.Inf(1)}, {rows[3].DB(), math.Inf(1)}}
-	if h := all[1].(*HeatMap); len(all) != 3 || h.Title != "dlms seed=2" || !reflect.DeepEqual(h.Values, want) {
+	if h := all[1].(*HeatMap); len(all) != 3 || h.Title != "dLMS seed=2" || !reflect.DeepEqual(h.Values, want) {
 		t.Errorf("the second of %d panels is %+v; want the values %v", len(all), h, want)
 	}
 
@@ -68,7 +68,7 @@ func TestSweepOfThreeAxes(t *testing.T) {
 	for _, row := range rows[:7] {
 		lowest = min(lowest, row.DB())
 	}
-	if h := d.(panels).drawings[0].(*HeatMap); h.Title != "dlms, lowest over seed" || h.Values[0][0] != lowest {
+	if h := d.(panels).drawings[0].(*HeatMap); h.Title != "dLMS, lowest over seed" || h.Values[0][0] != lowest {
 		t.Errorf("the first panel is %+v; want it to start with %v", h, lowest)
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/rdrls/lab/internal/typeset"
 )
 
 // asText draws in characters, or returns "" for a drawing that this package cannot see into.
@@ -41,10 +43,7 @@ func (f *Figure) asText(columns, rows int) string {
 	const margin, symbols = 9, "o+x*#@%&=~"
 	width, height := max(columns-margin-2, 20), max(rows-4, 6)
 	x, y := f.extent()
-	along := func(v float64) float64 { return (v - x.min) / (x.max - x.min) }
-	if f.LogX {
-		along = func(v float64) float64 { return math.Log(v/x.min) / math.Log(x.max/x.min) }
-	}
+	along, xLabel := axes{x: x, logX: f.LogX}.along, typeset.Plain(f.XLabel)
 	rowOf := func(v float64) int { return int(math.Round((y.max - v) / (y.max - y.min) * float64(height-1))) }
 	grid := make([][]byte, height)
 	for row := range grid {
@@ -62,15 +61,15 @@ func (f *Figure) asText(columns, rows int) string {
 				}
 			}
 		}
-		if s.Name != "" {
-			legend = append(legend, fmt.Sprintf("%c %s", symbol, s.Name))
+		if s.Name != "" && f.Legend != Hidden {
+			legend = append(legend, fmt.Sprintf("%c %s", symbol, typeset.Plain(PaperName(s.Name))))
 		}
 	}
 	labels := make([]string, height)
 	for _, tick := range (roundTicks{most: height / 2}).Ticks(y.min, y.max) {
 		labels[rowOf(tick.Value)] = tick.Label
 	}
-	lines := []string{strings.TrimSpace(f.Title + "  " + f.YLabel)}
+	lines := []string{strings.TrimSpace(typeset.Plain(f.Title) + "  " + typeset.Plain(f.YLabel))}
 	for row, cells := range grid {
 		lines = append(lines, strings.TrimRight(fmt.Sprintf("%*s |%s", margin-1, labels[row], cells), " "))
 	}
@@ -78,7 +77,7 @@ func (f *Figure) asText(columns, rows int) string {
 	room := max(width-len(left)-len(right), 2)
 	lines = append(lines,
 		fmt.Sprintf("%*s+%s", margin, "", strings.Repeat("-", width)),
-		fmt.Sprintf("%*s%s%-*s%s", margin+1, "", left, room, fmt.Sprintf("%*s", (room+len(f.XLabel))/2, f.XLabel), right))
+		fmt.Sprintf("%*s%s%-*s%s", margin+1, "", left, room, fmt.Sprintf("%*s", (room+len(xLabel))/2, xLabel), right))
 	for n, entry := range legend {
 		if last := &lines[len(lines)-1]; n > 0 && len(*last)+len(entry)+3 <= columns {
 			*last += "   " + entry
