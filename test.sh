@@ -7,6 +7,8 @@ cd "$(dirname "$0")"
 packages=(gcc jupyter-notebook jupyter-nbconvert python3-jupyter-kernel-test python3-nbformat python3-scipy
   octave chromium qemu-user poppler-utils tmux)
 
+packages+=(texlive-pictures) # pdflatex and pgfplots
+
 if command -v apt-get >/dev/null; then
   missing=()
   for package in "${packages[@]}"; do
@@ -22,7 +24,7 @@ if command -v apt-get >/dev/null; then
 else
   cat <<'TEXT'
 There is no apt-get here, so nothing is installed. A test whose tool is missing is skipped, or fails if CI is set.
-To run them all, put octave, chromium, pdftotext and qemu-aarch64 on the PATH, and run:
+To run them all, put octave, chromium, pdftotext, pdflatex with pgfplots, and qemu-aarch64 on the PATH, and run:
   python3 -m pip install notebook nbconvert jupyter_kernel_test scipy
 TEXT
 fi

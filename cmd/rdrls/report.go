@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"strconv"
@@ -50,10 +51,16 @@ func tableText(result *rdrls.Result) string {
 	return table.String()
 }
 
+// saveEveryFormat only warns, once, of text that cannot be drawn: a node's name in Chinese must not fail a run.
 func saveEveryFormat(drawing plots.Drawing, stem string) error {
-	for _, extension := range []string{".png", ".svg", ".pdf"} {
-		if err := plots.Save(drawing, stem+extension); err != nil {
+	warned := false
+	for _, extension := range []string{".png", ".svg", ".pdf", ".tex"} {
+		switch err := plots.Save(drawing, stem+extension); {
+		case err != nil && !errors.Is(err, plots.ErrUndrawable):
 			return err
+		case err != nil && !warned:
+			warned = true
+			fmt.Fprintln(os.Stderr, "warning:", err)
 		}
 	}
 	return nil

@@ -105,7 +105,7 @@ func (w *writer) maths(a Atom) string {
 	switch {
 	case a.Bold:
 		return `\mbox{\boldmath$` + spelling + "$}"
-	case !a.Maths || strings.HasPrefix(spelling, "{}"): // braces keep maths' spacing out of text, and two scripts apart
+	case !a.Maths && !unicode.IsDigit(a.Char) || strings.HasPrefix(spelling, "{}"): // braces keep maths' spacing out of text, and two scripts apart
 		return "{" + strings.TrimSpace(spelling) + "}"
 	}
 	return spelling
