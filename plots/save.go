@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"image/png"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"sync"
 
@@ -46,8 +45,6 @@ func Save(d Drawing, path string) error {
 // drawing lets one drawing be painted at a time: gonum's plots change as they draw.
 var drawing sync.Mutex
 
-var svgFont = regexp.MustCompile(`style="font-family:(Liberation|DejaVu) Sans`)
-
 // render returns the contents even with an [ErrUndrawable].
 func render(d Drawing, extension string, dpi int) (contents []byte, err error) {
 	if err := check(d); err != nil {
@@ -72,11 +69,9 @@ func render(d Drawing, extension string, dpi int) (contents []byte, err error) {
 		paint(glyphCanvas{Canvas: canvas, report: report})
 		err = png.Encode(&out, canvas.Image())
 	case ".svg":
-		canvas := vgsvg.New(width, height)
+		canvas := &svgCanvas{Canvas: vgsvg.New(width, height)}
 		paint(glyphCanvas{Canvas: canvas, report: report, viewerHasFonts: true})
-		_, err = canvas.WriteTo(&out)
-		// Few machines have Liberation Sans, but these have its metrics.
-		out = *bytes.NewBuffer(svgFont.ReplaceAll(out.Bytes(), []byte("$0,Arial,Helvetica,sans-serif")))
+		err = canvas.writeTo(&out)
 	case ".pdf":
 		canvas := newPDFCanvas(width, height)
 		paint(glyphCanvas{Canvas: canvas, report: report})

@@ -25,19 +25,19 @@ const notebookDPI = 120
 func Show(d Drawing) error { return complain(show(d)) }
 
 func show(d Drawing) error {
-	picture, err := pictureOf(d)
-	if err != nil {
-		return err
+	picture, problem := pictureOf(d)
+	if picture.PNG == nil {
+		return problem
 	}
 	if notebook := ambient.Get().Notebook; notebook != nil {
-		return notebook.Show("", picture)
+		return cmp.Or(notebook.Show("", picture), problem)
 	}
-	terminal().Print(chart(d))
+	terminal().Print(textChart(d))
 	name, err := saveAsNew(picture)
 	if err == nil {
 		terminal().Print("saved " + name + "\n")
 	}
-	return err
+	return cmp.Or(err, problem)
 }
 
 // Live is a figure that is updated in place, as from a loop. The zero value is ready to use:
@@ -56,9 +56,9 @@ type Live struct {
 // keeps to one PNG, and only the prompt draws the text chart. Every call draws the figure in full,
 // so in a quick loop call it only now and then.
 func (l *Live) Show(d Drawing) error {
-	picture, err := pictureOf(d)
-	if err != nil {
-		return complain(err)
+	picture, problem := pictureOf(d)
+	if picture.PNG == nil {
+		return complain(problem)
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -66,24 +66,26 @@ func (l *Live) Show(d Drawing) error {
 		l.id = rand.Text()
 	}
 	if notebook := ambient.Get().Notebook; notebook != nil {
-		return complain(notebook.Show(l.id, picture))
+		return complain(cmp.Or(notebook.Show(l.id, picture), problem))
 	}
+	var err error
 	if l.file != "" {
 		err = atomicfile.WriteBytes(l.file, picture.PNG)
 	} else if l.file, err = saveAsNew(picture); err == nil {
 		terminal().Print("saved " + l.file + ", which each update replaces\n")
 	}
-	terminal().Redraw(l.id, chart(d))
-	return complain(err)
+	terminal().Redraw(l.id, textChart(d))
+	return complain(cmp.Or(err, problem))
 }
 
+// pictureOf returns a picture even with an [ErrUndrawable].
 func pictureOf(d Drawing) (ambient.Picture, error) {
 	image, err := render(d, ".png", 2*notebookDPI)
-	if err != nil {
+	if image == nil {
 		return ambient.Picture{}, err
 	}
 	width, _ := sizeOf(d)
-	return ambient.Picture{Title: cmp.Or(printable(titleOf(d)), "figure"), PNG: image, Width: int(width.Dots(notebookDPI))}, nil
+	return ambient.Picture{Title: cmp.Or(printable(titleOf(d)), "figure"), PNG: image, Width: int(width.Dots(notebookDPI))}, err
 }
 
 func complain(err error) error {
@@ -93,8 +95,8 @@ func complain(err error) error {
 	return err
 }
 
-// chart draws in characters, as wide as the terminal.
-func chart(d Drawing) string {
+// textChart draws in characters, as wide as the terminal.
+func textChart(d Drawing) string {
 	columns := 80
 	if width, _, err := term.GetSize(int(os.Stdout.Fd())); err == nil && width > 0 {
 		columns = min(width, 120)
