@@ -14,6 +14,7 @@ func init() {
 		return Table{
 			Values: map[string]reflect_.Value{
 				"Bounds":         reflect_.ValueOf(lab_plots_.Bounds),
+				"ErrUndrawable":  reflect_.ValueOf(&lab_plots_.ErrUndrawable),
 				"Interact":       reflect_.ValueOf(lab_plots_.Interact),
 				"LearningBands":  reflect_.ValueOf(lab_plots_.LearningBands),
 				"LearningCurves": reflect_.ValueOf(lab_plots_.LearningCurves),
@@ -21,6 +22,7 @@ func init() {
 				"NodeMSD":        reflect_.ValueOf(lab_plots_.NodeMSD),
 				"NodeValues":     reflect_.ValueOf(lab_plots_.NodeValues),
 				"Panels":         reflect_.ValueOf(lab_plots_.Panels),
+				"PaperName":      reflect_.ValueOf(lab_plots_.PaperName),
 				"Progress":       reflect_.ValueOf(lab_plots_.Progress),
 				"Save":           reflect_.ValueOf(lab_plots_.Save),
 				"Show":           reflect_.ValueOf(lab_plots_.Show),
@@ -31,9 +33,14 @@ func init() {
 				"Drawing": reflect_.TypeFor[lab_plots_.Drawing](),
 				"Figure":  reflect_.TypeFor[lab_plots_.Figure](),
 				"HeatMap": reflect_.TypeFor[lab_plots_.HeatMap](),
+				"Inset":   reflect_.TypeFor[lab_plots_.Inset](),
+				"Line":    reflect_.TypeFor[lab_plots_.Line](),
 				"Live":    reflect_.TypeFor[lab_plots_.Live](),
+				"Marker":  reflect_.TypeFor[lab_plots_.Marker](),
+				"Place":   reflect_.TypeFor[lab_plots_.Place](),
 				"Series":  reflect_.TypeFor[lab_plots_.Series](),
 				"Slider":  reflect_.TypeFor[lab_plots_.Slider](),
+				"Style":   reflect_.TypeFor[lab_plots_.Style](),
 			},
 		}
 	}
