@@ -3,6 +3,8 @@ package main
 import (
 	"context"
 	"fmt"
+	"os"
+	"os/exec"
 	"os/signal"
 	"syscall"
 
@@ -26,15 +28,29 @@ func kernelCommand() *cobra.Command {
 		Use: "install", Short: "Register the kernels gonb-rdrls and rdrls with Jupyter", Args: cobra.NoArgs,
 		Long: `Register two kernels in Jupyter's data folder, or in JUPYTER_DATA_DIR if that is set.
 
-  gonb-rdrls  GoNB with the library importable: compiled speed, but values do not outlive a cell
-  rdrls       the interpreter: values persist, and no Go toolchain is needed
+  rdrls       "Go (rdrls, keeps values)" in the menu: variables stay from cell to cell
+  gonb-rdrls  "Go (rdrls, compiled)": GoNB, which can import any module, but keeps no values
 
 Both are started by this executable, so run this again if you move it.`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if best, err := registerKernels(cmd); err != nil || best != jupyter.Compiled {
 				return err
 			}
-			return warmGoNB(cmd)
+			gonb, err := warmGoNB(cmd)
+			if err == nil && gonb.NeedsGopls() {
+				announcer(cmd)("the kernels are ready; building gopls for Tab on GoNB, which takes a minute or two")
+				buildGopls(cmd, gonb)
+			}
+			return err
+		},
+	}, &cobra.Command{
+		Use: "gopls", Short: "Build gopls for the gonb-rdrls kernel", Args: cobra.NoArgs, Hidden: true,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			gonb, err := toolchain.OpenGoNB(cmd.Context(), announcer(cmd))
+			if err == nil && buildGopls(cmd, gonb) {
+				cmd.PrintErrf("Tab now completes names on %q; restart that kernel if it is running\n", jupyter.Compiled.DisplayName)
+			}
+			return err
 		},
 	}, &cobra.Command{
 		Use: "serve CONNECTION_FILE", Short: "Run the rdrls kernel", Args: connectionFile, Hidden: true,
@@ -77,13 +93,35 @@ func registerKernels(cmd *cobra.Command) (jupyter.Kernel, error) {
 }
 
 // warmGoNB builds all that the first cell needs, which Jupyter would not wait for.
-func warmGoNB(cmd *cobra.Command) error {
+func warmGoNB(cmd *cobra.Command) (toolchain.GoNB, error) {
 	gonb, err := toolchain.OpenGoNB(cmd.Context(), announcer(cmd))
+	if err != nil {
+		return gonb, err
+	}
+	announcer(cmd)("compiling the library for GoNB, which takes up to a minute the first time")
+	return gonb, gonb.Warm(cmd.Context())
+}
+
+// buildGopls only warns of a failure, since cells run without gopls.
+func buildGopls(cmd *cobra.Command, gonb toolchain.GoNB) (built bool) {
+	err := gonb.BuildGopls(cmd.Context())
+	if err != nil && cmd.Context().Err() == nil {
+		warn(cmd, []string{fmt.Sprintf("Tab will not complete names on %q; rdrls kernel install tries again: %v", jupyter.Compiled.DisplayName, err)})
+	}
+	return err == nil
+}
+
+// buildGoplsMeanwhile starts the build in a process that gives way to cells, and that Ctrl-C ends with Jupyter.
+func buildGoplsMeanwhile() error {
+	executable, err := os.Executable()
 	if err != nil {
 		return err
 	}
-	announcer(cmd)("compiling the library for GoNB, which takes up to a minute the first time")
-	return gonb.Warm(cmd.Context())
+	argv := []string{executable, "kernel", "gopls"}
+	if nice, err := exec.LookPath("nice"); err == nil {
+		argv = append([]string{nice, "-n", "19"}, argv...)
+	}
+	return (&exec.Cmd{Path: argv[0], Args: argv, Stderr: os.Stderr}).Start()
 }
 
 func register(cmd *cobra.Command, k jupyter.Kernel) error {

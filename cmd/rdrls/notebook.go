@@ -60,11 +60,15 @@ func openNotebooks(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	if kernel == jupyter.Compiled && noServer == nil {
-		if err := warmGoNB(cmd); cmd.Context().Err() != nil {
+		if gonb, err := warmGoNB(cmd); cmd.Context().Err() != nil {
 			return cmd.Context().Err()
 		} else if err != nil {
 			kernel = jupyter.Interpreted
 			warn(cmd, []string{fmt.Sprintf("a new copy of paper.ipynb will use the %s kernel: %v", kernel.Name, err)})
+		} else if gonb.NeedsGopls() {
+			if err := buildGoplsMeanwhile(); err != nil {
+				warn(cmd, []string{"building gopls, for Tab on GoNB: " + err.Error()})
+			}
 		}
 	}
 	if err := copyNotebooks(cmd, dir, kernel); err != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -21,10 +22,15 @@ func init() { commands = append(commands, runCommand) }
 
 func runCommand() *cobra.Command {
 	var out, kernelName string
+	var parameters []string
 	cmd := &cobra.Command{
 		Use: "run NOTEBOOK.ipynb...", Short: "Run notebooks and save their outputs, without Jupyter or Python",
 		Long: `Run a notebook's cells in order, in the notebook's own folder, and save it with the new outputs.
-If a cell fails the notebook is left as it was, and --out gets the outputs up to that cell.`,
+If a cell fails the notebook is left as it was, and --out gets the outputs up to that cell.
+
+-p changes a value in the cell that has the tag "parameters". That cell is kept as it is written,
+and a copy with the new values is put after it.`,
+		Example: "  rdrls run study.ipynb -p trials=500 -p lambda=0.99 --out study-500.ipynb",
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			kernel, known := map[string]jupyter.Kernel{
 				jupyter.Interpreted.Name: jupyter.Interpreted, jupyter.Compiled.Name: jupyter.Compiled,
@@ -42,7 +48,7 @@ If a cell fails the notebook is left as it was, and --out gets the outputs up to
 				}
 			}
 			for _, path := range paths {
-				if err := runNotebook(cmd, kernel, path, out); err != nil {
+				if err := runNotebook(cmd, kernel, path, out, parameters); err != nil {
 					return err
 				}
 			}
@@ -51,10 +57,11 @@ If a cell fails the notebook is left as it was, and --out gets the outputs up to
 	}
 	cmd.Flags().StringVar(&out, "out", "", "write to this `FILE`, or - for standard output, and not to the notebook")
 	cmd.Flags().StringVar(&kernelName, "kernel", jupyter.Interpreted.Name, "the `NAME` of the kernel: rdrls, or gonb-rdrls to compile the cells")
+	cmd.Flags().StringArrayVarP(&parameters, "parameter", "p", nil, "set `NAME=VALUE` in the cell tagged \"parameters\"; may be repeated")
 	return cmd
 }
 
-func runNotebook(cmd *cobra.Command, kernel jupyter.Kernel, path, out string) error {
+func runNotebook(cmd *cobra.Command, kernel jupyter.Kernel, path, out string, parameters []string) error {
 	before, err := usertext.ReadFile(path)
 	if err != nil {
 		return err
@@ -65,6 +72,13 @@ func runNotebook(cmd *cobra.Command, kernel jupyter.Kernel, path, out string) er
 	}
 	if _, language := notebook.Kernel(); language != "" && !strings.EqualFold(language, "go") {
 		return fmt.Errorf("%s is written in %s, and only Go runs here", path, language)
+	}
+	if len(parameters) > 0 {
+		if err := jupyter.SetParameters(notebook, parameters); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+	} else if at := slices.IndexFunc(notebook.Cells, func(c *ipynb.Cell) bool { return c.HasTag(jupyter.InjectedTag) }); at >= 0 {
+		warn(cmd, []string{fmt.Sprintf("%s runs with the values of an earlier -p; delete cell %d to go back to its own", path, at+1)})
 	}
 	executable, err := os.Executable()
 	if err != nil {

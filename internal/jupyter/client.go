@@ -19,6 +19,7 @@ import (
 	"github.com/go-zeromq/zmq4"
 
 	"github.com/rdrls/lab/internal/jupyter/wire"
+	"github.com/rdrls/lab/internal/toolchain"
 )
 
 // Client is a kernel in a process of its own, and the connection to it.
@@ -49,7 +50,7 @@ func (k Kernel) Start(ctx context.Context, executable, workDir string) (*Client,
 	argv := k.Argv(executable, file)
 	c.process = &exec.Cmd{
 		Path: argv[0], Args: argv, Dir: workDir, Stdout: &c.log, Stderr: &c.log, WaitDelay: time.Second,
-		Env: append(os.Environ(), fmt.Sprint("JPY_PARENT_PID=", os.Getpid())),
+		Env: append(os.Environ(), fmt.Sprint("JPY_PARENT_PID=", os.Getpid()), toolchain.GoplsVariable+"=off"),
 	}
 	if err := c.process.Start(); err != nil {
 		return nil, errors.Join(err, os.RemoveAll(dir))

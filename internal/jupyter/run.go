@@ -25,7 +25,7 @@ func (c *Client) Run(ctx context.Context, notebook *ipynb.Notebook, progress fun
 	recorder := recorder{displays: map[string][]*ipynb.Output{}, outputs: map[*ipynb.Cell][]*ipynb.Output{}}
 	defer recorder.finish()
 	for i, cell := range notebook.Cells {
-		if cell.Type != "code" || strings.TrimSpace(cell.Source) == "" || cell.HasTag("skip-execution") {
+		if cell.Type != "code" || strings.TrimSpace(cell.Source) == "" || cell.Replaced || cell.HasTag("skip-execution") {
 			continue
 		}
 		progress(i)

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 )
 
@@ -102,7 +103,11 @@ func (g GoNB) Command(connectionFile string) (argv, env []string) {
 }
 
 func (g GoNB) environ() []string {
-	path := strings.Join([]string{g.tools, filepath.Dir(g.Go), os.Getenv("PATH")}, string(os.PathListSeparator))
+	folders := []string{g.tools, filepath.Dir(g.Go), os.Getenv("PATH")}
+	if !goplsIsOff() {
+		folders = slices.Insert(folders, 1, g.goplsDir())
+	}
+	path := strings.Join(folders, string(os.PathListSeparator))
 	return lastOfEach(append(environ(), "PATH="+path, GoVariable+"="+g.Go))
 }
 

@@ -39,6 +39,8 @@ type Cell struct {
 	// Count and Outputs are written for code cells. A Count of zero means not run.
 	Count   int
 	Outputs []Output
+	// Replaced keeps the cell from running, since the next one stands in for it. It is not saved.
+	Replaced bool
 
 	tags   []string
 	fields object
@@ -150,6 +152,19 @@ func (n *Notebook) mendIDs() {
 			lacking[0].fields.set("id", id)
 			lacking = lacking[1:]
 		}
+	}
+}
+
+// InsertCode adds a code cell with one tag, at an index.
+func (n *Notebook) InsertCode(index int, source, tag string) {
+	cell := &Cell{Type: "code", Source: source, tags: []string{tag}, fields: object{}}
+	cell.fields.set("cell_type", cell.Type)
+	cell.fields.set("source", Text(source).lines())
+	cell.fields.set("metadata", map[string][]string{"tags": cell.tags})
+	n.Cells = slices.Insert(n.Cells, index, cell)
+	var minor int
+	if json.Unmarshal(n.fields["nbformat_minor"], &minor) == nil && minor >= firstMinorWithIDs {
+		n.mendIDs()
 	}
 }
 
