@@ -57,7 +57,7 @@ func (f *function) instruction(instr ssa.Instruction, block *ssa.BasicBlock) {
 	case *ssa.MakeChan:
 		f.callFor(in, rt.MakeChan(f.rep(in.Type())), f.integers(in.Size))
 	case *ssa.MakeClosure:
-		f.callFor(in, rt.MakeClosure(f.rep(in.Type()), f.function(in.Fn.(*ssa.Function)).Call), f.args(in.Bindings...))
+		f.callFor(in, rt.MakeClosure(f.rep(in.Type()), f.function(in.Fn.(*ssa.Function))), f.args(in.Bindings...))
 	case *ssa.Lookup:
 		f.commaOk(in, in.CommaOk, f.machine.Lookup, in.X, in.Index)
 	case *ssa.MapUpdate:

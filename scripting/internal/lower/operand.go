@@ -45,8 +45,10 @@ func (f *function) operand(v ssa.Value) string {
 		f.operands[v] = f.export(f.global(v))
 	case *ssa.Function:
 		call, _, direct := f.callee(v)
-		if !direct.IsValid() {
-			direct = rt.Closure(f.rep(v.Type()), call, nil)
+		if v.Blocks != nil {
+			direct = f.function(v).Value(f.rep(v.Type()), nil)
+		} else if !direct.IsValid() {
+			direct = reflect.MakeFunc(f.rep(v.Type()), call)
 		}
 		f.operands[v] = f.export(direct)
 	default:

@@ -65,6 +65,8 @@ type Unit struct {
 	main     *ssa.Package
 	globals  map[string]reflect.Value
 	refusals []Refusal
+	code     *rt.Code
+	start    token.Pos
 
 	keys     typeutil.Map
 	building typeBuilder
@@ -108,7 +110,7 @@ func (l *Linker) NewUnit(pkg *types.Package, file *ast.File, info *types.Info) *
 		globals: map[string]reflect.Value{}, seen: map[*ssa.Function]*rt.Func{},
 		defined: map[string]*linked{}, methodSets: map[*rt.Type]types.Type{},
 	}
-	u.site = position(file.Package)
+	u.site, u.code, u.start = position(file.Package), &rt.Code{}, file.FileStart
 	u.guard(u.main.Build)
 	return u
 }
@@ -235,6 +237,7 @@ func (u *Unit) Commit() {
 
 func (u *Unit) enqueue(source *ssa.Function, target *rt.Func) *rt.Func {
 	u.seen[source] = target
+	u.noteOrigin(source, target)
 	u.queue = append(u.queue, pending{source, target, u.site})
 	return target
 }

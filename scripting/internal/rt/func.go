@@ -17,6 +17,7 @@ type Native func(args Values) Values
 type Func struct {
 	machine *Machine
 	code    atomic.Pointer[code]
+	Origin  Origin
 }
 
 type code struct {
@@ -51,18 +52,9 @@ func (f *Func) Call(args Values) Values {
 // callWritten marks the stack for calledByDeferred.
 func callWritten(body Native, args Values) Values { return body(args) }
 
-// Closure returns a function value of type t that calls call with bound, then its own arguments.
-func Closure(t reflect.Type, call Native, bound Values) reflect.Value {
-	if len(bound) == 0 {
-		return reflect.MakeFunc(t, call)
-	}
-	bound = append(make(Values, 0, len(bound)), bound...)
-	return reflect.MakeFunc(t, func(args Values) Values { return call(append(bound, args...)) })
-}
-
 // MakeClosure returns a function value that captures the arguments.
-func MakeClosure(t reflect.Type, call Native) Native {
-	return func(args Values) Values { return Values{Closure(t, call, args)} }
+func MakeClosure(t reflect.Type, f *Func) Native {
+	return func(args Values) Values { return Values{f.Value(t, args)} }
 }
 
 // CallValue calls the function value that is its first argument.

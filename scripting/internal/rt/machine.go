@@ -39,6 +39,7 @@ func (e Exit) Error() string { return fmt.Sprintf("exit status %d", int(e)) }
 
 // Machine runs the code of one session or script.
 type Machine struct {
+	Record  Record
 	host    *host
 	proxies []Proxy
 	slow    func()
@@ -140,6 +141,7 @@ type Outcome struct {
 func (m *Machine) Run(ctx context.Context, funcs ...*Func) Outcome {
 	e := m.current.Load()
 	m.running.Store(true)
+	m.Record.explained.Store(false)
 	defer m.running.Store(false)
 	earlier := e.live.Load() > 0
 	done := make(chan struct{})
@@ -165,7 +167,7 @@ func (m *Machine) Run(ctx context.Context, funcs ...*Func) Outcome {
 		case <-ticker.C:
 			now := m.steps()
 			if now-last >= busySteps {
-				if busyTicks++; busyTicks == slowTicks && m.slow != nil {
+				if busyTicks++; busyTicks == slowTicks && m.slow != nil && !m.Record.explained.Load() {
 					m.slow()
 				}
 			}

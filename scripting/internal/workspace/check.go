@@ -21,6 +21,7 @@ import (
 
 // checked is a file after type checking. Its positions are good until release.
 type checked struct {
+	text   string
 	file   *ast.File
 	pkg    *types.Package
 	info   *types.Info
@@ -38,7 +39,7 @@ type fault struct {
 
 // checkText parses and checks a file. Only the functions that keep accepts have their bodies checked.
 func checkText(name, text string, keep func(*ast.FuncDecl) bool) *checked {
-	c := &checked{info: library.NewInfo()}
+	c := &checked{text: text, info: library.NewInfo()}
 	var err error
 	c.file, err = parser.ParseFile(library.Fset, name, text, parser.SkipObjectResolution)
 	if list := (scanner.ErrorList{}); errors.As(err, &list) {

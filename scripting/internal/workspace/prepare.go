@@ -180,6 +180,7 @@ func (p *preparation) lower(job *Job, d *draft, c *checked, variables []*Variabl
 		return nil, problems
 	}
 	unit.Commit()
+	unit.Publish(c.text)
 	job.after.outdated = false
 	return job, nil
 }

@@ -127,6 +127,7 @@ func PrepareScript(linker *lower.Linker, source *input.Source, echoes bool) ([]*
 		return nil, sorted(problems)
 	}
 	unit.Commit()
+	unit.Publish(c.text)
 	return funcs, nil
 }
 
