@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/rdrls/lab/internal/progress"
 	"github.com/rdrls/lab/rdrls"
 )
 
@@ -99,15 +100,15 @@ func (r *Recording) Fit(ctx context.Context, algorithm rdrls.Algorithm, options 
 		return nil, err
 	}
 	log := newPredictionLog(options.Predictions, f.fit, r.samples.Clock)
-	progress := progressClock{report: options.Progress, start: time.Now()}
-	defer progress.end()
+	reports := reporter{report: options.Progress, clock: progress.Start(0)}
+	defer reports.end()
 	var out outcome
 	err = f.each(ctx, func(now *frame) error {
 		if err := f.step(now, &out); err != nil {
 			return err
 		}
 		f.add(now, &out)
-		progress.tick(now.read.Records, r.samples.Records)
+		reports.tick(now.read.Records, r.samples.Records)
 		return log.write(now, &out)
 	})
 	if err = cmp.Or(err, log.flush()); err != nil {
@@ -219,28 +220,31 @@ func (f *fitting) weights() [][]complex128 {
 	return rows
 }
 
-type progressClock struct {
-	report      func(rdrls.Progress)
-	start, last time.Time
-	records     int
-	done        float64
+// reporter tells the caller how far a fit has come.
+type reporter struct {
+	report  func(rdrls.Progress)
+	clock   *progress.Clock
+	last    time.Time
+	records int
+	done    float64
 }
 
-func (p *progressClock) tick(records, total int) {
+func (p *reporter) tick(records, total int) {
 	p.done = float64(records) / float64(total)
 	if p.report == nil || records-p.records < 256 {
 		return
 	}
 	p.records = records
-	if now := time.Now(); now.Sub(p.last) >= 100*time.Millisecond {
-		elapsed := now.Sub(p.start)
+	if now := time.Now(); now.Sub(p.last) >= progress.Interval {
+		elapsed, left := p.clock.Read(p.done)
 		p.last = now
-		p.report(rdrls.Progress{Done: p.done, Elapsed: elapsed, Left: time.Duration(math.Round(float64(elapsed) * (1/p.done - 1)))})
+		p.report(rdrls.Progress{Done: p.done, Elapsed: elapsed, Left: left})
 	}
 }
 
-func (p *progressClock) end() {
+func (p *reporter) end() {
 	if p.report != nil {
-		p.report(rdrls.Progress{Done: p.done, Elapsed: time.Since(p.start), Ended: true})
+		elapsed, _ := p.clock.Read(p.done)
+		p.report(rdrls.Progress{Done: p.done, Elapsed: elapsed, Ended: true})
 	}
 }

@@ -23,7 +23,7 @@ func runScript(t *testing.T, folder, name string) string {
 	script := must(filepath.Abs(filepath.Join("testdata", name)))
 	var cmd *exec.Cmd
 	if filepath.Ext(name) == ".py" {
-		cmd = exec.CommandContext(t.Context(), testtool.Python(t, "numpy", "scipy"), script)
+		cmd = exec.CommandContext(t.Context(), testtool.Python(t, "numpy", "scipy", "openpyxl", "networkx"), script)
 	} else {
 		cmd = exec.CommandContext(t.Context(), testtool.Program(t, "octave"), "--no-gui", "--norc", "--quiet", script)
 	}

@@ -104,7 +104,7 @@ func TestLikelySlipsAreWarnedOf(t *testing.T) {
 		edit("4.5", "-999"):        "line 5 has the value -999, which was taken as a reading; if it marks a missing one, add --missing=-999",
 		edit("é", "A"):             `were taken as two nodes`,
 		edit("é,2", "#é,2"):        "line 5 looks like a sample but starts as a comment does",
-		cleanLong + "a":            "line 8 is the last and is not a whole row",
+		cleanLong + "a":            "line 8 is at the end and is not a whole row",
 		stamped("1", "2", "5"):     "no node has a row for 3 before",
 		"d,x\n1,2\n\n3,4\n5,6\n":   "line 3 is blank and was skipped",
 		longLog(30) + "nl,3,0,0\n": `the node "nl" has only 1 sample`,

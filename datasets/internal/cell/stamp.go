@@ -76,6 +76,12 @@ func makeLayouts(ordered ...string) (all []layout) {
 	return append(all, layout{"2006-01", LocalDate})
 }
 
+// zones holds the offsets of common abbreviations, which time.Parse would read by this computer's own zone.
+var zones = map[string]string{
+	"WET": "+0000", "WEST": "+0100", "BST": "+0100", "CET": "+0100", "CEST": "+0200", "EET": "+0200", "EEST": "+0300", "JST": "+0900", "AEST": "+1000", "AEDT": "+1100",
+	"EST": "-0500", "EDT": "-0400", "CST": "-0600", "CDT": "-0500", "MST": "-0700", "MDT": "-0600", "PST": "-0800", "PDT": "-0700",
+}
+
 // Dates reads dates and times of day. It is not safe for use by several goroutines.
 type Dates struct {
 	// Order is dmy, mdy or ymd; or empty, to read only dates that leave no doubt.
@@ -98,6 +104,9 @@ func (d *Dates) Parse(s string) (seconds float64, clock Clock, ok bool) {
 		return 0, 0, false
 	}
 	s = strings.ToUpper(strings.ReplaceAll(s, "\u202f", " "))
+	if at := strings.LastIndexByte(s, ' '); at > 0 && zones[s[at+1:]] != "" {
+		s = s[:at+1] + zones[s[at+1:]]
+	}
 	t, err := time.Parse(d.last.text, s)
 	for all := layouts[d.Order]; err != nil; all = all[1:] {
 		if len(all) == 0 {

@@ -120,7 +120,7 @@ func (c *columns) errorf(format string, args ...any) error {
 	return fmt.Errorf("%s %s (%s)", c.table.File.Name, fmt.Sprintf(format, args...), have)
 }
 
-// find returns the column that the user means, by name or by number from 1; or -1.
+// find returns the column that the user means, by name, by the name before a comma, or by number from 1; or -1.
 func (c *columns) find(name string) int {
 	names := c.table.Names
 	if name = strings.TrimSpace(name); name == "" {
@@ -132,6 +132,11 @@ func (c *columns) find(name string) int {
 	}
 	if key := cell.Key(name); at < 0 && key != "" {
 		at = cell.Find(names, key)
+	}
+	if starts := func(have string) bool { return strings.HasPrefix(strings.ToLower(have), strings.ToLower(name)+",") }; at < 0 && !cell.IsNumber(name) {
+		if at = slices.IndexFunc(names, starts); at >= 0 && slices.ContainsFunc(names[at+1:], starts) {
+			return -1
+		}
 	}
 	if number, ok := cell.Integer(name); at < 0 && ok && number >= 1 && number <= len(names) {
 		at = number - 1

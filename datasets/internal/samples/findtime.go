@@ -85,7 +85,7 @@ func (c *columns) guessTime() {
 		case c.taken[at]:
 		case c.isClock(at) || c.isDottedClock(at) || len(dates) > 0 && c.every(at, dottedClock.MatchString) && !c.hasWord(at, "date"):
 			clocks = append(clocks, at)
-		case cell.IsStamp(c.table.Sample[0][at]), c.isCompact(at) && (c.hasWord(at, "date") || c.direction(at) != 0 && !c.table.HasHeader):
+		case cell.IsStamp(c.table.Sample[0][at]), c.isCompact(at) && (c.hasWord(at, "date") || c.changes(at) > 0 && (c.direction(at) != 0 || c.changes(at) > 2)):
 			dates = append(dates, at)
 		}
 	}
@@ -119,6 +119,9 @@ func (c *columns) guessTime() {
 		t.stamp = clocks
 	case ordered >= 0:
 		t.stamp = []int{ordered}
+	case c.first(c.isSince1970) >= 0:
+		t.stamp = []int{c.first(c.isSince1970)}
+		c.warn("has no column named time, and %s looks like a count from 1970, so it was taken as the time; --time-column names another, or none", c.names(t.stamp))
 	}
 }
 
@@ -163,19 +166,26 @@ func (c *columns) findNamedDate() bool {
 
 // findUnnamedDate takes three columns side by side whose values could only be a year, a month and a day.
 func (c *columns) findUnnamedDate() bool {
-	at := c.first(func(at int) bool {
-		return c.isYears(at) && c.isFree(at+1) && c.fits(at+1, month) && c.isFree(at+2) && c.fits(at+2, day)
-	})
-	if at < 0 || len(c.table.Sample) < 3 {
-		return false
+	for at := range c.table.Names {
+		if len(c.table.Sample) < 3 || !c.isFree(at) || !c.isYears(at) {
+			continue
+		}
+		for _, parts := range [][3]int{{at, at + 1, at + 2}, {at, at - 1, at - 2}, {at, at - 2, at - 1}} {
+			// Days that never pass 12 could be months, but they change more often.
+			m, d := parts[month], parts[day]
+			if !c.isFree(m) || !c.isFree(d) || !c.fits(m, month) || !c.fits(d, day) || m < at && c.fits(d, month) && c.changes(d) < c.changes(m) {
+				continue
+			}
+			for unit, column := range parts {
+				c.addPart(timeUnit(unit), column)
+			}
+			if !c.findClockParts(slices.Max(parts[:]), true) {
+				c.warnOfParts()
+			}
+			return true
+		}
 	}
-	for unit := year; unit <= day; unit++ {
-		c.addPart(unit, at+int(unit))
-	}
-	if !c.findClockParts(at+2, true) {
-		c.warnOfParts()
-	}
-	return true
+	return false
 }
 
 // findClockParts adds the hour, minute and second that follow a date. If guess is set, it also takes
@@ -238,6 +248,12 @@ func (c *columns) fits(at int, unit timeUnit) bool {
 
 func (c *columns) isYears(at int) bool {
 	return c.isWhole(at) && !slices.ContainsFunc(c.sampled(at), func(v float64) bool { return v < 1800 || v >= 2100 })
+}
+
+// isSince1970 recognises the seconds or milliseconds of a computer's clock, in either order.
+func (c *columns) isSince1970(at int) bool {
+	first := c.sampled(at)[0]
+	return (first > 1e9 && first < 4e9 || first > 1e12 && first < 4e12) && len(c.table.Sample) > 10 && (c.rises(at) || c.falls(at))
 }
 
 func (c *columns) isClock(at int) bool {

@@ -72,6 +72,9 @@ func (c *columns) direction(at int) int {
 	return 0
 }
 
+// changes counts the cells that differ from the one above.
+func (c *columns) changes(at int) int { return len(slices.Compact(c.table.Column(at))) - 1 }
+
 func (c *columns) rises(at int) bool { return risesEvenly(c.sampled(at)) }
 
 func (c *columns) falls(at int) bool {

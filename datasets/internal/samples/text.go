@@ -33,7 +33,11 @@ func (r *Recording) addTable(ctx context.Context, file *input.File, o Options, f
 	}
 	r.warn(slices.Concat(t.Warnings, c.warnings)...)
 	if c.time.isEmpty() && len(o.TimeColumns) == 0 && (t.HasHeader || slices.Contains(c.taken, false)) {
-		r.warnOnce("no time", "%s has no time column, so each node's rows were taken in order, with none missing; name it with --time-column, or add --time-column none", file.Name)
+		fix := "name it with --time-column"
+		if at := c.first(func(at int) bool { return c.every(at, timeLike.MatchString) }); at >= 0 {
+			fix = "write the times in " + c.names([]int{at}) + " like 2024-01-31 23:59:00"
+		}
+		r.warnOnce("no time", "%s has no time column, so each node's rows were taken in order, oldest first and with none missing; %s, or add --time-column none", file.Name, fix)
 	}
 	r.Unnamed, r.Complex, r.guess = c.wide && !t.HasHeader && o.Column == "", r.Complex || c.isComplex(), cmp.Or(r.guess, c.guess)
 	width := len(c.groups[0].columns)

@@ -92,6 +92,9 @@ func (t *timeColumns) read(cells []string, numbers cell.Numbers) (stamp float64,
 	for _, part := range t.parts {
 		column = part.column
 		value, err := numbers.Number(cells[column])
+		if err != nil && part.unit == month {
+			value, err = monthNamed(cells[column])
+		}
 		if part.digits == 6 {
 			value, values[second] = math.Floor(value/100), math.Mod(value, 100)
 		}
@@ -114,6 +117,14 @@ func (t *timeColumns) read(cells []string, numbers cell.Numbers) (stamp float64,
 		clock = cell.TimeOfDay
 	}
 	return stamp + float64(date.Unix()) + 86400*(values[dayOfYear]-1) + 3600*values[hour] + 60*values[minute] + values[second], clock, column, nil
+}
+
+func monthNamed(name string) (float64, error) {
+	date, err := time.Parse("Jan", name)
+	if err != nil {
+		date, err = time.Parse("January", name)
+	}
+	return float64(date.Month()), err
 }
 
 func (t *timeColumns) readStamp(s string, numbers cell.Numbers) (float64, cell.Clock, error) {

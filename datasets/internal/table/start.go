@@ -180,7 +180,7 @@ func (s start) isLikeBody(row Row) bool {
 	return true
 }
 
-var unit = regexp.MustCompile(`^([\[(].*[\])]|-|%|°.*|deg.*|m?s|sec|min|[mk]?[VAWg]|K|[hk]?Pa|Hz|dBm?|[cmk]?m|.{1,3}/.{1,3})$`)
+var unit = regexp.MustCompile(`^([\[(].*[\])]|-|%|°.*|(?i:deg.*|volts?|amps?|watts?|met(er|re)s?)|TS|RN|m?s|sec|min|[mk]?[VAWg]|K|[hk]?Pa|Hz|dBm?|[cmk]?m|.{1,3}/.{1,3})$`)
 
 // score rates a row as the header; 0 means that it cannot be.
 func (s start) score(row Row) int {
@@ -192,7 +192,7 @@ func (s start) score(row Row) int {
 	case words == 0, values > 0 && s.known(row) == 0, 2*filled < len(s.numeric):
 		return 0
 	}
-	return 2 + 4*countIf(names, s.format.Known) + 2*filled - countIf(names, unit.MatchString)
+	return 2 + 4*countIf(names, s.format.Known) + 2*min(filled, len(s.kinds)+1) - countIf(names, unit.MatchString)
 }
 
 // belowDetails returns the first row that is not part of an export's details, which
@@ -275,5 +275,5 @@ func (s start) namesEveryColumn(row Row, height int) bool {
 		return false
 	}
 	below := s.rows[slices.IndexFunc(s.rows, func(r Row) bool { return r.Line == row.Line })+1:]
-	return height == 1 || s.known(row) > 0 || 2*countIf(below[0].Cells, unit.MatchString) >= width
+	return height == 1 || s.known(row) > 0 || len(trimmed(below[0].Cells)) == width || len(trimmed(below[0].Cells)) == 0
 }

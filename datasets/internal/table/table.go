@@ -164,11 +164,11 @@ func (r *Rows) Next() bool {
 			continue
 		}
 		switch {
+		case len(t.Names) > 1 && len(r.Cells) == 1 && !isValue(r.Cells[0]), len(t.Names) == 1 && r.Cells[0] == "EOF":
+			footer = cmp.Or(footer, l)
+			continue
 		case footer.number > 0:
 			return r.wrongWidth(footer.number, 1)
-		case len(t.Names) > 1 && len(r.Cells) == 1 && !isValue(r.Cells[0]), len(t.Names) == 1 && r.Cells[0] == "EOF":
-			footer = l
-			continue
 		case len(r.Cells) < t.fewest, t.Separator == spaces && len(r.Cells) < len(t.Names), len(trimmed(r.Cells)) > len(t.Names):
 			return r.wrongWidth(l.number, len(trimmed(r.Cells)))
 		}
@@ -182,7 +182,7 @@ func (r *Rows) Next() bool {
 		return true
 	}
 	if word := strings.TrimSpace(footer.text); word != "" && !strings.EqualFold(word, "EOF") && !strings.EqualFold(word, "END") {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%s, line %d is the last and is not a whole row, so it was skipped: %s", t.File.Name, footer.number, cell.Quote(word)))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s, line %d is at the end and is not a whole row, so it was skipped with any lines after it: %s", t.File.Name, footer.number, cell.Quote(word)))
 	}
 	return false
 }

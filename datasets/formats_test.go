@@ -1,0 +1,90 @@
+package datasets_test
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/rdrls/lab/datasets"
+)
+
+func TestWorkbooksSoundsAndGraphML(t *testing.T) {
+	folder := t.TempDir()
+	runScript(t, folder, "formats.py")
+	at := func(name string) string { return filepath.Join(folder, name) }
+	open := func(t *testing.T, o options, names ...string) (*datasets.Recording, error) {
+		for i := range names {
+			names[i] = at(names[i])
+		}
+		if o.Taps == 0 {
+			o.AR = 1
+		}
+		return datasets.Open(t.Context(), o, names...)
+	}
+	times := func(r *datasets.Recording) (text string) {
+		check(t, r.Each(t.Context(), func(now datasets.Instant) error {
+			text += fmt.Sprintf("%.3f ", now.Time)
+			return nil
+		}))
+		return strings.TrimSpace(text)
+	}
+	const (
+		stored = "[a b] | [0.123456789012345 1234.5] [[NaN] [NaN]] | [-3.5 0.045] [[0.123456789012345] [1234.5]] | [7 1e-09] [[-3.5] [0.045]]"
+		dates  = "1706745599.500 1706745600.000 1706745600.500"
+	)
+	for name, want := range map[string]string{
+		"dates.xlsx": dates, "mac.xlsx": dates, "iso.xlsx": dates, "split.xlsx": dates, "margin.xlsx": dates, "merged.xlsx": dates, "sheets.xlsx:may": dates, "notes.xlsx": dates,
+		"no-extension": dates, "clock.xlsx": "36000.000 36001.000 36002.000", "elapsed.xlsx": "82800.000 86400.000 90000.000",
+	} {
+		t.Run(name, func(t *testing.T) {
+			r, err := open(t, options{}, name)
+			check(t, err)
+			wantText(t, dump(t, r), stored)
+			wantText(t, times(r), want)
+			wantWarning(t, r.Warnings(), "")
+		})
+	}
+	wantText(t, dump(t, must(open(t, options{Decimal: "comma"}, "typed.xlsx"))), stored)
+	wantText(t, dump(t, must(open(t, options{}, "each.xlsx:a", "each.xlsx:b"))), stored)
+	wantWarning(t, must(open(t, options{}, "formula.xlsx")).Warnings(), "formulas with no stored result, as in cell C3")
+	wantText(t, fmt.Sprint(must(datasets.Contents(at("sheets.xlsx")))), "[April May]")
+
+	for name, scale := range map[string]float64{"8": 1, "16": 256, "24": 65536, "32": 1 << 24, "float": 1.0 / 128, "double": 1.0 / 128} {
+		r := must(open(t, options{}, "sound-"+name+".wav"))
+		var left, right []float64
+		for i := range 9 {
+			left, right = append(left, scale*float64(30*i-128)), append(right, scale*float64(127-7*i))
+		}
+		wantText(t, dump(t, r), dump(t, must(datasets.FromSignals(nil, [][]float64{left, right}, 1))))
+		wantText(t, r.String()+fmt.Sprint(r.Warnings()), "18 samples from 2 nodes (a node in each channel; 1000 samples a second)[]")
+	}
+	echo := must(open(t, options{Taps: 1, Column: "2", Inputs: []string{"1"}}, "sound-8.wav"))
+	if got := dump(t, echo); !strings.HasPrefix(got, "[sound-8] | [127] [[-128]] | [120] [[-98]]") {
+		t.Errorf("one channel as the input of the other gave %s", got)
+	}
+	whole := must(os.ReadFile(at("sound-16.wav")))
+	check(t, os.WriteFile(at("cut.wav"), whole[:len(whole)-5], 0o600))
+
+	for name, want := range map[string]string{
+		"sheets.xlsx": "has tables in the sheets April, May; name one after the path", "sheets.xlsx:June": `no sheet "June"; its sheets are April, May`,
+		"typed.xlsx": "--decimal", "error.xlsx": `(sheet Sheet), line 3, column 2 (a): "#DIV/0!" is not a number`, "cut.xlsx": "is damaged",
+		"wide.xlsx": "over the limit of 10000000 cells", "cut.wav": "ends too soon", "law.wav": "is compressed", "chain.graphml": "give it to --network",
+	} {
+		wantError(t, second(open(t, options{}, name)), want)
+	}
+	wantError(t, second(open(t, options{}, "sound-8.wav", "fast.wav")), "convert them to one rate")
+
+	four := recordingOf(t, "a,b,c,d")
+	for name, o := range map[string]links{
+		"chain.graphml": {}, "chain.graphml.gz": {}, "directed.graphml": {}, "labelled.graphml": {}, "links.xlsx": {},
+		"places.graphml": {Radius: 120}, "distances.graphml": {Radius: 1},
+	} {
+		graph, err := four.LoadNetwork(at(name), o)
+		check(t, err)
+		wantText(t, name+fmt.Sprint(graph.Network.Edges()), name+chain)
+	}
+	lone := must(datasets.LoadNetwork(at("lone.graphml"), links{}))
+	wantText(t, fmt.Sprint(lone.Nodes, lone.Network.Edges(), lone.Warnings), "[<é> a b] [[1 2]] []")
+}
