@@ -3,6 +3,7 @@ package datasets_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -164,4 +165,72 @@ func TestFilesAsInstrumentsSaveThem(t *testing.T) {
 			wantWarning(t, warnings[:len(warnings)-1], c.warning) // the last is about the idle algorithm's errors
 		})
 	}
+}
+
+func TestMarkersAreToldFromReadings(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	level := func(i int) float64 { return reading(0, i) }
+	audio := func(i int) float64 { return math.Round(3000*math.Sin(0.21*float64(i)) + 200*rng.NormFloat64()) }
+	impulsive := func(int) float64 { return rng.NormFloat64() / rng.NormFloat64() }
+	for _, c := range []struct {
+		name   string
+		signal func(i int) float64
+		value  float64
+		every  int
+		warned bool
+	}{
+		{"low", level, -200, 50, true}, {"high", level, 99, 50, true}, {"most of the rows", level, -200, -10, true}, {"once", level, -9999, 300, true},
+		{"unusual", level, 85, 50, true}, {"zero", func(i int) float64 { return 273 + level(i) }, 0, 50, true}, {"among impulses", impulsive, -200, 50, true},
+		{"in audio", audio, -999, 50, false}, {"impulses alone", impulsive, 0.5, 300, false},
+		{"saturation", func(int) float64 { return max(-1, min(1, rng.NormFloat64())) }, 1, 50, false},
+		{"humidity", func(i int) float64 { return math.Round(level(i) + 84) }, 99, 50, false},
+		{"rain", func(int) float64 { return math.Round(max(0, 10*rng.NormFloat64()-12)) / 10 }, 0, 50, false},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			text, want := "time,v\n", ""
+			for i := 1; i <= 500; i++ {
+				value := c.signal(i)
+				if (i%c.every == 0) == (c.every > 0) {
+					value = c.value
+				}
+				text += fmt.Sprintf("%d,%.3f\n", i, value)
+			}
+			if c.warned {
+				want = fmt.Sprint("--missing=", c.value, " ")
+			}
+			wantWarning(t, must(openText(t, options{AR: 1}, "log.csv", text)).Warnings(), want)
+		})
+	}
+}
+
+func TestAnEmptyColumnRelaysOnlyIfTheNetworkLinksIt(t *testing.T) {
+	r := must(openText(t, options{AR: 1}, "log.csv", "time,a,b,c\n"+oldestFirst("{s},{a},,{b}")))
+	for network, want := range map[string]string{"a,b\nb,c\n": "3 [[0 1] [1 2]]", "a,c\n": "2 [[0 1]]", "a,c\nb,b\n": "2 [[0 1]]"} {
+		graph := must(r.LoadNetwork(write(t, "edges.csv", "source,target\n"+network), links{}))
+		fit := fitOf(t, r, rdrls.RLS{}, datasets.FitOptions{Network: graph.Network})
+		wantText(t, fmt.Sprint(len(fit.Nodes), fit.Network.Edges()), want)
+	}
+}
+
+func TestDistancesChooseTheLinks(t *testing.T) {
+	four := recordingOf(t, "7101,7102,7105,7109")
+	var rows string
+	for p, from := range four.Nodes() {
+		for q, to := range four.Nodes() {
+			rows += fmt.Sprintf("%s,%s,%.1f\n", from, to, 500.5*math.Abs(float64(p-q)))
+		}
+	}
+	for _, header := range []string{"", "from,to,cost\n", "source,target,Distance (m)\n"} {
+		for _, o := range []links{{Radius: 600}, {Nearest: 1}} {
+			wantText(t, fmt.Sprint(must(four.LoadNetwork(write(t, "pairs.csv", header+rows), o)).Network.Edges()), chain)
+		}
+	}
+}
+
+func TestBareDegreesAreWarnedOf(t *testing.T) {
+	four := recordingOf(t, "a,b,c,d")
+	degrees := "a,48.1,-122.3\nb,48.112,-122.296\nc,48.124,-122.292\nd,48.136,-122.288\n"
+	wantWarning(t, must(four.LoadNetwork(write(t, "places.csv", degrees), links{Nearest: 1})).Warnings, "add the header node,lat,lon")
+	named := must(four.LoadNetwork(write(t, "places.csv", "node,lat,lon\n"+degrees), links{Radius: 2}))
+	wantText(t, fmt.Sprint(named.Network.Edges(), named.Warnings), chain+" []")
 }

@@ -60,6 +60,7 @@ func TestDoubtsAndFaultsAreNamed(t *testing.T) {
 		{ar, "0.5\n0.1 0.2\n0.3 0.4\n0.1 0.5\n", "line 1 has 1 column but the table has 2"},
 		{ar, "note,v\nx,1.5\ny,2.5\nTotal,4\n", `line 4, column 1 (note): "Total" starts a row that is not a sample`},
 		{options{AR: 1, Column: "heat"}, cleanLong, `has no column "heat" for --column`},
+		{taps, cleanLong + "Total,12,1,2\n", `line 8: "Total" starts a row that is not a sample`},
 		{ar, "node,time,v\n", "has no samples"},
 		{ar, "", "log.csv is empty"},
 		{ar, " \n\n", "log.csv is empty"},

@@ -79,24 +79,27 @@ func (t *tail) add(v float64, r *record) {
 
 // isMarker judges a tail's value. The last is never judged or counted, since in a short column it is the other extreme.
 func (s *spread) isMarker(t tail, at int, sign float64) bool {
-	if t = t[:max(len(t)-1, 0)]; at+1 >= len(t) || t[at].value == 0 { // zero is a usual reading of whatever can be switched off
+	if t = t[:max(len(t)-1, 0)]; at+1 >= len(t) {
 		return false
 	}
 	e, usual := t[at], slices.Contains(usualMarkers, sign*t[at].value)
 	gap, spacing := e.value-t[at+1].value, t[at+1].value-t[len(t)-1].value
 	deviation := math.Sqrt(max(0, s.squares/s.count-s.sum*s.sum/(s.count*s.count)))
-	if at == 0 && gap > deviation/2 {
-		if usual && gap > spacing && (e.count > 1 || e.value >= 999 || gap > 5*deviation) || e.count > 1 && len(t) > 3 && gap > 2*spacing {
-			return true
-		}
+	// Zero is a true reading of whatever can be switched off, and two equal peaks can be chance.
+	farEnough := gap > deviation/2
+	if !usual && (e.value == 0 || e.count == 2) {
+		farEnough = gap > 4*deviation
 	}
-	// Among impulses the gap tells nothing, but they do not repeat exactly.
+	if at == 0 && farEnough && (usual && gap > spacing && (e.count > 1 || e.value >= 999 || gap > 5*deviation) || e.count > 1 && len(t) > 3 && gap > 2*spacing) {
+		return true
+	}
+	// Among impulses the gap tells nothing, but they are not round and do not repeat exactly.
 	repeats := 0
 	for _, other := range t {
 		repeats += other.count - 1
 	}
-	return len(t) == keptExtremes-1 && repeats == e.count-1 && gap > 0.01*math.Abs(e.value) &&
-		(e.count > 3 && e.value-sign*(s.origin+s.sum/s.count) > deviation || usual && e.value >= 999 && slices.ContainsFunc(t, isFractional))
+	return len(t) == keptExtremes-1 && repeats == e.count-1 && gap > 0.01*math.Abs(e.value) && slices.ContainsFunc(t, isFractional) &&
+		(e.count > 3 && (usual || !isFractional(e)) && e.value-sign*(s.origin+s.sum/s.count) > 4*deviation || usual && e.value >= 999)
 }
 
 func isFractional(e extreme) bool { return e.value != math.Trunc(e.value) }

@@ -2,6 +2,7 @@
 package samples
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -175,7 +176,7 @@ func (r *Recording) finish(ctx context.Context, o Options, hold bool) (err error
 	if err != nil {
 		return err
 	}
-	if err := r.findTimeline(ctx, o, s); err != nil {
+	if err := cmp.Or(s.checkSummaries(), r.findTimeline(ctx, o, s)); err != nil {
 		return err
 	}
 	s.warnOfSlips()

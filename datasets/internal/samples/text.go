@@ -136,7 +136,7 @@ func (c *textCursor) startRow() error {
 		}
 	}
 	if c.time.isEmpty() {
-		if word := c.rows.Cells[0]; c.node != 0 && len(word) >= 3 && slices.Contains([]string{"total", "totals", "sum", "mean", "average"}, strings.ToLower(word)) {
+		if word := c.rows.Cells[0]; c.node != 0 && isSummary(word) {
 			return c.rows.Fault(0, fmt.Errorf("%s starts a row that is not a sample; remove the row", cell.Quote(word)))
 		}
 		c.latest[c.ids[0]]++
@@ -157,6 +157,10 @@ func (c *textCursor) startRow() error {
 	}
 	c.record.time, c.record.clock, c.time.clock = stamp, clock, clock
 	return nil
+}
+
+func isSummary(word string) bool {
+	return len(word) >= 3 && slices.Contains([]string{"total", "totals", "sum", "mean", "average"}, strings.ToLower(word))
 }
 
 func (c *textCursor) readNodes() error {

@@ -118,6 +118,16 @@ func (s *survey) duplicate(r *record, before sighting) error {
 		r.place(), cell.Quote(s.recording.Appearance[r.node]), r.clock.Format(r.time), other, fix)
 }
 
+// checkSummaries refuses a row such as Total, which would be taken for a node.
+func (s *survey) checkSummaries() error {
+	for id, last := range s.latest {
+		if name := s.recording.Appearance[id]; last.count == 1 && s.stamps > 2 && isSummary(name) {
+			return fmt.Errorf("%s, %s %d: %s starts a row that is not a sample; remove the row", last.source.name, last.source.unit, last.line, cell.Quote(name))
+		}
+	}
+	return nil
+}
+
 func (s *survey) warnOfSlips() {
 	r := s.recording
 	s.warnOfMarkers()

@@ -29,7 +29,7 @@ const (
 type Options struct {
 	// Comma writes the stored numbers with a decimal comma, as those typed as text are.
 	Comma bool
-	// Numeric passes over the sheets with no number in them, if no sheet is named.
+	// Numeric says that a table has numbers, which tells it from a sheet of notes.
 	Numeric bool
 }
 
@@ -144,6 +144,22 @@ func countCells(member *zip.File) (count int, err error) {
 	return count, err
 }
 
+// likeness is 2 for a sheet that surely holds a table, 1 for one that may hold only notes, and 0 for an empty one.
+func likeness(rows [][]string, numeric bool) (rank int) {
+	full := 0
+	for _, row := range rows {
+		if len(row) > 0 {
+			rank = 1
+		}
+		if numeric && slices.ContainsFunc(row, cell.IsAnyNumber) || !numeric && len(row) > 1 {
+			if full++; full == 2 {
+				return 2
+			}
+		}
+	}
+	return rank
+}
+
 func choose(book *excelize.File, file *input.File, numeric bool) (*sheet, error) {
 	names := book.GetSheetList()
 	if file.Pick != "" {
@@ -155,6 +171,7 @@ func choose(book *excelize.File, file *input.File, numeric bool) (*sheet, error)
 	}
 	var chosen *sheet
 	var used []string
+	best := 1
 	for _, name := range names {
 		if visible, _ := book.GetSheetVisible(name); !visible && file.Pick == "" {
 			continue
@@ -163,9 +180,9 @@ func choose(book *excelize.File, file *input.File, numeric bool) (*sheet, error)
 		if err != nil {
 			return nil, damaged(file, err)
 		}
-		if slices.ContainsFunc(rows, func(row []string) bool {
-			return !numeric && len(row) > 0 || slices.ContainsFunc(row, cell.IsAnyNumber)
-		}) {
+		if rank := likeness(rows, numeric); rank > best {
+			chosen, used, best = &sheet{book: book, name: name, rows: rows}, []string{name}, rank
+		} else if rank == best {
 			chosen, used = cmp.Or(chosen, &sheet{book: book, name: name, rows: rows}), append(used, name)
 		}
 	}
