@@ -9,6 +9,8 @@ packages=(gcc jupyter-notebook jupyter-nbconvert python3-jupyter-kernel-test pyt
 
 packages+=(texlive-pictures) # pdflatex and pgfplots
 
+packages+=(python3-openpyxl python3-networkx) # write the workbooks and GraphML that are read
+
 if command -v apt-get >/dev/null; then
   missing=()
   for package in "${packages[@]}"; do
@@ -25,7 +27,7 @@ else
   cat <<'TEXT'
 There is no apt-get here, so nothing is installed. A test whose tool is missing is skipped, or fails if CI is set.
 To run them all, put octave, chromium, pdftotext, pdflatex with pgfplots, and qemu-aarch64 on the PATH, and run:
-  python3 -m pip install notebook nbconvert jupyter_kernel_test scipy
+  python3 -m pip install notebook nbconvert jupyter_kernel_test scipy openpyxl networkx
 TEXT
 fi
 

@@ -1,5 +1,5 @@
-// Package datasets reads recorded samples and networks as people really save
-// them, runs algorithms on them, and writes results for other programs.
+// Package datasets reads recorded samples and networks as people and instruments
+// save them, runs algorithms on them, and writes results for other programs.
 //
 // [Open] reads a recording, [Recording.LoadNetwork] its network, and [Recording.Fit] runs an
 // algorithm on them. [SaveFit], [SaveResult] and [SavePlan] write files.
