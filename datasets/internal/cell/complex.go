@@ -21,6 +21,9 @@ func splitComplex(s string) (re, im string, ok bool) {
 		return "", "", false
 	}
 	s = strings.Replace(strings.ReplaceAll(s[:len(s)-1], "−", "-"), "+-", "-", 1) // as older NumPy wrote it
+	if strings.HasSuffix(s, "+") || strings.HasSuffix(s, "-") { // as Excel writes 2+1i
+		s += "1"
+	}
 	for at := len(s) - 1; at > 0; at-- {
 		if (s[at] == '+' || s[at] == '-') && s[at-1] != 'e' && s[at-1] != 'E' {
 			return strings.TrimSpace(s[:at]), strings.TrimPrefix(s[at:at+1], "+") + strings.TrimSpace(s[at+1:]), true
@@ -75,6 +78,9 @@ type Pair struct {
 
 // A part is named like d_re, d.imag, re_d or Re(d); or just re, if the table has one pair.
 var partName = regexp.MustCompile(`(?i)^(?:(?:(.+?)[_. -])?(re|real|im|imag|imaginary)(?: +[(\[].*[)\]]| *\[.*\])?|(re|real|im|imag)(?:[_. -](.+)|\((.+)\)))$`)
+
+// IsPart reports whether a column is named like one part of a complex column.
+func IsPart(name string) bool { return partName.MatchString(name) }
 
 // FindPairs returns the complex columns of a header, in order.
 func FindPairs(names []string) (pairs []Pair) {

@@ -87,6 +87,9 @@ func findColumns(ctx context.Context, t *table.Table, o Options, numbers cell.Nu
 	if err == nil && (len(measured) > 1 || len(measured) == 1 && o.Wide) {
 		c.makeNodes(measured, fileNode, alone || o.Wide)
 	}
+	if err == nil {
+		c.warnOfLoneParts()
+	}
 	return c, cmp.Or(err, c.checkNames())
 }
 

@@ -31,6 +31,14 @@ func (c *columns) pairParts() {
 	}
 }
 
+// warnOfLoneParts names the columns such as v_re that became nodes of their own because they have no partner.
+func (c *columns) warnOfLoneParts() {
+	lone := slices.DeleteFunc(c.valueColumns(), func(at int) bool { return !cell.IsPart(c.table.Names[at]) })
+	if len(lone) > 0 && c.options.Column == "" && len(c.options.Inputs)+len(c.options.Phases) == 0 {
+		c.warn("has only one part of a complex column in %s, which was read as real; name the two parts like v_re and v_im", c.names(lone))
+	}
+}
+
 // isComplex reports whether the columns in use make complex values, as far as the first rows show.
 func (c *columns) isComplex() bool {
 	return len(c.options.Phases) > 0 || slices.ContainsFunc(c.valueColumns(), func(at int) bool {
