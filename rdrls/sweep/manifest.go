@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -60,7 +59,7 @@ func (s Sweep) manifest(ctx context.Context, l *layout) (manifest, error) {
 		// The user's code and data can change at any time and show at any sample, so they get a whole trial.
 		probe := g.plan
 		if m.Plan == nil || s.MakeAlgorithm != nil || bytes.Contains(m.Plan, []byte(`"custom"`)) || !work.AllBuiltIn(probe.Algorithms) {
-			record.Digest = digest(probe)
+			record.Digest = work.Digest(probe)
 		} else {
 			probe = work.Short(probe)
 		}
@@ -68,19 +67,6 @@ func (s Sweep) manifest(ctx context.Context, l *layout) (manifest, error) {
 		return err
 	})
 	return m, err
-}
-
-func digest(plan rdrls.Plan) string {
-	text, err := json.Marshal(plan)
-	if err != nil { // a parameter of the user's is infinite
-		x := plan.Experiment
-		text = fmt.Append(nil, x.Seed, x.FirstTrial, x.Iterations, x.Steady, x.Target, x.LinkFailure, x.Network.Edges())
-		for _, algorithm := range plan.Algorithms {
-			text = fmt.Append(text, rdrls.Parameters(algorithm))
-		}
-	}
-	text = bytes.Replace(text, []byte(`"product_version":"`+rdrls.Version+`"`), nil, 1)
-	return fmt.Sprintf("%x", sha256.Sum256(text))
 }
 
 // difference says how a stored manifest's sweep is not this one, or returns "".

@@ -12,39 +12,23 @@ import (
 // totals gathers blocks into the rows of a layout.
 type totals struct {
 	layout *layout
-	mutex  sync.Mutex
-	groups []groupTotals
-}
+	sums   *work.Sums
 
-type groupTotals struct {
-	sum work.Block
-	// early holds blocks by their Job.Skip until their turn, because sums depend on order.
-	early     map[int]work.Block
+	mutex     sync.Mutex
 	platforms []work.Platform
 }
 
-func newTotals(l *layout) *totals {
-	t := &totals{layout: l, groups: make([]groupTotals, len(l.groups))}
-	for p := range t.groups {
-		t.groups[p].early = map[int]work.Block{}
-	}
-	return t
-}
+func newTotals(l *layout) *totals { return &totals{layout: l, sums: work.NewSums(len(l.groups))} }
 
 func (t *totals) add(job work.Job, block work.Block) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	g, group := &t.groups[job.Plan], t.layout.groups[job.Plan]
-	g.early[job.Skip] = block
-	for next, ok := g.early[g.sum.Trials]; ok; next, ok = g.early[g.sum.Trials] {
-		delete(g.early, g.sum.Trials)
-		g.platforms = appendNew(g.platforms, next.Platform)
-		g.sum.Merge(next)
-	}
-	if g.sum.Trials == group.plan.Experiment.Trials {
+	t.platforms = appendNew(t.platforms, block.Platform)
+	if group := t.layout.groups[job.Plan]; t.sums.Add(job, block) == group.plan.Experiment.Trials {
+		sum := t.sums.Of(job.Plan)
 		for a, row := range group.rows {
-			row.fill(g.sum, a, t.layout.goal)
-			g.sum.Tallies[a].Curve = nil
+			row.fill(*sum, a, t.layout.goal)
+			sum.Tallies[a].Curve = nil
 		}
 	}
 }
@@ -61,10 +45,10 @@ func appendNew[T comparable](all []T, more ...T) []T {
 func (t *totals) result(s Sweep) *Result {
 	r := &Result{Axes: slices.Clone(s.Axes), Score: s.Score, Blocks: len(t.layout.jobs), Warnings: slices.Clone(t.layout.warnings)}
 	r.score(t.layout.goal, t.layout.rows)
-	var platforms []work.Platform
-	for _, g := range t.groups {
-		r.Warnings, platforms = work.AddWarnings(r.Warnings, g.sum.Warnings), appendNew(platforms, g.platforms...)
+	for p := range t.layout.groups {
+		r.Warnings = work.AddWarnings(r.Warnings, t.sums.Of(p).Warnings)
 	}
+	platforms := slices.SortedFunc(slices.Values(t.platforms), func(p, q work.Platform) int { return strings.Compare(p.String(), q.String()) })
 	for _, platform := range platforms {
 		r.ComputedBy = append(r.ComputedBy, platform.String())
 	}

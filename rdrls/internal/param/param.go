@@ -151,16 +151,37 @@ func Parse(name, text string) (float64, error) {
 // Check returns an error naming the value unless it lies in an interval such as "(0,1]".
 func Check(name string, value float64, interval string) error {
 	bare := strings.TrimSuffix(interval, optional)
-	lowText, highText, _ := strings.Cut(strings.Trim(bare, "()[]"), ",")
-	low, lowErr := strconv.ParseFloat(strings.TrimSpace(lowText), 64)
-	high, highErr := strconv.ParseFloat(strings.TrimSpace(highText), 64)
-	if lowErr != nil || highErr != nil {
+	low, high, ok := ends(interval)
+	if !ok {
 		return fmt.Errorf("%s has the range %q; write it like (0,1] or [1,inf)", name, interval)
 	}
 	if (value > low || value == low && bare[0] == '[') && (value < high || value == high && strings.HasSuffix(bare, "]")) {
 		return nil
 	}
 	return fmt.Errorf("%s is %s; it must be in %s", name, Format(value), strings.Replace(interval, ",", ", ", 1))
+}
+
+func ends(interval string) (low, high float64, ok bool) {
+	lowText, highText, _ := strings.Cut(strings.Trim(strings.TrimSuffix(interval, optional), "()[]"), ",")
+	low, lowErr := strconv.ParseFloat(strings.TrimSpace(lowText), 64)
+	high, highErr := strconv.ParseFloat(strings.TrimSpace(highText), 64)
+	return low, high, lowErr == nil && highErr == nil
+}
+
+// Limits returns the ends of the field's range, which need not belong to it.
+func (f Field) Limits() (low, high float64) {
+	low, high, _ = ends(f.Range) // Check reports a range that cannot be read
+	return low, high
+}
+
+// Dereference lets &Flip{…} count as the Flip that it points to.
+func Dereference[T any](value T) T {
+	if v := reflect.ValueOf(value); v.Kind() == reflect.Pointer && !v.IsNil() {
+		if inner, ok := v.Elem().Interface().(T); ok {
+			return inner
+		}
+	}
+	return value
 }
 
 // Format writes a number in the fewest digits that read back exactly.

@@ -1,7 +1,11 @@
 package work
 
 import (
+	"bytes"
 	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -73,4 +77,18 @@ func (f Fingerprint) Differs(g Fingerprint) int {
 		}
 	}
 	return -1
+}
+
+// Digest covers whatever a file can say of a plan.
+func Digest(plan rdrls.Plan) string {
+	text, err := json.Marshal(plan)
+	if err != nil { // a parameter of the user's is infinite
+		x := plan.Experiment
+		text = fmt.Append(nil, x.Seed, x.FirstTrial, x.Iterations, x.Steady, x.Target, x.LinkFailure, x.Network.Edges())
+		for _, algorithm := range plan.Algorithms {
+			text = fmt.Append(text, rdrls.Parameters(algorithm))
+		}
+	}
+	text = bytes.Replace(text, []byte(`"product_version":"`+rdrls.Version+`"`), nil, 1)
+	return fmt.Sprintf("%x", sha256.Sum256(text))
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/compare"
 	"github.com/rdrls/lab/rdrls/internal/work"
 	"github.com/rdrls/lab/rdrls/sweep"
 )
@@ -174,6 +175,11 @@ func (c *Coordinator) announce(s status) {
 // Run is [sweep.Sweep.Run] with the trials done by workers. It waits for as long as there are none.
 func (c *Coordinator) Run(ctx context.Context, s sweep.Sweep) (*sweep.Result, error) {
 	return serve(ctx, c, s.RunOn)
+}
+
+// Compare is [compare.Comparison.Run] with the trials done by workers.
+func (c *Coordinator) Compare(ctx context.Context, comparison compare.Comparison) (*compare.Result, error) {
+	return serve(ctx, c, comparison.RunOn)
 }
 
 // serve lends the workers to one sweep or comparison.

@@ -1,0 +1,183 @@
+// Package compare makes a fair comparison of algorithms. It tunes each of them with the same effort,
+// runs the tuned ones on fresh trials, and says which differences are real.
+//
+// # Search ranges
+//
+// Tags on an algorithm's fields say where to look for their best values:
+//
+//	search:"log:0.001:2"         from 0.001 to 2, in ratios
+//	search:"linear:1:2"          from 1 to 2, in steps
+//	search:"memory:0.9:0.9999"   a forgetting factor λ, in ratios of 1 − λ
+//	search:"-"                   never tuned
+//	scale:"u^-2 M^-1"            the parameter's units, by which a log or linear range is multiplied
+//
+// In a scale, u is the input's root mean square, d that of the measurement without noise, w is
+// d/u, M the number of taps and N the number of nodes. Without a search tag the range is a guess
+// around the field's value: from a hundredth to a hundred times, or a quarter to four times for a
+// whole number. A value from 0.8 up to 1 is taken for a forgetting factor, unless its range tag allows more than 1.
+package compare
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+
+	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/internal/param"
+	"github.com/rdrls/lab/rdrls/internal/work"
+	"github.com/rdrls/lab/rdrls/sweep"
+)
+
+// Comparison is a contest between your algorithms and their rivals.
+//
+// A parameter stays fixed if Settings name it, if it came with the name, as in "dlms:mu=0.01",
+// or if you gave it in place of its default, as in rdrls.LMS{Mu: 0.01}. A field of your own that has no
+// default tag must always be given, so its value is only where the search starts.
+type Comparison struct {
+	// Experiment is the scenario. Its trials are those that the result reports on, and tuning uses others.
+	// Its Workers and Progress serve the whole comparison.
+	Experiment rdrls.Experiment
+	// Algorithms are each compared with all the others. The table's differences are from the first.
+	Algorithms []rdrls.Algorithm
+	// Rivals are tuned just as Algorithms are. Nil means those of [Rivals] that can run the experiment
+	// and are not among Algorithms. An empty slice means none.
+	Rivals []rdrls.Algorithm
+	// Settings are NAME=VALUE pairs, as --set gives them. They act on the rivals too.
+	Settings []string
+	// Search replaces ranges, as in "dlms.mu=log:1e-4:1" or "lambda=memory:0.9:0.999". They are not scaled.
+	Search []string
+	// Score is what tuning makes lowest and the table reports. Empty means [sweep.WholeCurve].
+	// Under [sweep.SpeedTo], each algorithm is tuned to have its steady state at the floor.
+	// With "speed" alone, the floor is that of the first algorithm before tuning.
+	Score sweep.Score
+
+	// Effort is how many settings of each algorithm are tried. Zero means 120.
+	Effort int
+	// TuningTrials is the number of trials for each of them. Zero means a fiftieth of the experiment's, from 2 to 20.
+	TuningTrials int
+
+	// Dir, if not empty, is a folder that keeps finished trials. Whatever it holds is not computed again,
+	// so a comparison resumes, and after a change to one algorithm its rivals cost nothing.
+	Dir string
+}
+
+// Run tunes the algorithms and compares them. One that diverges is no error: the result says so.
+func (c Comparison) Run(ctx context.Context) (*Result, error) { return c.RunOn(ctx, work.InProcess) }
+
+// RunOn is how package cluster has its workers do the trials. Other packages call Run.
+func (c Comparison) RunOn(ctx context.Context, backend work.Backend) (*Result, error) {
+	if ctx == nil {
+		ctx = context.Background()
+	}
+	t, err := c.prepare()
+	if err != nil {
+		return nil, err
+	}
+	t.runner.backend, t.runner.meter = backend, work.NewMeter(t.plannedTrials())
+	var result *Result
+	err = t.runner.meter.Watch(ctx, "compare", c.Experiment.Progress, func(ctx context.Context) (err error) {
+		result, err = t.run(ctx)
+		return err
+	})
+	return result, err
+}
+
+// contest is a checked comparison under way.
+type contest struct {
+	Comparison
+	x        rdrls.Experiment // after the settings
+	goal     work.Goal
+	entrants []*entrant
+	runner   runner
+	warnings []string
+}
+
+func (c Comparison) prepare() (t *contest, err error) {
+	defer func() {
+		if value := recover(); value != nil {
+			err = fmt.Errorf("an algorithm's Name method panicked: %v", value)
+		}
+	}()
+	t = &contest{Comparison: c}
+	t.Score, t.Effort = cmp.Or(c.Score, sweep.WholeCurve), cmp.Or(c.Effort, 120)
+	if t.goal, err = work.ParseGoal(string(t.Score)); err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(
+		param.Check("the effort", float64(t.Effort), "[1,2000]"),
+		param.Check("the number of tuning trials", float64(c.TuningTrials), "[0,100000]"),
+	); err != nil {
+		return nil, err
+	}
+	if err := t.enter(); err != nil {
+		return nil, err
+	}
+	if t.x.Trials < 2 {
+		return nil, fmt.Errorf("a comparison needs at least 2 trials to tell real differences from chance, and has %d", t.x.Trials)
+	}
+	if t.x.FirstTrial+t.x.Trials > firstTuningTrial {
+		return nil, fmt.Errorf("the trials after number %d are kept for tuning; use earlier ones", firstTuningTrial)
+	}
+	t.TuningTrials = cmp.Or(c.TuningTrials, min(max(2, t.x.Trials/50), 20))
+	t.runner = runner{x: t.x, dir: c.Dir, cores: cmp.Or(c.Experiment.Workers, runtime.GOMAXPROCS(0))}
+	return t, t.chooseRanges()
+}
+
+func (t *contest) run(ctx context.Context) (*Result, error) {
+	if err := t.identify(ctx); err != nil {
+		return nil, err
+	}
+	if t.goal.Kind == work.Speed && math.IsNaN(t.goal.Floor) {
+		if err := t.chooseFloor(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if err := t.tune(ctx); err != nil {
+		return nil, err
+	}
+	// The tuned values may lead into code that the first ones left unseen.
+	if err := t.identify(ctx); err != nil {
+		return nil, err
+	}
+	var requests []*request
+	for _, e := range t.entrants {
+		requests = append(requests, &request{entrant: e, algorithms: []rdrls.Algorithm{e.chosen()}})
+	}
+	if err := t.runner.run(ctx, requests, t.x.FirstTrial, t.x.Trials, t.measure(work.WholeCurve)); err != nil {
+		return nil, err
+	}
+	r := t.report(requests)
+	return r, t.time(ctx, r)
+}
+
+func (t *contest) measure(curve work.Extent) work.Measure {
+	m := work.Measure{Curve: curve, EachTrial: true}
+	if t.goal.Kind == work.Speed && !math.IsNaN(t.goal.Floor) {
+		m.Level = t.goal.Level()
+	}
+	return m
+}
+
+// scores returns each trial's score.
+func (t *contest) scores(tally work.Tally) []float64 {
+	scores := make([]float64, len(tally.Each))
+	for n, trial := range tally.Each {
+		switch {
+		case math.IsInf(trial.Whole, 1): // it diverged, perhaps after the samples that count
+			scores[n] = trial.Whole
+		case t.goal.Kind == work.Curve:
+			scores[n] = trial.Whole
+		case t.goal.Kind == work.Steady:
+			scores[n] = trial.Steady
+		default:
+			scores[n] = float64(trial.Reached)
+		}
+	}
+	return scores
+}
+
+func (t *contest) warn(format string, values ...any) {
+	t.warnings = append(t.warnings, fmt.Sprintf(format, values...))
+}

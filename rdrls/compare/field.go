@@ -1,0 +1,151 @@
+package compare
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/internal/param"
+)
+
+// Rivals returns the default field: R-dRLS alone and with each change detector,
+// the other RLS algorithms, and the robust forms of LMS.
+func Rivals() []rdrls.Algorithm {
+	return []rdrls.Algorithm{
+		rdrls.RobustRLS{}, rdrls.RobustRLS{Control: rdrls.DNC{}}, rdrls.RobustRLS{Control: rdrls.Track{}},
+		rdrls.RLS{}, rdrls.SignErrorLMS{}, rdrls.MCC{}, rdrls.RVWC{},
+	}
+}
+
+// entrant is one algorithm of a contest.
+type entrant struct {
+	name  string
+	rival bool
+	// given has the user's settings, and the other parameters where they started.
+	given rdrls.Algorithm
+	fixed []string
+	space space
+	// code stands for what no file can say of the algorithm and the models.
+	code string
+
+	search *search
+	// best is the chosen values, or nil for those given.
+	best []float64
+}
+
+// at returns the algorithm with some values for the tuned parameters. Nil values change nothing.
+func (e *entrant) at(values []float64) (algorithm rdrls.Algorithm, err error) {
+	algorithm, label := e.given, e.name
+	for j, value := range values {
+		if algorithm, _, err = param.With(algorithm, e.space[j].name, value); err != nil {
+			return nil, err
+		}
+		label += " " + e.space[j].name + "=" + param.Format(value)
+	}
+	return labelled(algorithm, label), nil
+}
+
+func (e *entrant) chosen() rdrls.Algorithm {
+	algorithm, _ := e.at(e.best) // it has run
+	return labelled(algorithm, e.name)
+}
+
+func labelled(algorithm rdrls.Algorithm, label string) rdrls.Algorithm {
+	if algorithm.Name() == label {
+		return algorithm
+	}
+	v := rdrls.AsVariant(algorithm)
+	v.Label = label
+	return v
+}
+
+// enter applies the settings, and lists the entrants.
+func (t *contest) enter() error {
+	rivals := t.Rivals
+	if len(t.Algorithms) == 0 || slices.Contains(t.Algorithms, nil) || slices.Contains(rivals, nil) {
+		return errors.New("the comparison has no algorithm, or a nil one; give at least one, such as rdrls.RobustRLS{}")
+	}
+	if rivals == nil {
+		rivals = slices.DeleteFunc(Rivals(), func(rival rdrls.Algorithm) bool {
+			return slices.ContainsFunc(t.Algorithms, func(a rdrls.Algorithm) bool { return standsFor(a, rival) })
+		})
+	}
+	plan, warnings, err := rdrls.Plan{Experiment: t.Experiment, Algorithms: slices.Concat(t.Algorithms, rivals)}.WithSettings(t.Settings...)
+	if err != nil {
+		return err
+	}
+	t.x, t.warnings = plan.Experiment, warnings
+	if err := t.goal.Apply(&t.x); err != nil {
+		return err
+	}
+	for a, algorithm := range plan.Algorithms {
+		rival := a >= len(t.Algorithms)
+		if err := t.x.Check(algorithm); err != nil && rival && t.Rivals == nil {
+			t.warn("the rival %s is left out: %v", algorithm.Name(), err)
+			continue
+		} else if err != nil {
+			return err
+		}
+		e := &entrant{name: cmp.Or(algorithm.Name(), "unnamed"), rival: rival, given: algorithm, fixed: t.fixedIn(algorithm)}
+		for stem, number := e.name, 2; slices.ContainsFunc(t.entrants, func(other *entrant) bool { return other.name == e.name }); number++ {
+			e.name = fmt.Sprintf("%s (%d)", stem, number)
+		}
+		t.entrants = append(t.entrants, e)
+	}
+	if len(t.entrants) < 2 {
+		return errors.New("there is nothing to compare with; give a second algorithm or a rival")
+	}
+	t.x.Trials, t.x.KeepNodeCurves, t.x.Workers, t.x.Progress = cmp.Or(t.x.Trials, 200), false, 0, nil
+	return nil
+}
+
+// standsFor reports whether an algorithm is a default rival, perhaps with parameters fixed.
+func standsFor(algorithm, rival rdrls.Algorithm) bool {
+	v := rdrls.AsVariant(algorithm)
+	return sameKind(v.Algorithm, rival) && (v.Label == "" || v.Label == rival.Name()) && v.Cooperation == "" && v.Rule == nil
+}
+
+func sameKind(a, b rdrls.Algorithm) bool {
+	kind := func(a rdrls.Algorithm) reflect.Type { return reflect.TypeOf(param.Dereference(a)) }
+	return a != nil && a.Name() == b.Name() && kind(a) == kind(b)
+}
+
+// names reports whether a name such as mu or dlms.mu is of one of the algorithm's settings, and returns its last part.
+func names(name string, algorithm rdrls.Algorithm) (parameter string, ok bool) {
+	_, err := rdrls.Plan{Algorithms: []rdrls.Algorithm{algorithm}}.With(name, "")
+	return name[strings.LastIndex(name, ".")+1:], !rdrls.IsScenarioSetting(name) && !errors.As(err, new(*rdrls.UnknownSettingError))
+}
+
+// fixedIn lists the parameters that the user has chosen.
+func (t *contest) fixedIn(algorithm rdrls.Algorithm) []string {
+	v := rdrls.AsVariant(algorithm)
+	fixed := v.Fixed()
+	for _, setting := range t.Settings {
+		name, _, _ := strings.Cut(setting, "=")
+		if parameter, ok := names(name, algorithm); ok {
+			fixed = append(fixed, parameter)
+		}
+	}
+	usual := map[string]param.Field{}
+	for _, entry := range rdrls.Algorithms() {
+		if sameKind(v.Algorithm, entry.Algorithm) {
+			for _, f := range param.List(entry.Algorithm) {
+				usual[f.Name] = f
+			}
+		}
+	}
+	for _, f := range param.List(algorithm) {
+		given := f.Default != 0 && !f.Defaulted || f.Optional() && f.Value != 0
+		if registered, ok := usual[f.Name]; ok && !registered.Defaulted && registered.Value != 0 {
+			given = !f.Defaulted && f.Value != registered.Value // the registered value is its default
+		}
+		if given {
+			fixed = append(fixed, f.Name)
+		}
+	}
+	return fixed
+}

@@ -1,0 +1,95 @@
+package compare
+
+import (
+	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/sweep"
+)
+
+// Result is the outcome of a comparison. Its numbers come from trials that tuning never saw, apart from Entry.Tuning.
+type Result struct {
+	// Entries holds Comparison.Algorithms in their order, and then the rivals from the best to the worst.
+	Entries []Entry
+	// Differences pairs each of Comparison.Algorithms with every later entry.
+	Differences []Difference
+	// Plan runs the tuned algorithms on the same trials, in the order of Entries.
+	Plan rdrls.Plan
+	// Score is the one used, with its floor if it has one.
+	Score                sweep.Score
+	Effort, TuningTrials int
+	// Steady is the span of the steady-state values.
+	Steady rdrls.Span
+	// Samples are those, counted from 1, at which each Entry.Curve has a value: all up to 8192, and then one in every 0.025%.
+	Samples []int
+	// Warnings name what a reader of these numbers should know, such as a best value at the edge of its range.
+	Warnings []string
+	// Blocks counts the blocks of trials, and Reused those found ready in the folder.
+	Blocks, Reused int
+	// Command is the command line that repeats the comparison, if one made it.
+	Command string
+
+	inSamples bool // the scores count samples, not decibels
+}
+
+// Entry is one algorithm, tuned.
+type Entry struct {
+	Name      string
+	Algorithm rdrls.Algorithm
+	// Rival is false for those of Comparison.Algorithms.
+	Rival      bool
+	Parameters []Parameter
+	// Tuning holds the lowest loss on the tuning trials after each setting that was tried.
+	// The loss is the score, except under [sweep.SpeedTo], where it is in decibels and includes the distance from the floor.
+	Tuning []float64
+
+	// Scores has each trial's score, in decibels or samples, and +Inf where it diverged. Score is their
+	// mean, and Low and High bound its 95% confidence interval.
+	Scores           []float64
+	Score, Low, High float64
+	// Curve is the mean MSD at Result.Samples, and SteadyMSD its mean over Result.Steady. They are linear, as in [rdrls.Curve].
+	Curve                   []float64
+	SteadyMSD, SteadyStdErr float64
+	// Diverged counts the trials in which the estimate blew up.
+	Diverged int
+	// Nanoseconds is the time for one sample at one node, measured on one core of this machine, or NaN.
+	Nanoseconds float64
+
+	offFloor bool // under the score speed, its steady state is too high for its speed to count
+}
+
+// Parameter is one of an entry's numbers, and how it got its value.
+type Parameter struct {
+	Name  string
+	Value float64
+	// Tuned is set if the values From to To were searched, and Fixed if the user gave the value.
+	// With neither, the algorithm's own value was kept.
+	Tuned, Fixed bool
+	From, To     float64
+	// AtEdge is set if the tuned value lies at an end of its range, and the parameter could go further.
+	AtEdge bool
+}
+
+// Difference is the score of the entry named Other minus that of the entry named Name, paired trial by trial.
+// So it is positive where Name is the better.
+type Difference struct {
+	Name, Other string
+	// Low and High bound the true Mean. With 95% confidence, all of a result's intervals do so at once.
+	// They are NaN if either algorithm diverged.
+	Mean, Low, High float64
+	// Verdict is on Other, against Name.
+	Verdict Verdict
+}
+
+// Verdict says whether a difference is real.
+type Verdict string
+
+// The verdicts.
+const (
+	Better Verdict = "better"
+	Worse  Verdict = "worse"
+	// Unclear means that chance may explain the difference.
+	Unclear Verdict = "unclear"
+	// Same means equal scores in every trial.
+	Same Verdict = "same"
+	// NotComparable means that one of the two diverged, or stayed above the floor of [sweep.SpeedTo].
+	NotComparable Verdict = "not comparable"
+)

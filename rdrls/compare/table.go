@@ -1,0 +1,137 @@
+package compare
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/rdrls/lab/internal/sheet"
+	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/internal/param"
+	"github.com/rdrls/lab/rdrls/internal/work"
+)
+
+func (r *Result) unit() string {
+	if r.inSamples {
+		return "samples"
+	}
+	return "dB"
+}
+
+// number has two decimals for decibels, and more for a value that would otherwise print as zero.
+func (r *Result) number(value float64) string {
+	decimals := 2
+	if r.inSamples {
+		decimals = 1
+	}
+	switch size := math.Abs(value); {
+	case math.IsNaN(value) || math.IsInf(value, 0):
+		return "-"
+	case size > 1e-6 && size < math.Pow(10, -float64(decimals)):
+		decimals = int(math.Ceil(-math.Log10(size)))
+	}
+	return strconv.FormatFloat(value, 'f', decimals, 64)
+}
+
+// Method says in a few sentences how the result was made, as a paper must.
+func (r *Result) Method() string {
+	if r == nil {
+		return ""
+	}
+	goal, _ := work.ParseGoal(string(r.Score)) // Run has checked it
+	score := map[work.GoalKind]string{
+		work.Curve:  fmt.Sprintf("its MSD in dB, averaged over all %d samples", r.Plan.Experiment.Iterations),
+		work.Steady: fmt.Sprintf("its steady-state MSD over samples %d to %d, in dB", r.Steady.From, r.Steady.To),
+		work.Speed: fmt.Sprintf("the first sample at which its MSD is within 3 dB of %g dB, the level to which every steady state (samples %d to %d) was tuned",
+			goal.Floor, r.Steady.From, r.Steady.To),
+	}[goal.Kind]
+	return fmt.Sprintf("A trial's score is %s. Lower is better. Each algorithm was tuned on up to %d settings with %d trials each, and its best few on %d more trials. "+
+		"The results are means over %d other trials, the same for all algorithms.",
+		score, r.Effort, r.TuningTrials, playOffFactor*r.TuningTrials, r.Plan.Experiment.Trials)
+}
+
+// Settings returns the tuned and fixed parameters, as in "lambda=0.99 beta=0.9".
+func (e Entry) Settings() string {
+	var settings []string
+	for _, p := range e.Parameters {
+		if p.Tuned || p.Fixed {
+			settings = append(settings, p.Name+"="+param.Format(p.Value))
+		}
+	}
+	return strings.Join(settings, " ")
+}
+
+// fromFirst returns the difference of an entry from the first, whose own has no values.
+func (r *Result) fromFirst(n int) Difference {
+	if n == 0 || n > len(r.Differences) {
+		return Difference{Mean: math.NaN(), Low: math.NaN(), High: math.NaN()}
+	}
+	return r.Differences[n-1]
+}
+
+// Table returns a summary for reading, as cells of text: a header, then a row for each entry.
+// The difference and the verdict are each entry's against the first.
+func (r *Result) Table() [][]string {
+	if r == nil {
+		return nil
+	}
+	table := [][]string{{"algorithm", "score (" + r.unit() + ")", "difference", "95% interval", "verdict", "steady MSD (dB)"}}
+	for n, e := range r.Entries {
+		d, gap, bounds, steady := r.fromFirst(n), "", "", "diverged"
+		if d.Verdict != "" && d.Verdict != NotComparable {
+			gap, bounds = r.number(d.Mean), r.number(d.Low)+" to "+r.number(d.High)
+		}
+		if e.Diverged == 0 {
+			steady = strconv.FormatFloat(rdrls.DB(e.SteadyMSD), 'f', 2, 64)
+		}
+		table = append(table, []string{e.Name, r.number(e.rank()), gap, bounds, string(d.Verdict), steady})
+	}
+	return table
+}
+
+// WriteCSV writes the table with every digit and the settings. A value that does not exist leaves its cell empty.
+func (r *Result) WriteCSV(w io.Writer) error {
+	if r == nil {
+		return errors.New("the comparison's result is nil; check the error from Run")
+	}
+	unit := strings.ToLower(r.unit())
+	table := [][]string{{
+		"algorithm", "score_" + unit, "score_low", "score_high", "difference_" + unit, "difference_low", "difference_high", "verdict",
+		"steady_msd_db", "std_error_db", "diverged_trials", "total_trials", "settings",
+	}}
+	exact := func(value float64) string {
+		if math.IsNaN(value) {
+			return ""
+		}
+		return strconv.FormatFloat(value, 'f', -1, 64)
+	}
+	for n, e := range r.Entries {
+		d := r.fromFirst(n)
+		cells := []string{
+			e.Name, exact(e.Score), exact(e.Low), exact(e.High), exact(d.Mean), exact(d.Low), exact(d.High), string(d.Verdict),
+			exact(rdrls.DB(e.SteadyMSD)), exact(rdrls.StdErrDB(e.SteadyMSD, e.SteadyStdErr)), strconv.Itoa(e.Diverged), strconv.Itoa(len(e.Scores)), e.Settings(),
+		}
+		for j := range cells {
+			cells[j] = sheet.Cell(cells[j])
+		}
+		table = append(table, cells)
+	}
+	return csv.NewWriter(w).WriteAll(table)
+}
+
+// String returns the table, the settings and the findings, followed by any warnings.
+func (r *Result) String() string {
+	if r == nil {
+		return "no result"
+	}
+	settings := [][]string{{"algorithm", "settings"}}
+	for _, e := range r.Entries {
+		settings = append(settings, []string{e.Name, e.Settings()})
+	}
+	text := strings.Join([]string{sheet.Align(r.Table()), sheet.Align(settings), strings.Join(r.Findings(), "\n")}, "\n\n")
+	return strings.Join(append([]string{text}, r.Warnings...), "\nwarning: ")
+}

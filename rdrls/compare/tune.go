@@ -1,0 +1,147 @@
+package compare
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/internal/work"
+	"github.com/rdrls/lab/rdrls/sweep"
+)
+
+const (
+	// Tuning takes the seed's trials from here on, so the experiment's own stay fresh.
+	firstTuningTrial = 900_000_000
+	// The best of many settings on a few trials is partly lucky. So the finalists, with
+	// the settings as given, meet again on playOffFactor times as many new trials.
+	finalists, playOffFactor = 5, 4
+)
+
+// plannedTrials counts the trials of single algorithms in the whole contest.
+func (t *contest) plannedTrials() (trials float64) {
+	for _, e := range t.entrants {
+		if trials += float64(t.x.Trials); e.space != nil {
+			trials += float64(t.TuningTrials * (t.Effort + (finalists+1)*playOffFactor))
+		}
+	}
+	return trials
+}
+
+// tune runs the searches side by side, so that each round has work for many cores.
+func (t *contest) tune(ctx context.Context) error {
+	batches := make([][][]float64, len(t.entrants))
+	for _, e := range t.entrants {
+		e.search = newSearch(e.space, t.Effort)
+	}
+	for {
+		for n, e := range t.entrants {
+			batches[n] = e.search.next()
+		}
+		if !slices.ContainsFunc(batches, func(batch [][]float64) bool { return batch != nil }) {
+			break
+		}
+		losses, err := t.try(ctx, batches, firstTuningTrial, t.TuningTrials)
+		if err != nil {
+			return err
+		}
+		for n, e := range t.entrants {
+			if batches[n] != nil {
+				e.search.learn(batches[n], losses[n])
+			}
+		}
+	}
+	return t.playOff(ctx)
+}
+
+func (t *contest) playOff(ctx context.Context) error {
+	batches := make([][][]float64, len(t.entrants))
+	for n, e := range t.entrants {
+		if e.space == nil {
+			continue
+		}
+		t.runner.meter.Add(float64((t.Effort - len(e.search.tried)) * t.TuningTrials)) // a small space runs out of settings
+		// Values as given that lie outside the ranges take part too, unless the user chose those ranges.
+		if !slices.ContainsFunc(e.space, func(d dimension) bool { return d.asked && (d.start < d.from || d.start > d.to) }) {
+			batches[n] = [][]float64{nil}
+		}
+		for _, p := range e.search.ranked()[:min(finalists, len(e.search.tried))] {
+			batches[n] = append(batches[n], p.values)
+		}
+	}
+	losses, err := t.try(ctx, batches, firstTuningTrial+t.TuningTrials, playOffFactor*t.TuningTrials)
+	if err != nil {
+		return err
+	}
+	for n, e := range t.entrants {
+		lowest := math.Inf(1)
+		for f, values := range batches[n] {
+			loss := losses[n][f]
+			if values != nil {
+				loss += e.search.pullOn(values)
+			}
+			if loss < lowest {
+				e.best, lowest = values, loss
+			}
+		}
+		if e.space != nil && math.IsInf(lowest, 1) {
+			t.warn("%s diverged at every setting that tuning tried, so it runs as given; try other ranges", e.name)
+		}
+	}
+	return nil
+}
+
+// try returns the loss of each entrant at each of its batch of values.
+func (t *contest) try(ctx context.Context, batches [][][]float64, firstTrial, trials int) ([][]float64, error) {
+	requests, losses := make([]*request, len(batches)), make([][]float64, len(batches))
+	for n, e := range t.entrants {
+		requests[n], losses[n] = &request{entrant: e}, make([]float64, len(batches[n]))
+		for b, values := range batches[n] {
+			// An algorithm may refuse values in its Start method, which no tag tells of.
+			if algorithm, err := e.at(values); err != nil || t.x.Check(algorithm) != nil {
+				losses[n][b] = math.Inf(1)
+			} else {
+				requests[n].algorithms = append(requests[n].algorithms, algorithm)
+			}
+		}
+	}
+	if err := t.runner.run(ctx, requests, firstTrial, trials, t.measure(work.NoCurve)); err != nil {
+		return nil, fmt.Errorf("tuning: %w", err)
+	}
+	for n, r := range requests {
+		tallies := r.tallies
+		for b := range losses[n] {
+			if losses[n][b] == 0 {
+				losses[n][b], tallies = t.loss(tallies[0]), tallies[1:]
+			}
+		}
+	}
+	return losses, nil
+}
+
+// loss is what tuning makes lowest, in decibels.
+func (t *contest) loss(tally work.Tally) float64 {
+	score := mean(t.scores(tally))
+	if t.goal.Kind != work.Speed {
+		return score
+	}
+	// Each decibel above the floor buys speed, so it must cost more than it can buy.
+	gap := rdrls.DB(max(tally.Steady, 1e-300)) - t.goal.Floor
+	return rdrls.DB(score) + max(3*gap, -gap)
+}
+
+// chooseFloor takes the steady state of the first algorithm as it was given.
+func (t *contest) chooseFloor(ctx context.Context) error {
+	first := &request{entrant: t.entrants[0], algorithms: []rdrls.Algorithm{t.entrants[0].chosen()}}
+	if err := t.runner.run(ctx, []*request{first}, firstTuningTrial, playOffFactor*t.TuningTrials, t.measure(work.NoCurve)); err != nil {
+		return err
+	}
+	steady := first.tallies[0].Steady
+	if !(steady > 0 && work.Near*work.Near*steady < work.Untrained(t.x)) {
+		return fmt.Errorf("before tuning, %s has its steady state at %.1f dB, which is no floor to compare at; name one, as in speed:-25", first.name, rdrls.DB(steady))
+	}
+	t.goal.Floor = math.Round(10*rdrls.DB(steady)) / 10
+	t.Score = sweep.SpeedTo(t.goal.Floor)
+	return nil
+}
