@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
+
+	"github.com/rdrls/lab/rdrls/internal/param"
 )
 
 // kinds names the built-in models of one family, for commands and files.
@@ -67,12 +69,4 @@ func (k kinds[T]) nameOf(value T) string {
 	return name
 }
 
-// dereference lets &Flip{…} count as the Flip that it points to.
-func dereference[T any](value T) T {
-	if v := reflect.ValueOf(value); v.Kind() == reflect.Pointer && !v.IsNil() {
-		if inner, ok := v.Elem().Interface().(T); ok {
-			return inner
-		}
-	}
-	return value
-}
+func dereference[T any](value T) T { return param.Dereference(value) }

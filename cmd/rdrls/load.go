@@ -33,7 +33,9 @@ func addLoadFlag(cmd *cobra.Command) {
 			if err != nil {
 				return err
 			}
-			warn(cmd, zeroParameters(names, os.Args[1:]))
+			if cmd.Name() != "compare" { // which tunes them
+				warn(cmd, zeroParameters(names, os.Args[1:]))
+			}
 		}
 		return nil
 	}

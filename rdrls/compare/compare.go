@@ -15,6 +15,7 @@
 // d/u, M the number of taps and N the number of nodes. Without a search tag the range is a guess
 // around the field's value: from a hundredth to a hundred times, or a quarter to four times for a
 // whole number. A value from 0.8 up to 1 is taken for a forgetting factor, unless its range tag allows more than 1.
+// A field that is zero gets its whole range tag if that is finite, and otherwise 1e-5 to 100.
 package compare
 
 import (

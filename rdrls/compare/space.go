@@ -172,6 +172,13 @@ func guess(f param.Field) dimension {
 		d.spacing, d.from, d.to = linear, low, high
 	case v < 0:
 		d.spacing, d.from = linear, 4*v
+	// A zero, as --load leaves a field without a default, tells nothing of the size.
+	case f.Whole:
+		d.from, d.to = 1, 100
+	case f.Name == "lambda" || f.Name == "beta":
+		d.spacing, d.from, d.to = memory, 0.5, 0.9999
+	default:
+		d.from, d.to = 1e-5, 100
 	}
 	return d
 }

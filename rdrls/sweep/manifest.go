@@ -89,7 +89,7 @@ func (m manifest) difference(stored manifest) string {
 		return slices.Equal(a.Rows, b.Rows) && a.Trials == b.Trials && a.TrialsPerJob == b.TrialsPerJob && a.Digest == b.Digest
 	}
 	if !slices.EqualFunc(m.Groups, stored.Groups, sameJobs) {
-		return "it differs in its algorithms or its experiments"
+		return "it differs in its algorithms, their code or its experiments"
 	}
 	for p, g := range m.Groups {
 		if a := g.Fingerprint.Differs(stored.Groups[p].Fingerprint); a >= 0 {

@@ -10,7 +10,9 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 
+	"github.com/rdrls/lab/internal/loaded"
 	"github.com/rdrls/lab/rdrls"
 )
 
@@ -90,5 +92,13 @@ func Digest(plan rdrls.Plan) string {
 		}
 	}
 	text = bytes.Replace(text, []byte(`"product_version":"`+rdrls.Version+`"`), nil, 1)
-	return fmt.Sprintf("%x", sha256.Sum256(text))
+	return fmt.Sprintf("%x", sha256.Sum256(append(text, strings.Join(LoadedCode(plan), "")...)))
+}
+
+// LoadedCode returns a digest of each algorithm's source, which is empty unless that came from --load.
+func LoadedCode(plan rdrls.Plan) (digests []string) {
+	for _, algorithm := range plan.Algorithms {
+		digests = append(digests, loaded.Digest(rdrls.AsVariant(algorithm).Algorithm.Name()))
+	}
+	return digests
 }

@@ -109,6 +109,8 @@ type parcel struct {
 	// Whole says that the fingerprint is of a whole trial.
 	Whole       bool
 	Fingerprint work.Fingerprint
+	// Code is what [work.LoadedCode] gave there.
+	Code []string
 }
 
 func (p parcel) measure(ctx context.Context) (work.Fingerprint, error) {
@@ -122,6 +124,7 @@ func pack(ctx context.Context, p parcel) (_ []byte, err error) {
 	if p.Fingerprint, err = p.measure(ctx); err != nil {
 		return nil, err
 	}
+	p.Code = work.LoadedCode(p.Plan)
 	var packed bytes.Buffer
 	zipper := gzip.NewWriter(&packed)
 	err = json.NewEncoder(zipper).Encode(p)
@@ -144,6 +147,11 @@ func unpack(ctx context.Context, packed []byte) (rdrls.Plan, error) {
 	}
 	if err != nil {
 		return p.Plan, err
+	}
+	for a, code := range work.LoadedCode(p.Plan) {
+		if a < len(p.Code) && code != p.Code[a] && code != "" && p.Code[a] != "" {
+			return p.Plan, fmt.Errorf("%s was loaded from other code than at the coordinator; give --load the same files on both", p.Plan.Algorithms[a].Name())
+		}
 	}
 	own, err := p.measure(ctx)
 	if err != nil {

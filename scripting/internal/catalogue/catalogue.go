@@ -31,6 +31,7 @@ var Packages = []Package{
 	{Path: Module + "/datasets", Auto: true},
 	{Path: Module + "/plots", Auto: true},
 	{Path: Module + "/rdrls", Auto: true},
+	{Path: Module + "/rdrls/compare", Auto: true},
 	{Path: Module + "/rdrls/paper", Auto: true},
 	{Path: Module + "/rdrls/sweep", Auto: true},
 	{Path: Module + "/rdrls/theory", Auto: true},

@@ -1,0 +1,49 @@
+package plots
+
+import (
+	"errors"
+
+	"github.com/rdrls/lab/rdrls/compare"
+)
+
+// byEntry returns a figure with a series for each entry that has the values.
+func byEntry(r *compare.Result, f Figure, values func(compare.Entry) Series) *Figure {
+	if r == nil {
+		return &Figure{problem: errors.New("the comparison's result is nil; check the error from Run")}
+	}
+	var names []string
+	for _, entry := range r.Entries {
+		names = append(names, entry.Name)
+	}
+	styles := algorithmStyles(names)
+	for n, entry := range r.Entries {
+		if s := values(entry); s.Y != nil {
+			if s.Name, s.usual = entry.Name, styles[n]; entry.Diverged > 0 {
+				s.Name += " (diverged)"
+			}
+			f.Series = append(f.Series, s)
+		}
+	}
+	return &f
+}
+
+// Comparison plots the learning curves of the tuned algorithms on the fresh trials.
+func Comparison(r *compare.Result) *Figure {
+	return byEntry(r, Figure{XLabel: "Iteration", YLabel: "MSD (dB)"}, func(e compare.Entry) Series {
+		s := Series{Y: decibels(e.Curve)}
+		for _, sample := range r.Samples {
+			s.X = append(s.X, float64(sample))
+		}
+		return s
+	}).withoutRunaways()
+}
+
+// tuningProgress shows how far above its final loss each search was, so that one can see whether it had finished.
+func tuningProgress(r *compare.Result) *Figure {
+	return byEntry(r, Figure{XLabel: "Settings tried", YLabel: "Best so far, above the last (dB)", YMin: -0.1, YMax: 3}, func(e compare.Entry) (s Series) {
+		for _, loss := range e.Tuning {
+			s.Y = append(s.Y, loss-e.Tuning[len(e.Tuning)-1])
+		}
+		return s
+	})
+}
