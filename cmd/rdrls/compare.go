@@ -60,7 +60,7 @@ The default rivals: ` + strings.Join(field, ", "),
 	flags.StringVar(&f.score, "score", "curve", scoreHelp)
 	flags.StringArrayVar(&f.search, "search", nil, "another range to search, `NAME=log:FROM:TO`, NAME=linear:FROM:TO or NAME=memory:FROM:TO; may be repeated")
 	flags.IntVar(&f.effort, "effort", 120, "how many settings of each algorithm to try")
-	flags.IntVar(&f.tuningTrials, "tuning-trials", 0, "trials for each of those settings; 0 for a fiftieth of --trials, from 2 to 20")
+	flags.IntVar(&f.tuningTrials, "tuning-trials", 0, "trials for each of those settings; 0 chooses from 2 to 20, to suit --trials")
 	return cmd
 }
 

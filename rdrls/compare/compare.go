@@ -56,7 +56,8 @@ type Comparison struct {
 
 	// Effort is how many settings of each algorithm are tried. Zero means 120.
 	Effort int
-	// TuningTrials is the number of trials for each of them. Zero means a fiftieth of the experiment's, from 2 to 20.
+	// TuningTrials is the number of trials for each of them. Zero means from 2 to 20: a
+	// fiftieth of the experiment's, or up to a quarter of them in a small scenario, whose trials are quick and noisy.
 	TuningTrials int
 
 	// Dir, if not empty, is a folder that keeps finished trials. Whatever it holds is not computed again,
@@ -121,7 +122,7 @@ func (c Comparison) prepare() (t *contest, err error) {
 	if t.x.FirstTrial+t.x.Trials > firstTuningTrial {
 		return nil, fmt.Errorf("the trials after number %d are kept for tuning; use earlier ones", firstTuningTrial)
 	}
-	t.TuningTrials = cmp.Or(c.TuningTrials, min(max(2, t.x.Trials/50), 20))
+	t.TuningTrials = cmp.Or(c.TuningTrials, usualTuningTrials(t.x))
 	t.runner = runner{x: t.x, dir: c.Dir, cores: cmp.Or(c.Experiment.Workers, runtime.GOMAXPROCS(0))}
 	return t, t.chooseRanges()
 }

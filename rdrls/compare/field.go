@@ -32,7 +32,8 @@ type entrant struct {
 	// code stands for what no file can say of the algorithm and the models.
 	code string
 
-	search *search
+	search   *search
+	outcomes []outcome // of search.tried
 	// best is the chosen values, or nil for those given.
 	best []float64
 }

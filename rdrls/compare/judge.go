@@ -37,13 +37,7 @@ func (t *contest) report(finals []*request) *Result {
 	for _, entry := range r.Entries {
 		r.Plan.Algorithms = append(r.Plan.Algorithms, entry.Algorithm)
 	}
-	named := len(t.Algorithms)
-	pairs := named*(named-1)/2 + named*(len(r.Entries)-named)
-	for n, entry := range r.Entries[:named] {
-		for _, other := range r.Entries[n+1:] {
-			r.Differences = append(r.Differences, difference(entry, other, (1-confidence)/float64(pairs))) // Bonferroni's rule
-		}
-	}
+	r.pair(len(t.Algorithms))
 	if t.x.Trials < fewTrials {
 		t.warn("%d trials may miss an algorithm's rare failures, and then the intervals are too narrow; use at least %d for a result to publish", t.x.Trials, fewTrials)
 	}
@@ -51,6 +45,17 @@ func (t *contest) report(finals []*request) *Result {
 	return r
 }
 
+// pair compares each of the first few entries with all that follow it.
+func (r *Result) pair(named int) {
+	pairs := named*(named-1)/2 + named*(len(r.Entries)-named)
+	for n, entry := range r.Entries[:named] {
+		for _, other := range r.Entries[n+1:] {
+			r.Differences = append(r.Differences, difference(entry, other, (1-confidence)/float64(pairs))) // Bonferroni's rule
+		}
+	}
+}
+
+// rank is the score, or +Inf if that does not count.
 func (e Entry) rank() float64 {
 	if e.offFloor {
 		return math.Inf(1)

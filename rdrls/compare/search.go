@@ -76,11 +76,15 @@ func (s *search) spread() [][]float64 {
 	}
 	batch := [][]float64{s.space.values(s.space.places(s.space.start()))}
 	for _, p := range places {
-		if values := s.space.values(p); !slices.ContainsFunc(batch, func(v []float64) bool { return slices.Equal(v, values) }) {
+		if values := s.space.values(p); !holds(batch, values) {
 			batch = append(batch, values)
 		}
 	}
 	return batch
+}
+
+func holds(batch [][]float64, values []float64) bool {
+	return slices.ContainsFunc(batch, func(v []float64) bool { return slices.Equal(v, values) })
 }
 
 // near returns untried points that differ from the centre in some parameters, fewer as the search goes on.

@@ -19,6 +19,14 @@ const (
 	finalists, playOffFactor = 5, 4
 )
 
+func usualTuningTrials(x rdrls.Experiment) int {
+	const enoughCost = 6e5 // four trials of the paper's scenario
+	return min(20, max(2, x.Trials/50, min(x.Trials/4, int(enoughCost/work.Cost(x)))))
+}
+
+// outcome is what some trials showed of one setting, in decibels. Both are +Inf if it cannot run or diverged.
+type outcome struct{ score, steady float64 }
+
 // plannedTrials counts the trials of single algorithms in the whole contest.
 func (t *contest) plannedTrials() (trials float64) {
 	for _, e := range t.entrants {
@@ -42,13 +50,17 @@ func (t *contest) tune(ctx context.Context) error {
 		if !slices.ContainsFunc(batches, func(batch [][]float64) bool { return batch != nil }) {
 			break
 		}
-		losses, err := t.try(ctx, batches, firstTuningTrial, t.TuningTrials)
+		outcomes, err := t.try(ctx, batches, firstTuningTrial, t.TuningTrials)
 		if err != nil {
 			return err
 		}
 		for n, e := range t.entrants {
-			if batches[n] != nil {
-				e.search.learn(batches[n], losses[n])
+			var losses []float64
+			for _, o := range outcomes[n] {
+				losses = append(losses, t.loss(o, 0))
+			}
+			if e.outcomes = append(e.outcomes, outcomes[n]...); losses != nil {
+				e.search.learn(batches[n], losses)
 			}
 		}
 	}
@@ -66,18 +78,16 @@ func (t *contest) playOff(ctx context.Context) error {
 		if !slices.ContainsFunc(e.space, func(d dimension) bool { return d.asked && (d.start < d.from || d.start > d.to) }) {
 			batches[n] = [][]float64{nil}
 		}
-		for _, p := range e.search.ranked()[:min(finalists, len(e.search.tried))] {
-			batches[n] = append(batches[n], p.values)
-		}
+		batches[n] = append(batches[n], t.finalistsOf(e)...)
 	}
-	losses, err := t.try(ctx, batches, firstTuningTrial+t.TuningTrials, playOffFactor*t.TuningTrials)
+	outcomes, err := t.try(ctx, batches, firstTuningTrial+t.TuningTrials, playOffFactor*t.TuningTrials)
 	if err != nil {
 		return err
 	}
 	for n, e := range t.entrants {
 		lowest := math.Inf(1)
 		for f, values := range batches[n] {
-			loss := losses[n][f]
+			loss := t.loss(outcomes[n][f], 0)
 			if values != nil {
 				loss += e.search.pullOn(values)
 			}
@@ -92,17 +102,29 @@ func (t *contest) playOff(ctx context.Context) error {
 	return nil
 }
 
-// try returns the loss of each entrant at each of its batch of values.
-func (t *contest) try(ctx context.Context, batches [][][]float64, firstTrial, trials int) ([][]float64, error) {
-	requests, losses := make([]*request, len(batches)), make([][]float64, len(batches))
+// finalistsOf returns the best settings that the search has tried. Its few trials can put all steady states a decibel
+// too high or low, so under the score speed each finalist is the best for a slightly different floor.
+func (t *contest) finalistsOf(e *entrant) (values [][]float64) {
+	points := slices.Clone(e.search.tried)
+	for _, shift := range []float64{0, -0.5, 0.5, -1, 1}[:min(finalists, len(points))] {
+		for n := range points {
+			points[n].loss = t.loss(e.outcomes[n], shift) + e.search.pullOn(points[n].values)
+		}
+		untaken := slices.DeleteFunc(slices.Clone(points), func(p point) bool { return holds(values, p.values) })
+		values = append(values, slices.MinFunc(untaken, byLoss).values)
+	}
+	return values
+}
+
+// try returns the outcome of each entrant at each of its batch of values.
+func (t *contest) try(ctx context.Context, batches [][][]float64, firstTrial, trials int) ([][]outcome, error) {
+	requests, outcomes, running := make([]*request, len(batches)), make([][]outcome, len(batches)), make([][]int, len(batches))
 	for n, e := range t.entrants {
-		requests[n], losses[n] = &request{entrant: e}, make([]float64, len(batches[n]))
+		requests[n], outcomes[n] = &request{entrant: e}, slices.Repeat([]outcome{{math.Inf(1), math.Inf(1)}}, len(batches[n]))
 		for b, values := range batches[n] {
 			// An algorithm may refuse values in its Start method, which no tag tells of.
-			if algorithm, err := e.at(values); err != nil || t.x.Check(algorithm) != nil {
-				losses[n][b] = math.Inf(1)
-			} else {
-				requests[n].algorithms = append(requests[n].algorithms, algorithm)
+			if algorithm, err := e.at(values); err == nil && t.x.Check(algorithm) == nil {
+				requests[n].algorithms, running[n] = append(requests[n].algorithms, algorithm), append(running[n], b)
 			}
 		}
 	}
@@ -110,31 +132,31 @@ func (t *contest) try(ctx context.Context, batches [][][]float64, firstTrial, tr
 		return nil, fmt.Errorf("tuning: %w", err)
 	}
 	for n, r := range requests {
-		tallies := r.tallies
-		for b := range losses[n] {
-			if losses[n][b] == 0 {
-				losses[n][b], tallies = t.loss(tallies[0]), tallies[1:]
+		for a, tally := range r.tallies {
+			o := outcome{mean(t.scores(tally)), rdrls.DB(max(tally.Steady, 1e-300))}
+			if t.goal.Kind == work.Speed {
+				o.score = rdrls.DB(o.score)
 			}
+			outcomes[n][running[n][a]] = o
 		}
 	}
-	return losses, nil
+	return outcomes, nil
 }
 
-// loss is what tuning makes lowest, in decibels.
-func (t *contest) loss(tally work.Tally) float64 {
-	score := mean(t.scores(tally))
+// loss is what tuning makes lowest. The shift moves the floor, if the score has one.
+func (t *contest) loss(o outcome, shift float64) float64 {
 	if t.goal.Kind != work.Speed {
-		return score
+		return o.score
 	}
 	// Each decibel above the floor buys speed, so it must cost more than it can buy.
-	gap := rdrls.DB(max(tally.Steady, 1e-300)) - t.goal.Floor
-	return rdrls.DB(score) + max(3*gap, -gap)
+	gap := o.steady - t.goal.Floor - shift
+	return o.score + max(3*gap, -gap)
 }
 
 // chooseFloor takes the steady state of the first algorithm as it was given.
 func (t *contest) chooseFloor(ctx context.Context) error {
 	first := &request{entrant: t.entrants[0], algorithms: []rdrls.Algorithm{t.entrants[0].chosen()}}
-	if err := t.runner.run(ctx, []*request{first}, firstTuningTrial, playOffFactor*t.TuningTrials, t.measure(work.NoCurve)); err != nil {
+	if err := t.runner.run(ctx, []*request{first}, firstTuningTrial+t.TuningTrials, playOffFactor*t.TuningTrials, t.measure(work.NoCurve)); err != nil {
 		return err
 	}
 	steady := first.tallies[0].Steady
