@@ -234,38 +234,18 @@ func editInPlace(owner string, v reflect.Value, change func(Field) float64) {
 			proxy.EditStored(func(name string, stored reflect.Value) { editInPlace(name, stored, change) })
 			return
 		}
-		for j := range v.NumField() {
-			if field := v.Type().Field(j); field.IsExported() && field.Tag.Get("param") != "-" {
-				editField(cmp.Or(v.Type().Name(), owner), field, v.Field(j), change)
+		for _, m := range membersOf(v.Type(), owner) {
+			if m.inline {
+				editInPlace("", v.Field(m.index), change)
+			} else {
+				editField(m.Field, v.Field(m.index), change)
 			}
 		}
 	}
 }
 
-func editField(owner string, field reflect.StructField, v reflect.Value, change func(Field) float64) {
-	tag := field.Tag.Get
-	f := Field{
-		Name: cmp.Or(tag("param"), strings.ToLower(field.Name)), Range: cmp.Or(tag("range"), anyNumber),
-		Doc: tag("doc"), Search: tag("search"), Scale: tag("scale"), Whole: v.CanInt() || v.CanUint(),
-	}
-	if f.Name == "inline" || field.Anonymous {
-		editInPlace("", v, change)
-		return
-	}
-	tagged := tag("default")+tag("range")+tag("search") != ""
-	if v.Kind() != reflect.Float64 && v.Kind() != reflect.Int && (!tagged || !f.Whole && !v.CanFloat()) {
-		return
-	}
-	f.Label = owner + "." + field.Name + " (" + f.Name + ")"
-	if tag("default") != "" {
-		f.Default, f.badDefault = Parse("the default tag of "+f.Label, tag("default"))
-	}
+func editField(f Field, v reflect.Value, change func(Field) float64) {
 	held := v.Convert(reflect.TypeFor[float64]()).Float()
-	if bits := v.Type().Bits(); v.CanUint() {
-		f.capacity = "[0," + Format(math.Ldexp(1, bits)-1) + "]"
-	} else if v.CanInt() && bits < 64 {
-		f.capacity = "[" + Format(-math.Ldexp(1, bits-1)) + "," + Format(math.Ldexp(1, bits-1)-1) + "]"
-	}
 	f.Value, f.Defaulted = cmp.Or(held, f.Default), held == 0 && f.Default != 0
 	if changed := change(f); changed != held { // a large seed would not survive the round trip
 		v.Set(reflect.ValueOf(changed).Convert(v.Type()))
