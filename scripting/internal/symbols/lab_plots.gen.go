@@ -14,6 +14,7 @@ func init() {
 		return Table{
 			Values: map[string]reflect_.Value{
 				"Bounds":         reflect_.ValueOf(lab_plots_.Bounds),
+				"Comparison":     reflect_.ValueOf(lab_plots_.Comparison),
 				"ErrUndrawable":  reflect_.ValueOf(&lab_plots_.ErrUndrawable),
 				"Interact":       reflect_.ValueOf(lab_plots_.Interact),
 				"LearningBands":  reflect_.ValueOf(lab_plots_.LearningBands),
@@ -25,6 +26,7 @@ func init() {
 				"PaperName":      reflect_.ValueOf(lab_plots_.PaperName),
 				"Progress":       reflect_.ValueOf(lab_plots_.Progress),
 				"Save":           reflect_.ValueOf(lab_plots_.Save),
+				"SaveComparison": reflect_.ValueOf(lab_plots_.SaveComparison),
 				"Show":           reflect_.ValueOf(lab_plots_.Show),
 				"Sized":          reflect_.ValueOf(lab_plots_.Sized),
 				"Sweep":          reflect_.ValueOf(lab_plots_.Sweep),
