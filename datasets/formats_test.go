@@ -64,6 +64,7 @@ func TestWorkbooksSoundsAndGraphML(t *testing.T) {
 	if got := dump(t, echo); !strings.HasPrefix(got, "[sound-8] | [127] [[-128]] | [120] [[-98]]") {
 		t.Errorf("one channel as the input of the other gave %s", got)
 	}
+	wantError(t, second(open(t, options{Column: "3"}, "sound-8.wav")), "they are numbered from 1 to 2")
 	whole := must(os.ReadFile(at("sound-16.wav")))
 	check(t, os.WriteFile(at("cut.wav"), whole[:len(whole)-5], 0o600))
 

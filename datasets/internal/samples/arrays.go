@@ -82,7 +82,9 @@ func (r *Recording) addArray(ctx context.Context, a arrays, files []*input.File,
 			return fmt.Errorf("the sound %s has %v samples a second, but one before it has %v; convert them to one rate", cell.Plain(sound.Name), sound.Rate, r.rate)
 		}
 	}
-	if isTable {
+	if isTable && a.measured.Rate > 0 {
+		return r.addChannels(a, fileNode, alone)
+	} else if isTable {
 		return r.addMatrixAsTable(ctx, a, fileNode, alone)
 	}
 	if err := cmp.Or(a.findInputs(), a.findTime()); err != nil {

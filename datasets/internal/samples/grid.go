@@ -153,6 +153,41 @@ func FromSignals(o Options, names []string, signals array.Array) (*Recording, er
 	return r, r.finish(context.Background(), o, false)
 }
 
+// addChannels reads the channels of a sound that the user picked by number. Each one in --column is a node.
+func (r *Recording) addChannels(a arrays, fileNode string, alone bool) error {
+	o, sound := a.options, a.measured
+	count, measured := sound.Shape[1], strings.Split(o.Column, ",")
+	if len(o.Phases) > 0 {
+		measured, o.Inputs = o.Phases[:1], o.Phases[1:]
+	}
+	if measured[0] == "" || o.AR == 0 && len(o.Inputs) == 0 {
+		return fmt.Errorf("%s has %s; name those of d and of the input, as in --column 2 --input 1 --taps 64, or add --ar M to predict each from its own past", a.store.Name, cell.Count(count, "channel"))
+	}
+	layout := fmt.Sprintf("%s; %v samples a second", o.describeValues("channel "+strings.Join(measured, ", "), "channel "+cell.List(o.Inputs)), sound.Rate)
+	if len(o.Phases) > 0 {
+		layout = fmt.Sprintf("phases = channels %s; %v samples a second", cell.List(o.Phases), sound.Rate)
+	}
+	for _, name := range measured {
+		g := grid{samples: sound.Shape[0], nodes: 1, rate: sound.Rate, phases: len(o.Phases) > 0}
+		for _, text := range append([]string{name}, o.Inputs...) {
+			channel, ok := cell.Integer(strings.TrimSpace(text))
+			if !ok || channel < 1 || channel > count {
+				return fmt.Errorf("%s has no channel %s; they are numbered from 1 to %d", a.store.Name, cell.Quote(text), count)
+			}
+			g.views = append(g.views, viewOf(sound, channel-1, count, 0))
+		}
+		if name = strings.TrimSpace(name); len(measured) == 1 {
+			name = fileNode
+		} else if !alone {
+			name = fileNode + "/" + name
+		}
+		if err := r.addGrid(g, []string{name}, &source{name: a.store.Name, layout: layout}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // maxTableCells bounds the arrays that are read as tables, since they pass through text.
 const maxTableCells = 20_000_000
 
@@ -187,9 +222,6 @@ func (r *Recording) addMatrixAsTable(ctx context.Context, a arrays, fileNode str
 	rows, columns, v := m.Axes()[0], m.Axes()[1], viewOf(m, 0, m.Axes()[1], 1)
 	if a.options.SamplesIn == "columns" {
 		rows, columns, v = columns, rows, viewOf(m, 0, 1, columns)
-	}
-	if m.Rate > 0 && len(a.options.TimeColumns) == 0 {
-		a.options.TimeColumns, a.options.NodeColumn = []string{none}, none
 	}
 	text := func(i, c int) string { return r.cellText(v.at(i, c)) }
 	return r.addAsTable(ctx, a.store.Name+" ("+m.Name+")", a.options, rows, columns, text, fileNode, alone)
