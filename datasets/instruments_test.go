@@ -127,6 +127,9 @@ func TestFilesAsInstrumentsSaveThem(t *testing.T) {
 			name: "notes on the right", nodes: "p q", warning: "notes beside the table",
 			text: "time,p,q,,Operator,Kim\n0,12,16,,Gain,20\n" + strings.Join(logged("{s},{a},{b},,,", minutes)[1:], ""),
 		},
+		{name: "notes with no gap", text: "Length,60,points,0,12\nInterval,600,s,600," + fmt.Sprint(reading(0, 1)) + "\n" + strings.Join(logged(",,,{s},{a}", minutes)[2:], ""), nodes: "log", warning: "notes beside the table"},
+		{name: "settings in the header", text: "X,CH1,CH2,Start,Increment,\nSequence,Volt,Volt,-6e-03,1e-05\n" + oldestFirst("{n},{a},{b},"), nodes: "CH1 CH2", warning: "left out: Start, Increment"},
+		{name: "numbered channels above units", text: "x-axis,1,2\nsecond,Volt,Volt\n" + oldestFirst("{s},{a},{b}"), nodes: "1 2", warning: "skipped as part of the header"},
 		{
 			name: "details above", nodes: "CH1 CH2",
 			text: "Model,DS-9\nFirmware,1.2\n\nSample Interval,600,600\nRecord Length,60,60\nProbe,10,10\nTIME,CH1,CH2\n" + oldestFirst("{s},{a},{b}"), warning: "above the header",
@@ -164,6 +167,13 @@ func TestFilesAsInstrumentsSaveThem(t *testing.T) {
 			warnings := wantReadings(t, r, c.nodes).Warnings
 			wantWarning(t, warnings[:len(warnings)-1], c.warning) // the last is about the idle algorithm's errors
 		})
+	}
+}
+
+func TestSensorsThatTakeTurnsAreWarnedOf(t *testing.T) {
+	for _, rows := range []string{"{s},3,{a}\n{s}.5,7,{b}", "{s},left,{a}\n{s}.5,right,{b}"} {
+		r := must(openText(t, options{AR: 1, Column: "v"}, "log.csv", "time,address,v\n"+strings.Join(logged(rows, time.Second), "")))
+		wantWarning(t, r.Warnings(), `add --node-column "address"`)
 	}
 }
 

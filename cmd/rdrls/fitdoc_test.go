@@ -15,7 +15,7 @@ import (
 func TestDataManual(t *testing.T) {
 	root := testtool.Root(t)
 	examples := strings.Join(strings.Fields(string(readForFit(t, root, "datasets/example_test.go"))), " ")
-	for page, count := range map[string]int{"data.md": 4, "matlab-padasip.md": 6} {
+	for page, count := range map[string]int{"data.md": 6, "matlab-padasip.md": 6} {
 		folder := t.TempDir()
 		if err := os.CopyFS(filepath.Join(folder, "datasets", "suthaharan"), os.DirFS(filepath.Join(root, "datasets", "suthaharan"))); err != nil {
 			t.Fatal(err)

@@ -21,7 +21,7 @@ func splitComplex(s string) (re, im string, ok bool) {
 		return "", "", false
 	}
 	s = strings.Replace(strings.ReplaceAll(s[:len(s)-1], "−", "-"), "+-", "-", 1) // as older NumPy wrote it
-	if strings.HasSuffix(s, "+") || strings.HasSuffix(s, "-") { // as Excel writes 2+1i
+	if strings.HasSuffix(s, "+") || strings.HasSuffix(s, "-") {                   // as Excel writes 2+1i
 		s += "1"
 	}
 	for at := len(s) - 1; at > 0; at-- {

@@ -20,11 +20,15 @@ type suspect struct {
 	latest string
 	// changes counts the rows whose cell differs from the one above.
 	changes int
+	// rows counts them all, and turns those whose cell comes back after each of the others has come once.
+	rows, turns int
 }
 
 // series is the times of some rows, in the file's order.
 type series struct {
-	rows, ups, downs      int
+	rows, ups, downs int
+	// lastRow is the place in the file of the last of them.
+	lastRow               int
 	last, lowest, highest float64
 }
 
@@ -71,7 +75,8 @@ func (c *columns) findHiddenNodes(ctx context.Context) error {
 		return nil
 	}
 	for _, s := range suspects {
-		if unlike := c.unlikeNames(s.column); unlike == 0 || unlike == 1 && (3*s.changes > all.rows || c.time.isEmpty()) {
+		takesTurns := 4*s.turns > 3*all.rows && all.rows > 20 && !isKnownName(c.table.Names[s.column])
+		if unlike := c.unlikeNames(s.column); unlike == 0 || unlike == 1 && (3*s.changes > all.rows || c.time.isEmpty()) || takesTurns {
 			c.warn("has %d different values in %s, but its rows were not split into nodes by them; if they name sensors, add --node-column %s, or else --node-column none",
 				len(s.series), c.names([]int{s.column}), cell.Quote(c.table.Names[s.column]))
 			c.guess = c.warnings[len(c.warnings)-1]
@@ -130,6 +135,10 @@ func (s *suspect) add(name string, time float64) bool {
 	if name != s.latest {
 		s.changes, s.latest = s.changes+1, name
 	}
+	if s.rows++; s.rows-own.lastRow == len(s.series) {
+		s.turns++
+	}
+	own.lastRow = s.rows
 	own.add(time)
 	return name != "" && len(s.series) <= mostSuspects
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/rdrls/lab/datasets/internal/cell"
 )
@@ -199,8 +200,9 @@ func (s *survey) timeline(o Options) (timeline, error) {
 	later := float64(s.records - len(s.latest)) // the records that are not their node's first
 	switch followed := float64(s.followed); {
 	case followed < 0.05*later, !even && followed < 0.8*later:
+		usual, _ := strconv.ParseFloat(fmt.Sprintf("%.3g", span*float64(len(s.latest))/later), 64)
 		return timeline{}, fmt.Errorf("the nodes' time stamps do not line up, so it is unclear which samples share an instant; add --interval with the sampling interval (about %s), or --interval none to make each stamp an instant",
-			clock.FormatSpan(span*float64(len(s.latest))/later))
+			clock.FormatSpan(usual))
 	case !even:
 		s.uneven, s.doubts = true, append(s.doubts, fmt.Sprintf("the time stamps are unevenly spaced, from %s to %s apart, so each was taken as the next instant; --interval sets the spacing, and --interval none accepts this", clock.FormatSpan(s.narrowest), clock.FormatSpan(s.widest)))
 		return timeline{}, nil

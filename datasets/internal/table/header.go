@@ -59,10 +59,10 @@ func (t *Table) readHeader(lines []line, format Format) error {
 	t.firstLine, t.fewest = s.rows[data].Line, len(s.numeric)
 	if header >= 0 {
 		t.firstLine = max(s.rows[data-1].Line+1, s.rows[header].Line+1)
-		return t.name(s.rows[header], body)
+		return t.name(s.rows[header], s.rows[header+1], body)
 	}
 	for c := range filledWidth(body, t.usual) {
-		if t.Names = append(t.Names, strconv.Itoa(c+1)); c < len(t.aside) && t.aside[c] {
+		if t.Names = append(t.Names, strconv.Itoa(c+1)); t.aside != nil && !slices.ContainsFunc(body, func(row []string) bool { return cellAt(row, c) != "" }) {
 			t.Names[c] = ""
 		}
 	}
@@ -126,8 +126,8 @@ func filledWidth(body [][]string, limit int) (width int) {
 	return width
 }
 
-// name lines the header up with the rows below it.
-func (t *Table) name(header Row, body [][]string) error {
+// name lines the header up with the rows below it. The next row may hold units, and settings in columns of their own.
+func (t *Table) name(header, next Row, body [][]string) error {
 	t.HasHeader, t.header = true, trimmed(header.Cells)
 	names := header.Cells
 	if t.Separator == spaces {
@@ -145,7 +145,7 @@ func (t *Table) name(header Row, body [][]string) error {
 			names = append([]string{""}, names...) // R leaves its row numbers unnamed
 		}
 	}
-	longest := 0
+	longest := len(next.Cells)
 	for _, row := range body {
 		longest = max(longest, len(row))
 	}

@@ -86,32 +86,27 @@ func (s start) kindOf(c string) kind {
 
 func (s start) isText(c string) bool { return s.kindOf(c) == word }
 
-// findAside marks the blocks of notes beside the table, as oscilloscopes and people
-// write them: columns beyond an empty one, which hold words and end before the body.
+// findAside marks the blocks of notes beside the table, as oscilloscopes and people write them:
+// columns that are empty in the body, of which the first has labels and the next their values.
 func (s start) findAside() (aside []bool, found bool) {
-	var rows [][]string
-	width := 0
+	inBody := func(c int) bool {
+		return slices.ContainsFunc(s.body, func(row []string) bool { return cellAt(row, c) != "" })
+	}
 	for _, row := range s.rows {
-		if !row.Comment {
-			rows, width = append(rows, row.Cells), max(width, len(row.Cells))
-		}
+		aside = append(aside, make([]bool, max(0, len(row.Cells)-len(aside)))...)
 	}
-	filled := func(rows [][]string, c int) bool {
-		return slices.ContainsFunc(rows, func(row []string) bool { return cellAt(row, c) != "" })
-	}
-	aside = make([]bool, width)
-	for from, to := 0, 0; from < width; from = to + 1 {
-		inBody := false
-		for to = from; to < width && filled(rows, to); to++ {
-			inBody = inBody || filled(s.body, to)
+	for c := 0; c+1 < len(aside) && len(s.body) > 0; c++ {
+		if inBody(c) || inBody(c+1) {
+			continue
 		}
-		worded := 0
-		for _, row := range rows {
-			if !inBody && slices.ContainsFunc(row[min(from, len(row)):min(to, len(row))], s.isText) {
-				worded++
+		var labels []string
+		besideData := false
+		for _, row := range s.rows {
+			if label := cellAt(row.Cells, c); !row.Comment && s.isText(label) && cellAt(row.Cells, c+1) != "" {
+				labels, besideData = append(labels, label), besideData || s.isData(row)
 			}
 		}
-		for c := max(from-1, 0); worded > 1 && len(s.body) > 0 && c < min(to+1, width); c++ {
+		for ; besideData && len(labels) > 1 && cell.Distinct(labels) && c < len(aside) && !inBody(c); c++ {
 			aside[c], found = true, true
 		}
 	}
@@ -192,7 +187,8 @@ func (s start) score(row Row) int {
 	case words == 0, values > 0 && s.known(row) == 0, 2*filled < len(s.numeric):
 		return 0
 	}
-	return 2 + 4*countIf(names, s.format.Known) + 2*min(filled, len(s.kinds)+1) - countIf(names, unit.MatchString)
+	repeats := countIf(row.Cells, func(name string) bool { return name != "" }) - filled
+	return max(1, 2+4*countIf(names, s.format.Known)+2*min(filled, len(s.kinds)+1)-countIf(names, unit.MatchString)-2*min(repeats, 1))
 }
 
 // belowDetails returns the first row that is not part of an export's details, which
