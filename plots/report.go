@@ -134,7 +134,7 @@ func reportOf(r *compare.Result) report {
 }
 
 func originOf(p compare.Parameter) string {
-	switch searched := "tuned from " + shortest(p.From) + " to " + shortest(p.To); {
+	switch searched := "tuned between " + shortest(p.From) + " and " + shortest(p.To); {
 	case p.AtEdge:
 		return searched + "; at the edge"
 	case p.Tuned:

@@ -12,13 +12,12 @@ import (
 )
 
 const (
-	sweepLabel = "Steady-state MSD (dB)"
 	// An algorithm gets up to mostSlices heat maps, and a figure up to mostSweepPanels.
 	mostSlices      = 6
 	mostSweepPanels = 144
 )
 
-// Sweep draws the steady-state MSD of a sweep, with a panel for each set of axes
+// Sweep draws the score of a sweep's rows, with a panel for each set of axes
 // that algorithms share. One axis of numbers gives lines, with bands of two standard
 // errors. Otherwise there is a heat map of the first two axes for each setting of
 // the rest; or, if those are more than six, one of the lowest value over them.
@@ -27,6 +26,7 @@ func Sweep(r *sweep.Result) Drawing {
 	if r == nil || len(r.Rows) == 0 || len(r.Axes) == 0 || slices.ContainsFunc(r.Rows, func(row sweep.Row) bool { return len(row.Values) != len(r.Axes) }) {
 		return &Figure{problem: errors.New("the sweep's result is nil or incomplete; check the error from Run")}
 	}
+	label := r.ScoreLabel()
 	algorithms := splitRows(r.Rows, func(row sweep.Row) string { return row.Algorithm })
 	var panels []Drawing
 	for j, axis := range r.Axes {
@@ -37,14 +37,14 @@ func Sweep(r *sweep.Result) Drawing {
 		// An algorithm on which no axis acts is drawn level, for comparison.
 		shown := func(rows []sweep.Row) bool { return alone(rows) || axesOf(rows[0], r.Axes) == nil }
 		if axis.Numbers() != nil {
-			panels = append(panels, sweepLines(algorithms, shown, axis, j))
+			panels = append(panels, sweepLines(label, algorithms, shown, axis, j))
 		} else {
-			panels = append(panels, sweepChoices(algorithms, shown, axis, j))
+			panels = append(panels, sweepChoices(label, algorithms, shown, axis, j))
 		}
 	}
 	for _, rows := range algorithms {
 		if axes := axesOf(rows[0], r.Axes); len(axes) > 1 {
-			panels = append(panels, sweepMaps(rows, r.Axes, axes)...)
+			panels = append(panels, sweepMaps(label, rows, r.Axes, axes)...)
 		}
 	}
 	if panels = panels[:min(len(panels), mostSweepPanels)]; len(panels) == 1 {
@@ -77,12 +77,12 @@ func axesOf(row sweep.Row, all []sweep.Axis) (axes []int) {
 	return axes
 }
 
-// rowDB is +Inf for a row that failed even after its steady span, so that it never looks good.
-func rowDB(row sweep.Row) float64 {
+// rowScore is +Inf for a row that failed even after its steady span, so that it never looks good.
+func rowScore(row sweep.Row) float64 {
 	if row.Failed() {
 		return math.Inf(1)
 	}
-	return row.DB()
+	return cmp.Or(row.Score, row.DB()) // a row made by hand may have no score
 }
 
 // rowAt returns the row for one value of an axis, or the only row if the axis does not act on it.
@@ -90,7 +90,7 @@ func rowAt(rows []sweep.Row, j int, value string) sweep.Row {
 	return rows[max(0, slices.IndexFunc(rows, func(row sweep.Row) bool { return row.Values[j] == value }))]
 }
 
-func sweepLines(algorithms [][]sweep.Row, shown func([]sweep.Row) bool, axis sweep.Axis, j int) *Figure {
+func sweepLines(label string, algorithms [][]sweep.Row, shown func([]sweep.Row) bool, axis sweep.Axis, j int) *Figure {
 	numbers := axis.Numbers()
 	order := make([]int, len(numbers))
 	for i := range order {
@@ -98,7 +98,7 @@ func sweepLines(algorithms [][]sweep.Row, shown func([]sweep.Row) bool, axis swe
 	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(numbers[a], numbers[b]) })
 	least, most := slices.Min(numbers), slices.Max(numbers)
-	f := &Figure{XLabel: axis.Name, YLabel: sweepLabel, LogX: least > 0 && most >= 20*least}
+	f := &Figure{XLabel: axis.Name, YLabel: label, LogX: least > 0 && most >= 20*least}
 	var names []string
 	for _, rows := range algorithms {
 		names = append(names, rows[0].Algorithm)
@@ -111,8 +111,8 @@ func sweepLines(algorithms [][]sweep.Row, shown func([]sweep.Row) bool, axis swe
 		s, failed := Series{Name: names[n], usual: styles[n]}, 0
 		for _, i := range order {
 			row := rowAt(rows, j, axis.Values[i])
-			y, reach := row.DB(), 2*row.StdErrDB()
-			if row.Failed() {
+			y, reach := rowScore(row), 2*cmp.Or(row.ScoreStdErr, row.StdErrDB())
+			if math.IsInf(y, 1) {
 				y, failed = math.NaN(), failed+1 // +Inf would put a cross on the sound setting before it
 			}
 			s.X, s.Y, s.Low, s.High = append(s.X, numbers[i]), append(s.Y, y), append(s.Low, y-reach), append(s.High, y+reach)
@@ -125,22 +125,22 @@ func sweepLines(algorithms [][]sweep.Row, shown func([]sweep.Row) bool, axis swe
 	return f
 }
 
-func sweepChoices(algorithms [][]sweep.Row, shown func([]sweep.Row) bool, axis sweep.Axis, j int) *HeatMap {
-	h := &HeatMap{XLabel: axis.Name, ValueLabel: sweepLabel, Columns: axis.Values}
+func sweepChoices(label string, algorithms [][]sweep.Row, shown func([]sweep.Row) bool, axis sweep.Axis, j int) *HeatMap {
+	h := &HeatMap{XLabel: axis.Name, ValueLabel: label, Columns: axis.Values}
 	for _, rows := range slices.Backward(algorithms) {
 		if !shown(rows) {
 			continue
 		}
 		var values []float64
 		for _, value := range axis.Values {
-			values = append(values, rowDB(rowAt(rows, j, value)))
+			values = append(values, rowScore(rowAt(rows, j, value)))
 		}
 		h.Rows, h.Values = append(h.Rows, PaperName(rows[0].Algorithm)), append(h.Values, values)
 	}
 	return h
 }
 
-func sweepMaps(rows []sweep.Row, all []sweep.Axis, axes []int) (maps []Drawing) {
+func sweepMaps(label string, rows []sweep.Row, all []sweep.Axis, axes []int) (maps []Drawing) {
 	title := func(row sweep.Row) string {
 		words := []string{PaperName(row.Algorithm)}
 		for _, j := range axes[2:] {
@@ -150,7 +150,7 @@ func sweepMaps(rows []sweep.Row, all []sweep.Axis, axes []int) (maps []Drawing) 
 	}
 	if parts := splitRows(rows, title); len(parts) <= mostSlices {
 		for _, part := range parts {
-			maps = append(maps, sweepMap(title(part[0]), part, all, axes[0], axes[1]))
+			maps = append(maps, sweepMap(label, title(part[0]), part, all, axes[0], axes[1]))
 		}
 		return maps
 	}
@@ -158,17 +158,17 @@ func sweepMaps(rows []sweep.Row, all []sweep.Axis, axes []int) (maps []Drawing) 
 	for _, j := range axes[2:] {
 		rest = append(rest, all[j].Name)
 	}
-	return []Drawing{sweepMap(PaperName(rows[0].Algorithm)+", lowest over "+strings.Join(rest, " and "), rows, all, axes[0], axes[1])}
+	return []Drawing{sweepMap(label, PaperName(rows[0].Algorithm)+", lowest over "+strings.Join(rest, " and "), rows, all, axes[0], axes[1])}
 }
 
-func sweepMap(title string, rows []sweep.Row, all []sweep.Axis, across, up int) *HeatMap {
-	h := &HeatMap{Title: title, XLabel: all[across].Name, YLabel: all[up].Name, ValueLabel: sweepLabel, Columns: all[across].Values, Rows: all[up].Values}
+func sweepMap(label, title string, rows []sweep.Row, all []sweep.Axis, across, up int) *HeatMap {
+	h := &HeatMap{Title: title, XLabel: all[across].Name, YLabel: all[up].Name, ValueLabel: label, Columns: all[across].Values, Rows: all[up].Values}
 	for range h.Rows {
 		h.Values = append(h.Values, slices.Repeat([]float64{math.Inf(1)}, len(h.Columns)))
 	}
 	for _, row := range rows {
 		if x, y := slices.Index(h.Columns, row.Values[across]), slices.Index(h.Rows, row.Values[up]); x >= 0 && y >= 0 {
-			h.Values[y][x] = min(h.Values[y][x], rowDB(row))
+			h.Values[y][x] = min(h.Values[y][x], rowScore(row))
 		}
 	}
 	return h

@@ -16,6 +16,8 @@ const (
 	edge = 0.02
 	// floorSlack is how far, in decibels, a steady state may lie from the floor and still count as equal to it.
 	floorSlack = 1.5
+	// lateGain, in decibels near the end of a search, suggests that it had not finished.
+	lateGain = 0.5
 	// fewTrials is the number below which the intervals miss too often on skewed scores.
 	fewTrials = 30
 )
@@ -73,6 +75,9 @@ func (t *contest) entryOf(e *entrant, tally work.Tally) Entry {
 	for _, p := range e.search.tried {
 		lowest = min(lowest, p.loss-e.search.pullOn(p.values))
 		entry.Tuning = append(entry.Tuning, lowest)
+	}
+	if n := len(entry.Tuning); n == t.Effort && entry.Tuning[n-1-n/5]-lowest > lateGain {
+		t.warn("%s gained %.1f dB in the last fifth of its tuning, so more effort may improve it", e.name, entry.Tuning[n-1-n/5]-lowest)
 	}
 	for _, f := range param.List(entry.Algorithm) {
 		p := Parameter{Name: f.Name, Value: f.Value, Fixed: slices.Contains(e.fixed, f.Name)}

@@ -52,7 +52,7 @@ func TestASmallSpaceIsTriedOnce(t *testing.T) {
 func TestGuessedRanges(t *testing.T) {
 	want := []dimension{
 		{spacing: logarithmic, from: 0.0002, to: 2}, {spacing: memory, from: 0.5, to: 0.9999}, {spacing: logarithmic, from: 2, to: 32},
-		{spacing: logarithmic, from: 0.005, to: 1.998005}, {spacing: linear, from: 0, to: 0.999}, {spacing: logarithmic, from: 1e-5, to: 100},
+		{spacing: logarithmic, from: 0.005, to: 1.88}, {spacing: linear, from: 0, to: 0.99}, {spacing: logarithmic, from: 1e-5, to: 100},
 	}
 	for j, f := range param.List(struct {
 		Step, Forget float64

@@ -192,15 +192,15 @@ func (d dimension) within(f param.Field) dimension {
 		d.from, d.to = math.Ceil(d.from), math.Floor(d.to)
 	}
 	d.atLimit = [2]bool{d.from <= low || d.whole && d.from-1 < low, d.to >= high || d.whole && d.to+1 > high}
-	step := 1.0
+	from, to := d.from+1, d.to-1
 	if !d.whole {
-		step = (d.to - d.from) / 1000
+		from, to = d.value(0.01), d.value(0.99)
 	}
 	if f.Check(d.from) != nil || d.from == 0 && f.Default != 0 { // an open end, or a zero that stands for the default
-		d.from += step
+		d.from = from
 	}
 	if f.Check(d.to) != nil {
-		d.to -= step
+		d.to = to
 	}
 	return d
 }

@@ -70,3 +70,14 @@ func (r *Result) score(goal work.Goal, rows []*Row) {
 		r.Rows = append(r.Rows, *row)
 	}
 }
+
+// ScoreLabel names the rows' scores, as on the axis of a figure.
+func (r *Result) ScoreLabel() string {
+	switch r.kind {
+	case work.Curve:
+		return "Whole-curve MSD (dB)"
+	case work.Speed:
+		return "Samples to reach the floor"
+	}
+	return "Steady-state MSD (dB)"
+}

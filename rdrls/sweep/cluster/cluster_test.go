@@ -15,6 +15,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/compare"
 	"github.com/rdrls/lab/rdrls/sweep"
 )
 
@@ -308,4 +309,19 @@ func TestBadConfigs(t *testing.T) {
 	config = taken.joining()
 	config.Queue, config.Patience = "nobody", time.Millisecond
 	wantError(t, Work(limited(t), config), `no coordinator answered on the queue "nobody"`)
+}
+
+func TestAComparisonIsTheSameOnWorkers(t *testing.T) {
+	t.Parallel()
+	c := listen(t)
+	startWorker(t, c.joining())
+	comparison := compare.Comparison{
+		Experiment: smallSweep(nil).Experiment, Algorithms: []rdrls.Algorithm{rdrls.RobustRLS{}}, Rivals: []rdrls.Algorithm{rdrls.SignErrorLMS{}},
+		Effort: 16, Score: sweep.SpeedTo(-20),
+	}
+	var got, want strings.Builder
+	must(0, must(c.Compare(limited(t), comparison)).WriteCSV(&got))
+	if must(0, must(comparison.Run(t.Context())).WriteCSV(&want)); got.String() != want.String() {
+		t.Errorf("the cluster gives\n%s\nand this process\n%s", &got, &want)
+	}
 }
