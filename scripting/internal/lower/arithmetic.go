@@ -111,3 +111,12 @@ func (f *function) makeInterface(in *ssa.MakeInterface) {
 	f.needMethods(in.X.Type())
 	f.callFor(in, f.machine.MakeInterface(t, iface), f.args(in.X))
 }
+
+func (f *function) typeAssert(in *ssa.TypeAssert) {
+	// Package ssa uses an assertion to check the receiver of a method value for nil.
+	if closure, ok := f.following.(*ssa.MakeClosure); ok && len(*in.Referrers()) == 0 && len(closure.Bindings) == 1 && closure.Bindings[0] == in.X {
+		f.failIfNil(in.X)
+		return
+	}
+	f.callFor(in, f.machine.TypeAssert(f.typeOf(in.X.Type()), f.typeOf(in.AssertedType), in.CommaOk), f.args(in.X))
+}

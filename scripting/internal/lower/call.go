@@ -93,6 +93,15 @@ func (f *function) callInstruction(in *ssa.Call) {
 	f.callFor(in, call, args)
 }
 
+// checkReceiver fails at a go or defer statement whose method is that of a nil interface.
+func (f *function) checkReceiver(c *ssa.CallCommon) {
+	if c.IsInvoke() {
+		f.failIfNil(c.Value)
+	}
+}
+
+func (f *function) failIfNil(v ssa.Value) { f.failIf(f.nillable(v)+" == nil", rt.FailNil) }
+
 // target returns what a call, a go statement or a defer statement calls. The cleanup is for rt.Defer.
 func (f *function) target(c *ssa.CallCommon) (call, cleanup rt.Native, args []argument) {
 	args = f.args(c.Args...)
@@ -199,7 +208,7 @@ func (f *function) builtin(name string, c *ssa.CallCommon) rt.Native {
 	case "print", "println":
 		for _, arg := range c.Args {
 			if !is(arg.Type(), types.IsConstType) {
-				refuse("%s shows a %s as an address, so use fmt.Println", name, typeName(arg.Type()))
+				refuse("%s shows a %s as an address, so use fmt.Println", name, f.spelling(arg.Type()))
 			}
 		}
 		return f.machine.Print(name == "println")

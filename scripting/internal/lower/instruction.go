@@ -18,7 +18,7 @@ func (f *function) instruction(instr ssa.Instruction, block *ssa.BasicBlock) {
 	case *ssa.Alloc:
 		f.alloc(in)
 	case *ssa.Store:
-		if !f.unusedDeferStack(in.Addr) && (f.places[in.Addr].text == "" || f.places[in.Addr].text != f.operands[in.Val]) {
+		if !f.unusedDeferStack(in.Addr) && !inBlankField(in.Addr) && (f.places[in.Addr].text == "" || f.places[in.Addr].text != f.operands[in.Val]) {
 			f.emit("%s = %s", f.place(in.Addr).whole(), f.operand(in.Val))
 		}
 	case *ssa.UnOp:
@@ -35,7 +35,7 @@ func (f *function) instruction(instr ssa.Instruction, block *ssa.BasicBlock) {
 		f.index(in)
 	case *ssa.Slice:
 		bounds := f.integers(in.Low, in.High, in.Max)
-		f.callFor(in, rt.Slice(f.rep(in.Type()), in.Low != nil, in.High != nil, in.Max != nil), append(f.args(in.X), bounds...))
+		f.callFor(in, rt.Slice(f.rep(in.Type()), [3]rt.Bound{bound(in.Low), bound(in.High), bound(in.Max)}), append(f.args(in.X), bounds...))
 
 	case *ssa.Convert:
 		f.convert(in, in.X)
@@ -48,7 +48,7 @@ func (f *function) instruction(instr ssa.Instruction, block *ssa.BasicBlock) {
 	case *ssa.ChangeInterface:
 		f.callFor(in, f.machine.ChangeInterface(f.rep(in.Type())), f.args(in.X))
 	case *ssa.TypeAssert:
-		f.callFor(in, f.machine.TypeAssert(f.typeOf(in.X.Type()), f.typeOf(in.AssertedType), in.CommaOk), f.args(in.X))
+		f.typeAssert(in)
 
 	case *ssa.MakeSlice:
 		f.callFor(in, rt.MakeSlice(f.rep(in.Type())), f.integers(in.Len, in.Cap))
@@ -76,9 +76,11 @@ func (f *function) instruction(instr ssa.Instruction, block *ssa.BasicBlock) {
 	case *ssa.Call:
 		f.callInstruction(in)
 	case *ssa.Go:
+		f.checkReceiver(&in.Call)
 		call, _, args := f.target(&in.Call)
 		f.call(f.machine.Go(f.machine.At(f.here, call)), args, nil)
 	case *ssa.Defer:
+		f.checkReceiver(&in.Call)
 		call, cleanup, args := f.target(&in.Call)
 		f.call(rt.Defer(f.machine.At(f.here, call), cleanup), append(f.args(in.DeferStack), args...), nil)
 	case *ssa.RunDefers: // rt.WithDefers runs them after the return.
@@ -171,6 +173,17 @@ func storedFirst(variable *ssa.Alloc) bool {
 	return false
 }
 
+// inBlankField reports whether an address lies in a field named _, which keeps its zero value.
+func inBlankField(address ssa.Value) bool {
+	switch a := address.(type) {
+	case *ssa.FieldAddr:
+		return pointee(a.X).Underlying().(*types.Struct).Field(a.Field).Name() == "_" || inBlankField(a.X)
+	case *ssa.IndexAddr:
+		return inBlankField(a.X)
+	}
+	return false
+}
+
 func (f *function) fieldAddr(in *ssa.FieldAddr) {
 	base, field := f.place(in.X), f.field(pointee(in.X), in.Field)
 	if f.isLarge(pointee(in.X)) {
@@ -229,8 +242,19 @@ func (f *function) checkedIndex(v ssa.Value, container string, length int64) arg
 	if !isConst {
 		condition += fmt.Sprintf(" || %s < %s", index.text, f.integer(0))
 	}
-	f.failIf(condition, rt.FailIndex, index, argument{limit, intRep})
+	f.failIf(condition, rt.FailIndex(bound(v)), index, argument{limit, intRep})
 	return index
+}
+
+// bound describes an index or a slice's bound, which is nil if it is left out.
+func bound(v ssa.Value) rt.Bound {
+	switch {
+	case v == nil:
+		return rt.Omitted
+	case is(v.Type(), types.IsUnsigned):
+		return rt.Unsigned
+	}
+	return rt.Signed
 }
 
 // integers returns, as ints, those of the values that are not nil.

@@ -11,17 +11,20 @@ import (
 // speller writes types as package reflect does.
 type speller struct {
 	strings.Builder
+	unit *Unit
 	// exact tells apart types that reflect would write alike, and collects the declared ones.
 	exact    bool
 	declared []*types.Named
 	// inArgs is set within type arguments, where reflect writes whole import paths.
 	inArgs bool
+	// local is set once a type declared in a function has been written.
+	local bool
 }
 
-func typeName(t types.Type) string {
-	var s speller
+func (u *Unit) spelling(t types.Type) *speller {
+	s := &speller{unit: u}
 	s.spell(t)
-	return s.String()
+	return s
 }
 
 // key identifies a type across units, by its name and the definitions of the declared types that it
@@ -30,7 +33,7 @@ func (u *Unit) key(t types.Type) string {
 	if key, ok := u.keys.At(t).(string); ok {
 		return key
 	}
-	s := speller{exact: true}
+	s := speller{unit: u, exact: true}
 	s.spell(t)
 	for i := 0; i < len(s.declared); i++ {
 		s.WriteString("; ")
@@ -56,6 +59,11 @@ func (s *speller) spell(t types.Type) {
 		s.prefixed("map[", t.Key())
 		s.prefixed("]", t.Elem())
 	case *types.Chan:
+		if inner, ok := types.Unalias(t.Elem()).(*types.Chan); ok && t.Dir() == types.SendRecv && inner.Dir() == types.RecvOnly {
+			s.prefixed("chan (", inner)
+			s.WriteString(")")
+			return
+		}
 		s.prefixed(map[types.ChanDir]string{types.SendRecv: "chan ", types.SendOnly: "chan<- ", types.RecvOnly: "<-chan "}[t.Dir()], t.Elem())
 	case *types.Signature:
 		s.WriteString("func")
@@ -64,6 +72,8 @@ func (s *speller) spell(t types.Type) {
 		s.members("struct", t.NumFields(), func(i int) {
 			if field := t.Field(i); !field.Embedded() {
 				s.WriteString(field.Name() + " ")
+			} else if s.exact { // Two aliases of one type give an embedded field two names.
+				s.WriteString(field.Name() + " = ")
 			}
 			if s.spell(t.Field(i).Type()); t.Tag(i) != "" {
 				s.WriteString(" " + strconv.Quote(t.Tag(i)))
@@ -95,11 +105,20 @@ func (s *speller) named(t *types.Named) {
 		s.WriteString(obj.Pkg().Name() + ".")
 	}
 	s.WriteString(obj.Name())
-	if t.TypeArgs().Len() > 0 {
+	args := slices.Collect(t.TypeArgs().Types())
+	local := interpreted(obj.Pkg()) && obj.Parent() != obj.Pkg().Scope()
+	if s.local = s.local || local; local && obj.Parent() == nil {
+		// Package ssa made this type for an instance, and that is where it is first met.
+		if s.unit.enclosing[obj] == nil {
+			s.unit.enclosing[obj] = s.unit.typeArgs
+		}
+		args = slices.Concat(s.unit.enclosing[obj], args)
+	}
+	if len(args) > 0 {
 		outer := s.inArgs
 		s.inArgs = true
 		separator := "["
-		for arg := range t.TypeArgs().Types() {
+		for _, arg := range args {
 			s.prefixed(separator, arg)
 			separator = ","
 		}
@@ -109,7 +128,7 @@ func (s *speller) named(t *types.Named) {
 	if !s.exact || !interpreted(obj.Pkg()) {
 		return
 	}
-	if obj.Parent() != obj.Pkg().Scope() {
+	if local {
 		s.WriteString("@" + position(obj.Pos()).String())
 	}
 	if !slices.ContainsFunc(s.declared, func(seen *types.Named) bool { return types.Identical(seen, t) }) {

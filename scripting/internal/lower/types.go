@@ -72,7 +72,8 @@ func (u *Unit) typeOf(t types.Type) *rt.Type {
 	if known := u.types[key]; known != nil {
 		return known
 	}
-	d := &rt.Type{Name: typeName(t), Rep: u.rep(t), Native: native(t)}
+	spelling := u.spelling(t)
+	d := &rt.Type{Name: spelling.String(), Local: spelling.local, Rep: u.rep(t), Native: native(t)}
 	u.types[key] = d
 	u.building.undo = append(u.building.undo, func() { delete(u.types, key) })
 	if iface, ok := t.Underlying().(*types.Interface); ok {

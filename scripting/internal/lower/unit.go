@@ -68,8 +68,12 @@ type Unit struct {
 	code     *rt.Code
 	start    token.Pos
 
-	keys     typeutil.Map
-	building typeBuilder
+	keys typeutil.Map
+	// typeArgs are those of the instance being lowered. A type declared in a generic function
+	// is a different type in each instance, and enclosing holds the arguments for each.
+	typeArgs  []types.Type
+	enclosing map[*types.TypeName][]types.Type
+	building  typeBuilder
 	// redefining is set if functions and method sets from earlier units may be out of date.
 	redefining bool
 	seen       map[*ssa.Function]*rt.Func
@@ -87,8 +91,9 @@ type pending struct {
 	site   token.Position
 }
 
-// NewUnit starts on a package that has no type errors.
+// NewUnit starts on a package that has no type errors. It changes file and info.
 func (l *Linker) NewUnit(pkg *types.Package, file *ast.File, info *types.Info) *Unit {
+	rewriter{pkg, info}.file(file)
 	program := ssa.NewProgram(library.Fset, ssa.NaiveForm|ssa.InstantiateGenerics|ssa.BareInits|ssa.BuildSerially)
 	var create func(imports []*types.Package)
 	create = func(imports []*types.Package) {
@@ -108,7 +113,7 @@ func (l *Linker) NewUnit(pkg *types.Package, file *ast.File, info *types.Info) *
 	u := &Unit{
 		Linker: l, main: program.CreatePackage(pkg, []*ast.File{file}, info, false),
 		globals: map[string]reflect.Value{}, seen: map[*ssa.Function]*rt.Func{},
-		defined: map[string]*linked{}, methodSets: map[*rt.Type]types.Type{},
+		defined: map[string]*linked{}, methodSets: map[*rt.Type]types.Type{}, enclosing: map[*types.TypeName][]types.Type{},
 	}
 	u.site, u.code, u.start = position(file.Package), &rt.Code{}, file.FileStart
 	u.guard(u.main.Build)
@@ -212,7 +217,7 @@ func (u *Unit) Redefine() {
 func (u *Unit) Finish() []Refusal {
 	for len(u.queue) > 0 {
 		next := u.queue[0]
-		u.queue, u.site = u.queue[1:], next.site
+		u.queue, u.site, u.typeArgs = u.queue[1:], next.site, next.source.TypeArgs()
 		u.guard(func() {
 			compile := u.lower(next.source)
 			u.commits = append(u.commits, func() { next.target.Define(compile, next.source.Syntax() == nil) })

@@ -196,8 +196,21 @@ func (m *Machine) TypeAssert(from, want *Type, commaOk bool) Native {
 		case missing != "":
 			panic(plainError(fmt.Sprintf("interface conversion: %s is not %s: missing method %s", dynamicName(x), want.Name, missing)))
 		}
-		panic(plainError(fmt.Sprintf("interface conversion: %s is %s, not %s", from.Name, dynamicName(x), want.Name)))
+		panic(plainError(fmt.Sprintf("interface conversion: %s is %s, not %s%s", from.Name, dynamicName(x), want.Name, namesakes(x, want))))
 	}
+}
+
+// namesakes explains, if need be, how the type of x differs from one that is written alike.
+func namesakes(x any, want *Type) string {
+	switch t, _ := unpack(x); {
+	case dynamicName(x) != want.Name:
+		return ""
+	case t == nil:
+		return " (types from different packages)"
+	case !t.Local && !want.Local && t.Rep != want.Rep:
+		return " (the value was made before the type was redefined; make it again)"
+	}
+	return " (types from different scopes)"
 }
 
 // Invoke calls a method of the interface that is its first argument.
@@ -222,18 +235,4 @@ func (m *Machine) Invoke(name string, signature *Type) Native {
 		}
 		return call.(Native)(append(Values{reflect.ValueOf(x)}, args[1:]...))
 	}
-}
-
-// Equal compares two interfaces, or two values with the same underlying type.
-func Equal(args Values) Values {
-	x, y := args[0].Interface(), args[1].Interface()
-	if args[0].Kind() != reflect.Interface {
-		y = Reinterpret(args[1], args[0].Type()).Interface()
-	}
-	tx, x := unpack(x)
-	ty, y := unpack(y)
-	if tx != nil && tx == ty && !tx.Rep.Comparable() {
-		panic(runtimeError("comparing uncomparable type " + tx.Name))
-	}
-	return Values{reflect.ValueOf(tx == ty && x == y)}
 }

@@ -10,7 +10,7 @@ func MakeChan(t reflect.Type) Native {
 	both := reflect.ChanOf(reflect.BothDir, t.Elem())
 	return func(args Values) Values {
 		size := int(args[0].Int())
-		if size < 0 {
+		if impossible(t.Elem(), size) {
 			panic(plainError("makechan: size out of range"))
 		}
 		CheckAllocation(t.Elem(), size)

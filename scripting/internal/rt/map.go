@@ -10,10 +10,22 @@ func MakeMap(t reflect.Type) Native {
 	return func(Values) Values { return Values{reflect.MakeMap(t)} }
 }
 
+// checkKey panics as Go would on a key that cannot be hashed, but with the name of the user's type.
+func checkKey(entries, key reflect.Value, assigning bool) {
+	switch name := unhashable(key); {
+	case name == "", assigning && entries.IsNil():
+	case entries.Len() == 0 && !assigning:
+		panic(plainError("hash of unhashable type: " + name))
+	default:
+		panic(runtimeError("hash of unhashable type " + name))
+	}
+}
+
 // Lookup returns a map's element and whether it is present.
 func (m *Machine) Lookup(args Values) Values {
 	m.mapAccess.RLock()
 	defer m.mapAccess.RUnlock()
+	checkKey(args[0], args[1], false)
 	if v := args[0].MapIndex(args[1]); v.IsValid() {
 		return Values{v, reflect.ValueOf(true)}
 	}
@@ -24,6 +36,7 @@ func (m *Machine) Lookup(args Values) Values {
 func (m *Machine) MapUpdate(args Values) Values {
 	m.mapAccess.Lock()
 	defer m.mapAccess.Unlock()
+	checkKey(args[0], args[1], args[2].IsValid())
 	args[0].SetMapIndex(args[1], args[2])
 	return nil
 }

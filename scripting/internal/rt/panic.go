@@ -144,12 +144,14 @@ func Fail(message string) Native {
 func FailNil(Values) Values { panic(errNilPointer) }
 
 // FailIndex raises the error for an index and a length.
-func FailIndex(args Values) Values {
-	index, length := args[0].Int(), args[1].Int()
-	if index < 0 {
-		panic(runtimeError(fmt.Sprintf("index out of range [%d]", index)))
+func FailIndex(kind Bound) Native {
+	return func(args Values) Values {
+		index, length := int(args[0].Int()), args[1].Int()
+		if index < 0 && kind == Signed {
+			panic(runtimeError(fmt.Sprintf("index out of range [%d]", index)))
+		}
+		panic(runtimeError(fmt.Sprintf("index out of range [%d] with length %d", uint(index), length)))
 	}
-	panic(runtimeError(fmt.Sprintf("index out of range [%d] with length %d", index, length)))
 }
 
 // FailNilReceiver raises the error for calling a method of a named type through a nil pointer.

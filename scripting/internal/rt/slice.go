@@ -26,16 +26,19 @@ func New(t reflect.Type) Native {
 	}
 }
 
+// impossible reports whether Go itself would panic when asked for so many elements.
+func impossible(elem reflect.Type, count int) bool {
+	return count < 0 || float64(count)*float64(elem.Size()) > 1<<48
+}
+
 // MakeSlice is make for a slice type, with a length and a capacity.
 func MakeSlice(t reflect.Type) Native {
-	const maxBytes = 1 << 48 // Go's own limit, beyond which it panics.
-	impossible := func(n int) bool { return n < 0 || float64(n)*float64(t.Elem().Size()) > maxBytes }
 	return func(args Values) Values {
 		length, capacity := int(args[0].Int()), int(args[1].Int())
-		if impossible(length) {
+		if impossible(t.Elem(), length) {
 			panic(runtimeError("makeslice: len out of range"))
 		}
-		if impossible(capacity) || capacity < length {
+		if impossible(t.Elem(), capacity) || capacity < length {
 			panic(runtimeError("makeslice: cap out of range"))
 		}
 		CheckAllocation(t.Elem(), capacity)
@@ -43,8 +46,18 @@ func MakeSlice(t reflect.Type) Native {
 	}
 }
 
+// Bound says how an index or a bound was written. It arrives as an int, so a huge unsigned one is negative.
+type Bound int
+
+// The kinds of bound.
+const (
+	Omitted Bound = iota
+	Signed
+	Unsigned
+)
+
 // Slice is a slice expression of result type t. It takes the operand and the bounds that are given.
-func Slice(t reflect.Type, low, high, limit bool) Native {
+func Slice(t reflect.Type, kinds [3]Bound) Native {
 	return func(args Values) Values {
 		x, bounds := args[0], args[1:]
 		measure := "capacity"
@@ -62,29 +75,29 @@ func Slice(t reflect.Type, low, high, limit bool) Native {
 			room = x.Cap()
 		}
 		at := []int{0, x.Len(), room}
-		for i, given := range [...]bool{low, high, limit} {
-			if given {
+		for i, kind := range kinds {
+			if kind != Omitted {
 				at[i], bounds = int(bounds[0].Int()), bounds[1:]
 			}
 		}
-		if limit {
-			checkBound(at[2], room, "[::%d]", "[::%d] with "+measure+" %d")
-			checkBound(at[1], at[2], "[:%d:]", "[:%d:%d]")
-			checkBound(at[0], at[1], "[%d::]", "[%d:%d:]")
+		if kinds[2] != Omitted {
+			kinds[2].check(at[2], room, "[::%d]", "[::%d] with "+measure+" %d")
+			kinds[1].check(at[1], at[2], "[:%d:]", "[:%d:%d]")
+			kinds[0].check(at[0], at[1], "[%d::]", "[%d:%d:]")
 			return Values{Reinterpret(x.Slice3(at[0], at[1], at[2]), t)}
 		}
-		checkBound(at[1], room, "[:%d]", "[:%d] with "+measure+" %d")
-		checkBound(at[0], at[1], "[%d:]", "[%d:%d]")
+		kinds[1].check(at[1], room, "[:%d]", "[:%d] with "+measure+" %d")
+		kinds[0].check(at[0], at[1], "[%d:]", "[%d:%d]")
 		return Values{Reinterpret(x.Slice(at[0], at[1]), t)}
 	}
 }
 
-func checkBound(bound, limit int, negative, excessive string) {
-	if bound < 0 {
+func (kind Bound) check(bound, limit int, negative, excessive string) {
+	if bound < 0 && kind == Signed {
 		panic(runtimeError("slice bounds out of range " + fmt.Sprintf(negative, bound)))
 	}
-	if bound > limit {
-		panic(runtimeError("slice bounds out of range " + fmt.Sprintf(excessive, bound, limit)))
+	if uint(bound) > uint(limit) {
+		panic(runtimeError("slice bounds out of range " + fmt.Sprintf(excessive, uint(bound), limit)))
 	}
 }
 
@@ -118,7 +131,12 @@ func elements(args Values) reflect.Value {
 }
 
 // Append is the built-in append, with the elements in a slice or a string.
-func Append(args Values) Values { return Values{reflect.AppendSlice(args[0], elements(args))} }
+func Append(args Values) Values {
+	if args[0].Len()+args[1].Len() < 0 {
+		panic(runtimeError("growslice: len out of range"))
+	}
+	return Values{reflect.AppendSlice(args[0], elements(args))}
+}
 
 // Copy is the built-in copy.
 func Copy(args Values) Values { return Values{reflect.ValueOf(reflect.Copy(args[0], elements(args)))} }

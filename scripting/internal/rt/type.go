@@ -19,6 +19,8 @@ type Type struct {
 	Rep reflect.Type
 	// Native is set if Rep is the type itself, so that values need no Box in an interface.
 	Native bool
+	// Local is set if the type is written with one that a function declares.
+	Local bool
 
 	// The parts of a type that is not native. Fields is nil if the struct is a compiled one.
 	Elem, Key *Type
