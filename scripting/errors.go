@@ -57,6 +57,8 @@ type PanicError struct {
 	Message string
 	// Stack holds the place of the panic, then the innermost calls that led to it. It may be empty.
 	Stack []token.Position
+	// Refused is set when the code may be right, but reached something that the interpreter cannot do.
+	Refused bool
 }
 
 // Error returns "file:line:column: message", then a line for each call.
@@ -100,7 +102,7 @@ func compileError(problems []input.Problem, current string) error {
 // failure returns the public form of what stopped a run.
 func failure(cause error, current string) error {
 	if p := (*rt.Panic)(nil); errors.As(cause, &p) {
-		err := &PanicError{Message: p.Message}
+		err := &PanicError{Message: p.Message, Refused: p.Refused}
 		for _, pos := range p.Stack {
 			err.Stack = append(err.Stack, relative(pos, current))
 		}

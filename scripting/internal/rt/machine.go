@@ -254,7 +254,7 @@ const overflowMessage = "fatal error: stack overflow: calls nest too deeply; " +
 func (m *Machine) enter() {
 	m.current.Load().check()
 	if m.calls.Add(1)%depthInterval == 0 && stackIsFull() {
-		panic(fault(overflowMessage))
+		panic(&Panic{Message: overflowMessage, Refused: true, fatal: true})
 	}
 }
 

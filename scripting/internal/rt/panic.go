@@ -17,6 +17,8 @@ type Panic struct {
 	Message string
 	// Stack holds the place of the panic, then the calls that led to it.
 	Stack []token.Position
+	// Refused is set if the cause is a limit of the interpreter.
+	Refused bool
 
 	value any
 	// fatal panics cannot be recovered, and stop the machine as soon as they have a position.
@@ -62,7 +64,9 @@ func fault(message string) *Panic { return &Panic{Message: message, fatal: true}
 const WayForward = "run the file with repl --compile"
 
 // Refusal returns the panic for code found only while running to be beyond the interpreter.
-func Refusal(reason string) *Panic { return fault(reason + "; " + WayForward) }
+func Refusal(reason string) *Panic {
+	return &Panic{Message: reason + "; " + WayForward, Refused: true, fatal: true}
+}
 
 // abort unwinds a goroutine whose epoch has ended. Interpreted code cannot recover it.
 type abort struct{ epoch *epoch }
