@@ -2,8 +2,10 @@ package scripting_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/rdrls/lab/scripting"
+	"github.com/traefik/yaegi/interp"
 )
 
 // benchmarkInput times an input in a session that has run setup.
@@ -35,11 +37,47 @@ func BenchmarkTenThousandCalls(b *testing.B) {
 	benchmarkInput(b, "func next(n int) int { return n + 1 }", "for i := 0; i < 10000; i = next(i) {}")
 }
 
-func BenchmarkTenThousandLMSUpdates(b *testing.B) {
-	benchmarkInput(b, `
-		w, u := make([]float64, 16), make([]float64, 16)
-		func update(w, u []float64, d float64) {
-			for j := range w { d -= w[j] * u[j] }
-			for j := range w { w[j] += 0.01 * d * u[j] }
-		}`, "for range 10000 { update(w, u, 1) }")
+// lmsUpdates is a function that makes n updates of a 16-tap LMS filter, in Go that plain Yaegi can run.
+const lmsUpdates = `
+func update(w, u []float64, d float64) {
+	for j := range w { d -= w[j] * u[j] }
+	for j := range w { w[j] += 0.01 * d * u[j] }
+}
+func updates(n int) float64 {
+	w, u := make([]float64, 16), make([]float64, 16)
+	for j := range u { u[j] = 1 / float64(j+1) }
+	for i := 0; i < n; i++ { update(w, u, 1) }
+	return w[0]
+}`
+
+// BenchmarkLMSAgainstPlainYaegi runs the two in turn, so that a busy machine slows both alike.
+func BenchmarkLMSAgainstPlainYaegi(b *testing.B) {
+	const updates = 100
+	result, err := scripting.NewSession(scripting.Options{}).Eval(b.Context(), lmsUpdates+"\nupdates")
+	if err != nil {
+		b.Fatal(err)
+	}
+	yaegi := interp.New(interp.Options{})
+	if _, err := yaegi.Eval(lmsUpdates); err != nil {
+		b.Fatal(err)
+	}
+	plain, err := yaegi.Eval("updates")
+	if err != nil {
+		b.Fatal(err)
+	}
+	var spent [2]time.Duration
+	var answers [2]float64
+	for b.Loop() {
+		for i, run := range []any{result.Values[0].Value, plain.Interface()} {
+			start := time.Now()
+			answers[i] = run.(func(int) float64)(updates)
+			spent[i] += time.Since(start)
+		}
+	}
+	if answers[0] != answers[1] {
+		b.Fatalf("the first tap is %v, and %v under plain Yaegi", answers[0], answers[1])
+	}
+	b.ReportMetric(float64(spent[0])/float64(b.N*updates), "ns/op")
+	b.ReportMetric(float64(spent[1])/float64(b.N*updates), "plain-ns/op")
+	b.ReportMetric(float64(spent[0])/float64(spent[1]), "times-plain")
 }

@@ -3,6 +3,7 @@ package scripting_test
 import (
 	"context"
 	"errors"
+	"flag"
 	"go/build"
 	"io/fs"
 	"os"
@@ -25,8 +26,13 @@ const leastRight = 747
 // outOfBounds matches the programs that use the network, start other programs or came from fuzzing.
 var outOfBounds = regexp.MustCompile(`"net["/]|"os/exec"|StartProcess|(?i:fuzz|gosmith|csmith)`)
 
-// leftOut gives the reason for each further program that is not run.
-var leftOut = map[string]string{}
+// leftOut lists the further programs that are not run. Two time themselves, and the others take millions of steps.
+var leftOut = strings.Fields(`chanlinear.go maplinear.go
+	abi/fibish.go abi/uglyfib.go atomicload.go chan/doubleselect.go copy.go divmod.go ken/divconst.go ken/modconst.go
+	fixedbugs/issue13160.go fixedbugs/issue13169.go fixedbugs/issue16249.go fixedbugs/issue24419.go
+	fixedbugs/issue59680.go fixedbugs/issue67255.go fixedbugs/issue79186.go fixedbugs/issue80188.go`)
+
+var slowPrograms = flag.Bool("slow", false, "also run those of the Go distribution's programs that are slow or time themselves")
 
 // runPrograms returns the names of the programs that the distribution's own tests simply run here.
 func runPrograms(t *testing.T, folder string) (names []string) {
@@ -66,9 +72,9 @@ func TestGoDistributionPrograms(t *testing.T) {
 	var right, refused, wrong, skipped int
 	for _, name := range names {
 		t.Run(name, func(t *testing.T) {
-			if reason, ok := leftOut[name]; ok {
+			if slices.Contains(leftOut, name) && !*slowPrograms {
 				skipped++
-				t.Skip(reason)
+				t.Skip("it runs only with -slow")
 			}
 			file := filepath.Join(folder, name)
 			want, _ := os.ReadFile(strings.TrimSuffix(file, ".go") + ".out") // Most print nothing, and have none.
@@ -97,7 +103,7 @@ func runInPlace(t *testing.T, file string) (string, error) {
 		t.Fatal(err)
 	}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	ctx, cancel := context.WithTimeout(t.Context(), 12*time.Second)
+	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute) // Only a program that hangs takes so long.
 	defer cancel()
 	var out strings.Builder
 	err = scripting.Run(ctx, scripting.Script{Name: file, Source: string(source)}, scripting.Options{Stdout: &out, Stderr: &out})

@@ -40,6 +40,10 @@ func TestInterruptKeepsVariables(t *testing.T) {
 	const experiment = `exp := paper.Stable(); exp.Trials = 1e6; exp.Progress = func(rdrls.Progress) { fmt.Println() }; `
 	for name, input := range map[string]string{
 		"empty loop":      `fmt.Println(); for {}`,
+		"range loops":     `fmt.Println(); for range 200 { for range 200 { for range 200 { for range 200 { for range 200 {} } } } }; x = 0`,
+		"long range":      `fmt.Println(); for range 1 << 60 {}`,
+		"loop in a range": `fmt.Println(); for range 2 { for {} }`,
+		"optimiser":       `optimize.Minimize(optimize.Problem{Func: func([]float64) float64 { fmt.Println(); for {} }}, []float64{0}, nil, nil); x = 0`,
 		"goto":            `fmt.Println(); again: goto again`,
 		"recovering loop": `fmt.Println(); for { func() { defer func() { recover() }(); for {} }() }`,
 		"wide recursion":  `func wide(n int) int { if n == 0 { return 0 }; return wide(n-1) + wide(n-1) }; fmt.Println(); x = wide(99)`,

@@ -53,3 +53,7 @@ func (s Script) Program() (string, error) {
 	}
 	return text, nil
 }
+
+// Notes returns a sentence, after its position, on each piece of valid Go in the script that is
+// probably a slip, such as 1/8, which is 0, and 10^-3, which is -9.
+func (s Script) Notes() []string { return workspace.ScriptNotes(s.source()) }

@@ -25,16 +25,25 @@ func TestComplete(t *testing.T) {
 	session := scripting.NewSession(scripting.Options{})
 	mustEval(t, session, "type inner struct{ depth int }; type outer struct{ *inner; width int }; func (*outer) widen() {}; var box outer; exp := paper.Stable(); µ1 := 1")
 	for text, want := range map[string]string{
-		"box.":                          "depth inner widen width",
-		"exp.Tri":                       "Trials",
-		"fmt.Println(exp.Network.Nei":   "Neighbors",
-		"rdrls.RobustR":                 "RobustRLS",
-		"rdrls.RobustRLS{Lam":           "Lambda",
-		"x := µ":                        "µ1",
-		"pape":                          "paper",
-		"fallth":                        "fallthrough",
-		"for _, c := range exp.Tar":     "Target",
-		"if mat.NewDense(1, 1, nil).Di": "DiagView Dims DivElem",
+		"box.":                                "depth inner widen width",
+		"exp.Tri":                             "Trials",
+		"fmt.Println(exp.Network.Nei":         "Neighbors",
+		"rdrls.RobustR":                       "RobustRLS",
+		"rdrls.RobustRLS{Lam":                 "Lambda",
+		"type pair struct{ a, b int }; pair{": "a b",
+		"box = outer{width: 1, ":              "inner",
+		"[]*outer{{":                          "inner width",
+		"outer{nil, µ":                        "µ1",
+		"outer{ni":                            "nil",
+		"outer{width: µ":                      "µ1",
+		"RobustRLS{Lam":                       "Lambda",
+		"exp.Run(ctx, XY{":                    "X Y",
+		"plotter.XY{\n":                       "X Y",
+		"x := µ":                              "µ1",
+		"pape":                                "paper",
+		"fallth":                              "fallthrough",
+		"for _, c := range exp.Tar":           "Target",
+		"if mat.NewDense(1, 1, nil).Di":       "DiagView Dims DivElem",
 		"func f(local time.Duration) {\nlocal.Sec": "Seconds",
 		"fresh := []outer{}\nfresh[0].wid":         "widen width",
 		") broken\nexp.See":                        "Seed",
@@ -61,6 +70,8 @@ func TestDoc(t *testing.T) {
 	for name, want := range map[string]string{
 		"rdrls": "type RobustRLS struct", "rdrls.RobustRLS": "func (RobustRLS) Name() string", "mat.Dense.Mul": "func (m *Dense) Mul(a, b Matrix)",
 		"exp.Run": "Run(ctx context.Context", "exp.Trials": "field Trials int", "exp": "var exp rdrls.Experiment", "half": "// half halves.",
+		"RobustRLS": "rdrls.RobustRLS\n\ntype RobustRLS struct", "robustrls": "type RobustRLS struct", "RobustRLS.Lambda": "field Lambda", "Dense.Mul": "mat.Dense.Mul",
+		"Sum": "floats.Sum", "simple": "package simple", "graph/path.AStar": "func AStar", "gonum.org/v1/gonum/mat.Dense": "type Dense", "DijkstraFrom": "graph/path.DijkstraFrom",
 		"math.Pi": "3.14159", "slices.Sort": "ascending", "math/rand": "package rand", "len": "built-in", "rdrls.Algorithm.Name": "method Name",
 	} {
 		if got, err := session.Doc(name); err != nil || !strings.Contains(got, want) {
@@ -70,6 +81,20 @@ func TestDoc(t *testing.T) {
 	for _, name := range []string{"", ".", "nothing", "rdrls.Nothing", "exp.Nothing", "len.x", "exp..Run"} {
 		if got, err := session.Doc(name); err == nil {
 			t.Errorf("%q gave %s", name, got)
+		}
+	}
+}
+
+func TestScriptNotes(t *testing.T) {
+	for source, want := range map[string]string{
+		"mu := 1 / 8\nfmt.Println(mu, 10^-3)":                          "s.go:1:7: 1 / 8 divides|s.go:2:17: 10 ^ -3 is -9",
+		"package main\n\nimport \"unsafe\"\n\nvar mu float64 = 2^10\n": "s.go:5:18: 2 ^ 10 is 8",
+		"fmt.Println(1.0/8, 1e-3)":                                     "",
+		"mu := (":                                                      "",
+	} {
+		notes, starts := scripting.Script{Name: "s.go", Source: source}.Notes(), strings.FieldsFunc(want, func(r rune) bool { return r == '|' })
+		if !slices.EqualFunc(notes, starts, strings.HasPrefix) {
+			t.Errorf("%q: got %q, want notes that start %q", source, notes, starts)
 		}
 	}
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/rdrls/lab/scripting/internal/input"
 	"github.com/rdrls/lab/scripting/internal/lower"
 	"github.com/rdrls/lab/scripting/internal/rt"
-	"github.com/rdrls/lab/scripting/internal/symbols"
 	"github.com/rdrls/lab/scripting/internal/workspace"
 )
 
@@ -29,7 +28,7 @@ type Options struct {
 }
 
 func (o Options) machine(args []string) *rt.Machine {
-	return rt.NewMachine(rt.Surroundings{Stdin: o.Stdin, Stdout: o.Stdout, Stderr: o.Stderr, Args: args, Slow: o.Slow}, symbols.Proxies())
+	return rt.NewMachine(rt.Surroundings{Stdin: o.Stdin, Stdout: o.Stdout, Stderr: o.Stderr, Args: args, Slow: o.Slow})
 }
 
 // Session evaluates inputs and keeps what they declare. Its methods may be called from any
@@ -140,7 +139,7 @@ func (s *Session) Complete(input string, cursor int) (start int, completions []C
 }
 
 // Doc returns, as plain text, the declaration and documentation of a name such as "rdrls",
-// "rdrls.RobustRLS", "mat.Dense.Mul", "exp.Run" or one declared in the session.
+// "rdrls.RobustRLS", "mat.Dense.Mul", "exp.Run", "RobustRLS" or one declared in the session.
 func (s *Session) Doc(name string) (string, error) { return s.state.Load().Doc(name) }
 
 // Program returns the inputs that succeeded as a Go program that compiles. The notices say where

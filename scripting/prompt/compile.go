@@ -25,6 +25,7 @@ func (c Console) Compile(script scripting.Script) int {
 		fmt.Fprintln(c.Stderr, display.Sources{script.Name: script.Source}.Failure(err))
 		return statusFailed
 	}
+	c.note(script)
 	tools, err := toolchain.Open()
 	if err != nil {
 		return c.fail(fmt.Errorf("--compile: %w", err))

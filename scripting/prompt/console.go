@@ -39,11 +39,19 @@ func (c Console) Run(script scripting.Script) int {
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process
 	options := screen.options("repl --compile runs the same script at full speed")
 	options.Stdin = c.Stdin
+	c.note(script)
 	err := scripting.Run(ctx, script, options)
 	if exit := (*scripting.ExitError)(nil); err != nil && !errors.As(err, &exit) {
 		screen.complain(display.Sources{script.Name: script.Source}.Failure(err))
 	}
 	return status(err)
+}
+
+// note points out the likely slips in a script that is about to run.
+func (c Console) note(script scripting.Script) {
+	for _, note := range script.Notes() {
+		fmt.Fprintln(c.Stderr, "note:", note)
+	}
 }
 
 // Eval evaluates inputs as the loop would, printing their values, until one fails.

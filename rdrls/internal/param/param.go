@@ -212,7 +212,7 @@ func edit[T any](value T, change func(Field) float64) T {
 
 // interpreted is the proxy in which the interpreter hands over a value of its own.
 type interpreted interface {
-	EditStored(edit func(typeName string, v reflect.Value))
+	EditStored(self reflect.Value, edit func(typeName string, v reflect.Value))
 }
 
 // editInPlace takes the name of v's type as owner where the type itself has none.
@@ -230,8 +230,8 @@ func editInPlace(owner string, v reflect.Value, change func(Field) float64) {
 		}
 		v.Set(clone)
 	case reflect.Struct:
-		if proxy, ok := v.Addr().Interface().(interpreted); ok {
-			proxy.EditStored(func(name string, stored reflect.Value) { editInPlace(name, stored, change) })
+		if proxy, ok := v.Interface().(interpreted); ok {
+			proxy.EditStored(v, func(name string, stored reflect.Value) { editInPlace(name, stored, change) })
 			return
 		}
 		for _, m := range membersOf(v.Type(), owner) {

@@ -21,12 +21,14 @@ type Package struct {
 	Generic bool
 	// Only, if set, lists the members on offer; the others would expose the interpreter.
 	Only []string
+	// Without lists members that are not on offer, since they would bring in a further package.
+	Without []string
 	// Host lists the constants whose values depend on the operating system or the processor.
 	Host []string
 }
 
-// Packages is the allow-list. A package that calls back from goroutines of its own without
-// recovering (gonum's optimize, for one) must stay off it: an interrupt would end the process.
+// Packages is the allow-list. Before adding one, see whether it calls back from goroutines of its own
+// or reflects on its arguments: either needs a case in the substitute method of package rt.
 var Packages = []Package{
 	{Path: Module + "/datasets", Auto: true},
 	{Path: Module + "/plots", Auto: true},
@@ -36,15 +38,50 @@ var Packages = []Package{
 	{Path: Module + "/rdrls/sweep", Auto: true},
 	{Path: Module + "/rdrls/theory", Auto: true},
 
+	{Path: "gonum.org/v1/gonum/cmplxs", Auto: true},
+	{Path: "gonum.org/v1/gonum/cmplxs/cscalar"},
+	{Path: "gonum.org/v1/gonum/diff/fd"},
+	{Path: "gonum.org/v1/gonum/dsp/fourier", Auto: true},
+	{Path: "gonum.org/v1/gonum/dsp/window", Auto: true},
 	{Path: "gonum.org/v1/gonum/floats", Auto: true},
+	{Path: "gonum.org/v1/gonum/floats/scalar", Auto: true},
+	{Path: "gonum.org/v1/gonum/graph"},
+	{Path: "gonum.org/v1/gonum/graph/community"},
+	{Path: "gonum.org/v1/gonum/graph/encoding"},
+	{Path: "gonum.org/v1/gonum/graph/encoding/dot"},
+	{Path: "gonum.org/v1/gonum/graph/graphs/gen"},
+	{Path: "gonum.org/v1/gonum/graph/iterator"},
+	{Path: "gonum.org/v1/gonum/graph/multi"},
+	{Path: "gonum.org/v1/gonum/graph/network"},
+	{Path: "gonum.org/v1/gonum/graph/path"},
+	{Path: "gonum.org/v1/gonum/graph/simple"},
+	{Path: "gonum.org/v1/gonum/graph/spectral"},
+	{Path: "gonum.org/v1/gonum/graph/topo"},
+	{Path: "gonum.org/v1/gonum/graph/traverse"},
+	{Path: "gonum.org/v1/gonum/integrate", Auto: true},
+	{Path: "gonum.org/v1/gonum/integrate/quad", Auto: true},
+	{Path: "gonum.org/v1/gonum/interp"},
 	{Path: "gonum.org/v1/gonum/mat", Auto: true},
+	{Path: "gonum.org/v1/gonum/optimize", Auto: true},
+	{Path: "gonum.org/v1/gonum/optimize/functions"},
 	{Path: "gonum.org/v1/gonum/stat", Auto: true},
+	{Path: "gonum.org/v1/gonum/stat/combin", Auto: true},
+	{Path: "gonum.org/v1/gonum/stat/distmat"},
+	{Path: "gonum.org/v1/gonum/stat/distmv", Auto: true},
 	{Path: "gonum.org/v1/gonum/stat/distuv", Auto: true},
+	{Path: "gonum.org/v1/gonum/stat/sampleuv"},
 	{Path: "gonum.org/v1/plot", Auto: true},
+	{Path: "gonum.org/v1/plot/font"},
+	{Path: "gonum.org/v1/plot/palette", Auto: true},
+	{Path: "gonum.org/v1/plot/palette/moreland", Auto: true},
 	{Path: "gonum.org/v1/plot/plotter", Auto: true},
 	{Path: "gonum.org/v1/plot/plotutil", Auto: true},
+	{Path: "gonum.org/v1/plot/text"},
 	{Path: "gonum.org/v1/plot/vg", Auto: true},
 	{Path: "gonum.org/v1/plot/vg/draw", Auto: true},
+	{Path: "gonum.org/v1/plot/vg/vgimg", Auto: true, Without: []string{"UseImageWithContext"}},
+	{Path: "gonum.org/v1/plot/vg/vgpdf"},
+	{Path: "gonum.org/v1/plot/vg/vgsvg"},
 
 	{Path: "bufio", Auto: true},
 	{Path: "bytes", Auto: true},
@@ -52,12 +89,15 @@ var Packages = []Package{
 	{Path: "container/heap", Auto: true},
 	{Path: "container/list"},
 	{Path: "context", Auto: true},
+	{Path: "encoding/binary", Auto: true},
 	{Path: "encoding/csv", Auto: true},
 	{Path: "encoding/json", Auto: true},
 	{Path: "errors", Auto: true},
 	{Path: "flag", Auto: true},
 	{Path: "fmt", Auto: true},
+	{Path: "image"},
 	{Path: "image/color", Auto: true},
+	{Path: "image/png"},
 	{Path: "io", Auto: true},
 	{Path: "io/fs"},
 	{Path: "iter", Auto: true, Generic: true},
@@ -76,7 +116,7 @@ var Packages = []Package{
 	{Path: "reflect", Auto: true, Only: []string{"DeepEqual"}},
 	{Path: "regexp", Auto: true},
 	{Path: "runtime", Auto: true, Host: []string{"GOARCH", "GOOS"},
-		Only: []string{"Error", "GC", "GOARCH", "GOMAXPROCS", "GOOS", "Gosched", "NumCPU", "Version"}},
+		Only: []string{"Compiler", "Error", "GC", "GOARCH", "GOMAXPROCS", "GOOS", "Gosched", "KeepAlive", "NumCPU", "Version"}},
 	{Path: "slices", Auto: true, Generic: true},
 	{Path: "sort", Auto: true},
 	{Path: "strconv", Auto: true, Host: []string{"IntSize"}},
@@ -87,12 +127,6 @@ var Packages = []Package{
 	{Path: "time", Auto: true},
 	{Path: "unicode", Auto: true},
 	{Path: "unicode/utf8", Auto: true},
-}
-
-// Probed lists interfaces that compiled code looks for in a value it was given as another. An
-// interpreted type keeps any combination of a row's interfaces that includes the first.
-var Probed = [][]string{
-	{"gonum.org/v1/plot.Plotter", "gonum.org/v1/plot.DataRanger", "gonum.org/v1/plot.GlyphBoxer"},
 }
 
 // Name is the name that the package declares.

@@ -43,6 +43,9 @@ func generate() (map[string][]byte, error) {
 			return nil, err
 		}
 	}
+	if files["symbols/forwarders.gen.go"], err = api.forwarders(); err != nil {
+		return nil, fmt.Errorf("forwarders: %w", err)
+	}
 	for _, pkg := range api.packages() {
 		files["library/api/"+catalogue.Stem(pkg.Path())+".txt"] = api.declarations(pkg)
 		if !importable(pkg) {
@@ -62,7 +65,7 @@ func load() ([]*packages.Package, error) {
 		paths = append(paths, p.Path)
 	}
 	roots, err := packages.Load(&packages.Config{
-		Mode: packages.NeedName | packages.NeedTypes | packages.NeedSyntax | packages.NeedImports,
+		Mode: packages.NeedName | packages.NeedTypes | packages.NeedSyntax | packages.NeedTypesInfo | packages.NeedImports,
 		Env:  append(os.Environ(), "GOOS=linux", "GOARCH=amd64"),
 	}, paths...)
 	if err != nil {

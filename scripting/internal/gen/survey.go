@@ -18,20 +18,29 @@ type api struct {
 	withheld map[*types.Package][]string
 	// sealing holds the unexported methods of interfaces, which decide what implements them.
 	sealing map[string]bool
+	// asked holds the methods that compiled code may call through an interface, by name and signature.
+	asked  map[string]*types.Func
+	hidden map[string]hiddenMethod
 }
 
 func survey(roots []*packages.Package) *api {
-	a := &api{map[*types.Package]map[string]types.Object{}, map[*types.Package][]string{}, map[string]bool{}}
+	a := &api{
+		kept: map[*types.Package]map[string]types.Object{}, withheld: map[*types.Package][]string{},
+		sealing: map[string]bool{}, asked: map[string]*types.Func{}, hidden: map[string]hiddenMethod{},
+	}
 	for _, root := range roots {
 		entry, _ := catalogue.Find(root.PkgPath)
 		if entry.Generic {
 			continue
 		}
+		if entry.Only == nil {
+			a.findOptional(root)
+		}
 		for _, name := range root.Types.Scope().Names() {
 			obj := root.Types.Scope().Lookup(name)
 			switch {
 			case !obj.Exported():
-			case (entry.Only == nil || slices.Contains(entry.Only, name)) && usable(obj.Type()):
+			case (entry.Only == nil || slices.Contains(entry.Only, name)) && !slices.Contains(entry.Without, name) && usable(obj.Type()):
 				a.keep(obj)
 			default:
 				a.withheld[root.Types] = append(a.withheld[root.Types], name)
@@ -73,6 +82,7 @@ func (a *api) keep(obj types.Object) {
 			a.reach(field.Type())
 		}
 	case *types.Interface:
+		a.ask(u)
 		for method := range u.Methods() {
 			if !method.Exported() {
 				a.sealing[method.Id()] = true
@@ -92,6 +102,8 @@ func (a *api) reach(t types.Type) {
 	walk(t, func(t types.Type) {
 		if name := typeName(t); name != nil {
 			a.keep(name)
+		} else if literal, ok := t.(*types.Interface); ok {
+			a.ask(literal)
 		}
 	})
 }

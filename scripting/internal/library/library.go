@@ -158,3 +158,12 @@ func Doc(path, name string) (string, bool) {
 	}
 	return "", false
 }
+
+// Members returns the names that a package's documentation has entries for, without loading the package.
+func Members(path string) (names []string) {
+	data, _ := files.ReadFile("docs/" + catalogue.Stem(path) + ".txt") // A package without any has no names.
+	for _, member := range txtar.Parse(data).Files {
+		names = append(names, strings.Fields(member.Name)...)
+	}
+	return names
+}

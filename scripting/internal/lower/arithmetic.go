@@ -5,6 +5,7 @@ import (
 	"go/token"
 	"go/types"
 	"reflect"
+	"slices"
 
 	"github.com/rdrls/lab/scripting/internal/rt"
 	"golang.org/x/tools/go/ssa"
@@ -23,6 +24,8 @@ func isNil(v ssa.Value) bool {
 func (f *function) binary(in *ssa.BinOp, block *ssa.BasicBlock) {
 	var expression string
 	switch {
+	case f.update(in):
+		return
 	case isNil(in.Y):
 		expression = fmt.Sprintf("%s %s nil", f.nillable(in.X), in.Op)
 	case isNil(in.X):
@@ -36,11 +39,52 @@ func (f *function) binary(in *ssa.BinOp, block *ssa.BasicBlock) {
 	}
 	if branch, ok := f.following.(*ssa.If); ok && branch.Cond == in && len(*in.Referrers()) == 1 {
 		f.absorbed = branch
-		f.feedPhis(block)
-		f.branch(expression, block)
+		if f.feedPhis(block); !f.enterBody(block) {
+			f.branch(expression, block)
+		}
 		return
 	}
 	f.assign(in, expression)
+}
+
+// update lowers an operation as x += y or its like, if all that follows is to store it in x.
+func (f *function) update(in *ssa.BinOp) bool {
+	load, ok := in.X.(*ssa.UnOp)
+	rep := f.rep(in.Type())
+	if !ok || !f.inPlace[load] || !slices.Contains([]token.Token{token.ADD, token.SUB, token.MUL}, in.Op) ||
+		rep != intRep && rep != basicReps[types.Float64] {
+		return false
+	}
+	// Package ssa works out the address of x again before the store.
+	address, rest := load.X, f.remaining
+	if again, ok := rest[0].(ssa.Value); ok && sameElement(again, address) && len(*again.Referrers()) == 1 {
+		address, rest = again, rest[1:]
+	}
+	store, ok := rest[0].(*ssa.Store)
+	isCounter := f.counters[f.loaded(load)] != nil // The loop's test reads it too.
+	if !ok || store.Val != in || store.Addr != address || len(*in.Referrers()) > 1 && !isCounter {
+		return false
+	}
+	f.operands[in], f.absorbed = f.operand(load), store
+	if isCounter {
+		f.emit("%s++", f.operand(load))
+	} else {
+		f.emit("%s %s= %s", f.operand(load), in.Op, f.operand(in.Y))
+	}
+	return true
+}
+
+// sameElement reports whether two addresses are selected from one value in one way.
+func sameElement(a, b ssa.Value) bool {
+	switch a := a.(type) {
+	case *ssa.IndexAddr:
+		b, ok := b.(*ssa.IndexAddr)
+		return ok && a.X == b.X && a.Index == b.Index
+	case *ssa.FieldAddr:
+		b, ok := b.(*ssa.FieldAddr)
+		return ok && a.X == b.X && a.Field == b.Field
+	}
+	return false
 }
 
 // nillable returns v in a form that Yaegi compares with nil correctly.
@@ -105,8 +149,11 @@ func (f *function) changeType(in *ssa.ChangeType) {
 
 func (f *function) makeInterface(in *ssa.MakeInterface) {
 	t, iface := f.typeOf(in.X.Type()), f.rep(in.Type())
-	if !t.Native && !f.machine.CanImplement(iface) {
+	if !t.Native && !rt.CanImplement(iface) {
 		refuse("the interpreted type %s cannot implement %s", t.Name, iface)
+	}
+	if !t.Native {
+		f.inInterfaces[t] = in.X.Type()
 	}
 	f.needMethods(in.X.Type())
 	f.callFor(in, f.machine.MakeInterface(t, iface), f.args(in.X))

@@ -35,9 +35,18 @@ type function struct {
 	incoming map[*ssa.Phi]string
 	// inPlace holds the loads whose users can read the variable itself, saving a copy.
 	inPlace map[ssa.Value]bool
-	// following is the instruction after the one being lowered, and absorbed is set once it is done too.
+	// following is the first of the remaining instructions of the block, and absorbed is one that is already done.
 	following, absorbed ssa.Instruction
+	remaining           []ssa.Instruction
 	nextBlock           *ssa.BasicBlock
+
+	orders   map[*ssa.BasicBlock][]ssa.Instruction
+	counters map[*ssa.Alloc]*counter
+	// lengths holds the variables that keep the lengths of slices, and turns the one that counts towards a poll.
+	lengths map[*ssa.Alloc]string
+	turns   string
+	// checked holds each container and index that is compared with the length in another place.
+	checked map[[2]ssa.Value]bool
 }
 
 // lower returns a function that has Yaegi compile fn.
@@ -49,13 +58,14 @@ func (u *Unit) lower(fn *ssa.Function) func() rt.Native {
 		Unit: u, source: fn, exports: map[string]reflect.Value{}, typeNames: map[reflect.Type]string{},
 		zeros: map[reflect.Type]string{}, scratches: map[reflect.Type]string{}, operands: map[ssa.Value]string{},
 		places: map[ssa.Value]place{}, tuples: map[ssa.Value][]string{}, incoming: map[*ssa.Phi]string{}, inPlace: map[ssa.Value]bool{},
+		counters: map[*ssa.Alloc]*counter{}, lengths: map[*ssa.Alloc]string{}, checked: map[[2]ssa.Value]bool{},
 	}
 	f.locate(fn.Pos())
 	site, results := u.site, u.repsOf(parts(fn.Signature.Results()))
 	header := f.header(results)
 	f.body()
 	// Yaegi makes each variable on entry, and again if it passes through the declaration.
-	text := fmt.Sprintf("package lowered\nimport \"rt\"\n%s {\ngoto L0\n%s\n%s\n}\n", header, strings.Join(f.variables, "\n"), strings.Join(f.lines, "\n"))
+	text := fmt.Sprintf("package lowered\nimport . \"rt\"\n%s {\ngoto L0\n%s\n%s\n}\n", header, strings.Join(f.variables, "\n"), strings.Join(f.lines, "\n"))
 	exports, machine, defers := f.exports, u.machine, fn.Recover != nil
 	return func() rt.Native {
 		body, err := compile(text, exports)
@@ -85,7 +95,10 @@ func compile(text string, exports map[string]reflect.Value) (body rt.Native, err
 		return nil, err
 	}
 	fn, err := yaegi.Eval("lowered.F")
-	return fn.Call, err
+	if err != nil {
+		return nil, err
+	}
+	return rt.Unwrapped(fn), nil
 }
 
 // header declares the parameters: captured variables, the function's own, and those of rt.WithDefers.
@@ -141,8 +154,8 @@ func layout(fn *ssa.Function) (blocks []*ssa.BasicBlock, loops map[*ssa.BasicBlo
 
 func (f *function) body() {
 	blocks, loops := layout(f.source)
-	orders := schedule(f.source)
-	turns := ""
+	f.orders = schedule(f.source)
+	f.findCounters(blocks, loops)
 	for i, block := range blocks {
 		if f.nextBlock = nil; i+1 < len(blocks) {
 			f.nextBlock = blocks[i+1]
@@ -150,21 +163,20 @@ func (f *function) body() {
 		f.emit("L%d:", block.Index)
 		start := len(f.lines)
 		if loops[block] {
-			if turns == "" {
-				turns = f.variable(intRep)
-			}
-			f.emit("%s++", turns)
-			f.emit("if %s > %s { %[1]s = %[3]s() }", turns, f.integer(rt.PollInterval), f.export(reflect.ValueOf(f.machine.Poll)))
+			f.poll(block)
 		}
-		order := orders[block]
+		order := f.orders[block]
 		f.findInPlace(order)
 		for j, instr := range order {
-			if f.following = nil; j+1 < len(order) {
+			if f.following, f.remaining = nil, order[j+1:]; j+1 < len(order) {
 				f.following = order[j+1]
 			}
 			if instr != f.absorbed {
 				f.locateIn(order[j:])
 				f.instruction(instr, block)
+			}
+			if store, ok := instr.(*ssa.Store); ok {
+				f.measure(store)
 			}
 		}
 		if len(f.lines) == start && f.nextBlock != nil {
@@ -199,7 +211,7 @@ func (f *function) emit(format string, args ...any) {
 func (f *function) export(v reflect.Value) string {
 	name := fmt.Sprintf("X%d", len(f.exports))
 	f.exports[name] = v
-	return "rt." + name
+	return name
 }
 
 func (f *function) typeName(t reflect.Type) string {

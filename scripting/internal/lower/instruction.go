@@ -143,7 +143,12 @@ func (f *function) alloc(in *ssa.Alloc) {
 		f.emit("%s = new(%s)", f.operands[in], f.typeName(rep))
 	case f.spilled(in) != nil:
 		f.places[in] = place{text: f.operands[f.spilled(in)]}
+	case f.copiedCounter(in) != nil:
+		f.places[in] = f.places[f.copiedCounter(in)]
 	default:
+		if c := f.counters[in]; c != nil && c.innermost {
+			f.startLoop(c)
+		}
 		f.places[in] = place{text: f.variable(rep)}
 		if in.Block().Index > 0 && !storedFirst(in) {
 			f.emit("%s = %s", f.places[in].text, f.zero(rep))
@@ -196,7 +201,7 @@ func (f *function) fieldAddr(in *ssa.FieldAddr) {
 func (f *function) indexAddr(in *ssa.IndexAddr) {
 	var container string
 	length, tooLarge := int64(-1), f.isLarge(pointee(in))
-	if _, isSlice := in.X.Type().Underlying().(*types.Slice); isSlice {
+	if isSlice(in.X) {
 		container = f.primary(in.X)
 	} else {
 		base := f.place(in.X)
@@ -205,7 +210,7 @@ func (f *function) indexAddr(in *ssa.IndexAddr) {
 		}
 		length, tooLarge = pointee(in.X).Underlying().(*types.Array).Len(), f.isLarge(pointee(in.X))
 	}
-	index := f.checkedIndex(in.Index, container, length)
+	index := f.checkedIndex(in.Index, in.X, container, length)
 	if tooLarge {
 		f.operands[in] = f.call(rt.IndexAddr, append(f.args(in.X), index), []reflect.Type{f.rep(in.Type())})[0]
 		return
@@ -221,25 +226,30 @@ func (f *function) index(in *ssa.Index) {
 	if array, ok := in.X.Type().Underlying().(*types.Array); ok {
 		length = array.Len()
 	}
-	f.assign(in, container+"["+f.checkedIndex(in.Index, container, length).text+"]")
+	f.assign(in, container+"["+f.checkedIndex(in.Index, in.X, container, length).text+"]")
 }
 
 // checkedIndex returns an index as an int, having compared it with the length, which is negative
 // unless the container is an array.
-func (f *function) checkedIndex(v ssa.Value, container string, length int64) argument {
+func (f *function) checkedIndex(v, container ssa.Value, text string, length int64) argument {
 	index := f.integers(v)[0]
 	constant, isConst := v.(*ssa.Const)
-	if isConst && constant.Int64() >= 0 && constant.Int64() < length {
+	if isConst && constant.Int64() >= 0 && constant.Int64() < length || f.inRange(v, container, length) || f.checked[[2]ssa.Value{container, v}] {
 		return index
 	}
-	limit := f.scratch(intRep)
-	if length < 0 {
-		f.emit("%s = len(%s)", limit, container)
-	} else {
+	limit := f.lengths[f.loaded(container)]
+	switch {
+	case length >= 0 && !isConst:
+		limit = f.integer(int(length))
+	case length >= 0:
+		limit = f.scratch(intRep)
 		f.emit("%s = %s", limit, f.integer(int(length)))
+	case limit == "":
+		limit = f.scratch(intRep)
+		f.emit("%s = len(%s)", limit, text)
 	}
 	condition := fmt.Sprintf("%s >= %s", index.text, limit)
-	if !isConst {
+	if !isConst && !f.neverNegative(v) {
 		condition += fmt.Sprintf(" || %s < %s", index.text, f.integer(0))
 	}
 	f.failIf(condition, rt.FailIndex(bound(v)), index, argument{limit, intRep})

@@ -127,12 +127,18 @@ func (f *function) place(pointer ssa.Value) place {
 	if p, ok := f.places[pointer]; ok {
 		return p
 	}
-	switch pointer.(type) {
-	case *ssa.Alloc, *ssa.Global, *ssa.FreeVar, *ssa.FieldAddr, *ssa.IndexAddr:
-	default:
+	if !neverNil(pointer) {
 		f.failIf(f.operand(pointer)+" == nil", rt.FailNil)
 	}
 	return place{pointer: f.primary(pointer)}
+}
+
+func neverNil(pointer ssa.Value) bool {
+	switch pointer.(type) {
+	case *ssa.Alloc, *ssa.Global, *ssa.FreeVar, *ssa.FieldAddr, *ssa.IndexAddr:
+		return true
+	}
+	return false
 }
 
 func pointee(pointer ssa.Value) types.Type {

@@ -30,4 +30,6 @@ func (u *Unit) noteOrigin(source *ssa.Function, target *rt.Func) {
 
 // Key is the same for two types, from any units, if values of one are values of the other. The
 // types that they lead to must be declared at package level.
-func Key(t types.Type) string { return new(Unit).key(t) }
+func Key(t types.Type) string {
+	return (&Unit{enclosing: map[*types.TypeName][]types.Type{}}).key(t)
+}

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sync/atomic"
 	"unsafe"
+
+	"github.com/rdrls/lab/scripting/internal/rt"
 )
 
 // typeBuilder is the state of making reflect types. Reflect cannot make a recursive struct, so a field
@@ -83,30 +85,16 @@ func uniqueTag(tag reflect.StructTag) reflect.StructTag {
 	return tag + reflect.StructTag(fmt.Sprintf(` recursive:"%d"`, uniqueStructs.Add(1)))
 }
 
-// structLayout mirrors the run-time description of a struct type.
-type structLayout struct {
-	size, pointerBytes uintptr
-	hash               uint32
-	flags              [4]uint8
-	equal, gcData      unsafe.Pointer
-	name, pointerTo    int32
-	pkgPath            unsafe.Pointer
-	fields             []struct {
-		name, typ unsafe.Pointer
-		offset    uintptr
-	}
-}
-
 func (u *Unit) tieKnots() {
 	knots := u.building.knots
 	u.building.knots = nil
 	address := func(t reflect.Type) unsafe.Pointer { return reflect.ValueOf(t).UnsafePointer() }
 	for _, k := range knots {
 		real, standIn := u.rep(k.real), k.in.Field(k.field).Type
-		layout := (*structLayout)(address(k.in))
-		if len(layout.fields) != k.in.NumField() || layout.fields[k.field].typ != address(standIn) || real.Size() != standIn.Size() {
+		layout := (*rt.StructLayout)(address(k.in))
+		if len(layout.Fields) != k.in.NumField() || layout.Fields[k.field].Type != address(standIn) || real.Size() != standIn.Size() {
 			refuse("recursive types are not supported with this release of Go")
 		}
-		layout.fields[k.field].typ = address(real)
+		layout.Fields[k.field].Type = address(real)
 	}
 }

@@ -33,14 +33,19 @@ func (u *Unit) key(t types.Type) string {
 	if key, ok := u.keys.At(t).(string); ok {
 		return key
 	}
-	s := speller{unit: u, exact: true}
+	key := u.exactSpelling(t).String()
+	u.keys.Set(t, key)
+	return key
+}
+
+func (u *Unit) exactSpelling(t types.Type) *speller {
+	s := &speller{unit: u, exact: true}
 	s.spell(t)
 	for i := 0; i < len(s.declared); i++ {
 		s.WriteString("; ")
 		s.spell(s.declared[i].Underlying())
 	}
-	u.keys.Set(t, s.String())
-	return s.String()
+	return s
 }
 
 func (s *speller) spell(t types.Type) {

@@ -30,6 +30,8 @@ type Linker struct {
 	funcs   map[string]*linked
 	// withMethods holds the types whose method sets have been made.
 	withMethods map[*rt.Type]types.Type
+	// inInterfaces holds the interpreted types whose values have been put in interfaces.
+	inInterfaces map[*rt.Type]types.Type
 }
 
 // linked is a declared function, or an instance of one.
@@ -38,13 +40,20 @@ type linked struct {
 	name string
 	// generic is where the function that this is an instance of was declared.
 	generic string
-	current bool
+	// An instance of the user's own has typeArgs, and a receiver and method if it is a method.
+	typeArgs []types.Type
+	receiver types.Type
+	method   string
+	current  bool
 }
 
 // NewLinker returns a linker for code that runs on machine.
 func NewLinker(machine *rt.Machine) *Linker {
-	return &Linker{machine, map[string]*rt.Type{}, map[string]reflect.Type{}, map[string]*linked{}, map[*rt.Type]types.Type{}}
+	return &Linker{machine, map[string]*rt.Type{}, map[string]reflect.Type{}, map[string]*linked{}, map[*rt.Type]types.Type{}, map[*rt.Type]types.Type{}}
 }
+
+// Machine returns the machine that the code runs on.
+func (l *Linker) Machine() *rt.Machine { return l.machine }
 
 // Refusal is a construct that cannot be interpreted faithfully.
 type Refusal struct {
@@ -76,6 +85,7 @@ type Unit struct {
 	building  typeBuilder
 	// redefining is set if functions and method sets from earlier units may be out of date.
 	redefining bool
+	mentions   *ast.FuncLit
 	seen       map[*ssa.Function]*rt.Func
 	defined    map[string]*linked
 	methodSets map[*rt.Type]types.Type
@@ -116,7 +126,7 @@ func (l *Linker) NewUnit(pkg *types.Package, file *ast.File, info *types.Info) *
 		defined: map[string]*linked{}, methodSets: map[*rt.Type]types.Type{}, enclosing: map[*types.TypeName][]types.Type{},
 	}
 	u.site, u.code, u.start = position(file.Package), &rt.Code{}, file.FileStart
-	u.guard(u.main.Build)
+	u.guard(func() { u.mentionInstances(info); u.main.Build() })
 	return u
 }
 
@@ -167,51 +177,6 @@ func (u *Unit) Printable(name string) {
 
 // Entry returns a function that later units do not call, such as "init" or "main".
 func (u *Unit) Entry(name string) *rt.Func { return u.enqueue(u.main.Func(name), u.machine.NewFunc()) }
-
-// Redefine lowers every declared function, and replaces or retires those of earlier units. It must
-// come before Entry and Printable.
-func (u *Unit) Redefine() {
-	u.redefining = true
-	generics := map[string]bool{}
-	visit := func(obj *types.Func) {
-		if sig := obj.Signature(); sig.TypeParams().Len()+sig.RecvTypeParams().Len() > 0 {
-			generics[position(obj.Pos()).String()] = true
-		} else if fn := u.main.Prog.FuncValue(obj); fn != nil {
-			u.site = position(obj.Pos())
-			u.guard(func() { u.function(fn) })
-		}
-	}
-	scope := u.main.Pkg.Scope()
-	for _, name := range scope.Names() {
-		switch obj := scope.Lookup(name).(type) {
-		case *types.Func:
-			visit(obj)
-		case *types.TypeName:
-			if named, ok := obj.Type().(*types.Named); ok && !obj.IsAlias() {
-				for method := range named.Methods() {
-					visit(method)
-				}
-			}
-		}
-	}
-	for t, old := range u.withMethods {
-		if now := u.port(old); now != nil && u.types[u.key(now)] == t {
-			u.guard(func() { u.needMethods(now) })
-		}
-	}
-	u.commits = append(u.commits, func() {
-		for t := range u.withMethods {
-			if u.methodSets[t] == nil {
-				delete(u.withMethods, t)
-			}
-		}
-		for key, old := range u.funcs {
-			if old.current = u.defined[key] != nil; !old.current && !generics[old.generic] && old.generic != "-" {
-				old.fn.Retire(fmt.Sprintf("this value was made before %s was redefined or dropped; make it again", old.name))
-			}
-		}
-	})
-}
 
 // Finish lowers all that has been asked for, and returns the refusals.
 func (u *Unit) Finish() []Refusal {
@@ -265,6 +230,11 @@ func (u *Unit) function(fn *ssa.Function) *rt.Func {
 		key += " with " + u.key(arg)
 		entry.generic = position(fn.Object().Pos()).String()
 	}
+	if len(fn.TypeArgs()) > 0 && fn.Object().Pkg() == u.main.Pkg {
+		if entry.typeArgs = fn.TypeArgs(); fn.Signature.Recv() != nil {
+			entry.receiver, entry.method = fn.Signature.Recv().Type(), fn.Object().Name()
+		}
+	}
 	if twin := u.defined[key]; twin != nil {
 		return twin.fn
 	}
@@ -290,63 +260,25 @@ func (u *Unit) needMethods(t types.Type) {
 		return
 	}
 	u.methodSets[described] = t
-	var methods []rt.Method
+	var methods rt.Methods
 	for selection := range u.main.Prog.MethodSets.MethodSet(t).Methods() {
 		if obj := selection.Obj(); obj.Exported() || interpreted(obj.Pkg()) {
-			methods = append(methods, rt.Method{
+			methods.Callable = append(methods.Callable, rt.Method{
 				Name: obj.Name(), Signature: u.typeOf(selection.Type()), Func: u.function(u.main.Prog.MethodValue(selection)),
 			})
+		} else {
+			methods.Hidden = append(methods.Hidden, obj.Id())
 		}
 	}
-	var ofPointer []string
 	for selection := range u.main.Prog.MethodSets.MethodSet(types.NewPointer(t)).Methods() {
-		ofPointer = append(ofPointer, selection.Obj().Name())
+		methods.OfPointer = append(methods.OfPointer, selection.Obj().Name())
 	}
-	u.commits = append(u.commits, func() { described.SetMethods(methods, ofPointer) })
+	u.commits = append(u.commits, func() { described.SetMethods(methods) })
 	if _, isFunc := t.Underlying().(*types.Signature); !isFunc {
 		for _, part := range parts(t.Underlying()) {
 			u.needMethods(part)
 		}
 	}
-}
-
-// port returns the type of this unit that is written like one of an earlier unit, or nil.
-func (u *Unit) port(t types.Type) types.Type {
-	if native(t) {
-		return t
-	}
-	switch t := types.Unalias(t).(type) {
-	case *types.Pointer:
-		if elem := u.port(t.Elem()); elem != nil {
-			return types.NewPointer(elem)
-		}
-	case *types.Slice:
-		if elem := u.port(t.Elem()); elem != nil {
-			return types.NewSlice(elem)
-		}
-	case *types.Named:
-		obj, ok := u.main.Pkg.Scope().Lookup(t.Obj().Name()).(*types.TypeName)
-		if !ok {
-			return nil
-		}
-		named, ok := obj.Type().(*types.Named)
-		if !ok || named.TypeParams().Len() != t.TypeArgs().Len() {
-			return nil
-		}
-		var args []types.Type
-		for arg := range t.TypeArgs().Types() {
-			if args = append(args, u.port(arg)); args[len(args)-1] == nil {
-				return nil
-			}
-		}
-		if args == nil {
-			return named
-		}
-		if instance, err := types.Instantiate(nil, named, args, true); err == nil {
-			return instance
-		}
-	}
-	return nil
 }
 
 // interpreted reports whether a package's functions and types are interpreted rather than compiled.

@@ -13,43 +13,22 @@ type Box struct {
 	value any
 }
 
-// Proxy makes a Box implement a compiled interface, by embedding it in a compiled type.
-type Proxy struct {
-	Interface reflect.Type
-	Wrap      func(Box) any
-}
-
 // boxed is implemented by Box and every proxy.
-type boxed interface{ unbox() Box }
+type boxed interface{ Unbox() Box }
 
-func (b Box) unbox() Box { return b }
+// Unbox returns b. Every proxy has the methods of Box, which package reflect needs to be exported.
+func (b Box) Unbox() Box { return b }
 
 // EditStored lets the library read and set the parameters of an interpreted algorithm or model, which
 // reflection cannot see through a proxy. Edit gets the type's name and a settable copy of the value,
-// which then takes the value's place.
-func (b *Box) EditStored(edit func(typeName string, v reflect.Value)) {
+// which then takes the value's place in self, the variable that holds the receiver.
+func (b Box) EditStored(self reflect.Value, edit func(typeName string, v reflect.Value)) {
 	v := addressable(reflect.ValueOf(b.value))
 	edit(strings.TrimPrefix(strings.TrimPrefix(b.typ.Name, "*"), "main."), v)
-	b.value = v.Interface()
+	self.Set(reflect.ValueOf(asProxy(Box{b.typ, v.Interface()}, self.Type())))
 }
 
-// Forward calls a method of b for a proxy, given pointers to the arguments and then to the results.
-func Forward(b Box, name string, slots ...any) {
-	if b.typ == nil {
-		return // Package flag makes a zero proxy, to see how a zero value prints.
-	}
-	method := b.method(name)
-	params := method.Signature.Rep.NumIn()
-	args := append(make([]reflect.Value, 0, params+1), reflect.ValueOf(b.value))
-	for _, slot := range slots[:params] {
-		args = append(args, reflect.ValueOf(slot).Elem())
-	}
-	for i, result := range method.Func.Call(args) {
-		reflect.ValueOf(slots[params+i]).Elem().Set(result)
-	}
-}
-
-func (b Box) method(name string) Method {
+func methodOf(b Box, name string) Method {
 	method, ok := b.typ.methodSet().byName[name]
 	if !ok {
 		panic(fault(fmt.Sprintf("this value was made before %s was redefined; make it again", b.typ.Name)))
@@ -57,47 +36,14 @@ func (b Box) method(name string) Method {
 	return method
 }
 
-var (
-	errorType  = reflect.TypeFor[error]()
-	stringFunc = reflect.TypeFor[func() string]()
-)
+var stringFunc = reflect.TypeFor[func() string]()
 
 // pack returns a value of type t as an interface holds it, given the compiled interface to implement.
 func (m *Machine) pack(t *Type, v reflect.Value, iface reflect.Type) any {
 	if t.Native {
 		return m.host.redirect(v.Interface())
 	}
-	b := Box{t, v.Interface()}
-	if iface.NumMethod() == 0 || iface == errorType {
-		return plain(b)
-	}
-	set := t.methodSet()
-	if proxy, ok := set.proxies.Load(iface); ok {
-		return proxy.(Proxy).Wrap(b)
-	}
-	// The widest proxy keeps the methods that compiled code may go on to look for.
-	var widest Proxy
-	for _, p := range m.proxies {
-		if p.Interface.Implements(iface) && t.has(p.Interface) &&
-			(widest.Wrap == nil || p.Interface.NumMethod() > widest.Interface.NumMethod()) {
-			widest = p
-		}
-	}
-	if widest.Wrap == nil {
-		panic(Refusal(fmt.Sprintf("the interpreted type %s cannot implement %s", t.Name, iface)))
-	}
-	set.proxies.Store(iface, widest)
-	return widest.Wrap(b)
-}
-
-// CanImplement reports whether interpreted types can implement a compiled interface.
-func (m *Machine) CanImplement(iface reflect.Type) bool {
-	for _, p := range m.proxies {
-		if p.Interface.Implements(iface) {
-			return true
-		}
-	}
-	return iface.NumMethod() == 0 || iface == errorType
+	return implementing(Box{t, v.Interface()}, iface)
 }
 
 // Export returns a value of type t for use outside interpreted code.
@@ -112,7 +58,7 @@ func Export(t *Type, v reflect.Value) any {
 func unpack(x any) (*Type, any) {
 	switch x := x.(type) {
 	case boxed:
-		return x.unbox().typ, x.unbox().value
+		return x.Unbox().typ, x.Unbox().value
 	case *stream:
 		return nil, x.File
 	}
@@ -222,11 +168,11 @@ func (m *Machine) Invoke(name string, signature *Type) Native {
 			panic(errNilPointer)
 		}
 		if b, ok := x.(boxed); ok {
-			method := b.unbox().method(name)
+			method := methodOf(b.Unbox(), name)
 			if method.Signature != signature {
 				panic(fault(fmt.Sprintf("method %s was redefined with another signature after this value was made; make it again", name)))
 			}
-			return method.Func.Call(append(Values{reflect.ValueOf(b.unbox().value)}, args[1:]...))
+			return method.Func.Call(append(Values{reflect.ValueOf(b.Unbox().value)}, args[1:]...))
 		}
 		call, ok := compiled.Load(reflect.TypeOf(x))
 		if !ok {

@@ -2,51 +2,13 @@ package rt
 
 import (
 	"errors"
-	"fmt"
 	"reflect"
 )
-
-// errorBox and joinedBox are the proxies for errors, with the methods that package errors looks for.
-type (
-	errorBox  struct{ Box }
-	joinedBox struct{ errorBox }
-)
-
-// plain returns b as an empty interface holds it: as an error if it is one, for %w and panic.
-func plain(b Box) any {
-	switch {
-	case b.typ.method("Error", stringFunc) == nil:
-		return b
-	case b.typ.method("Unwrap", reflect.TypeFor[func() []error]()) != nil:
-		return joinedBox{errorBox{b}}
-	}
-	return errorBox{b}
-}
-
-func (e errorBox) Error() (text string) {
-	if method := e.typ.method("Error", stringFunc); method == nil || !method.machine.running.Load() {
-		return fmt.Sprint(e.Box) // A front end is asking, and must not meet a panic or an endless loop.
-	}
-	Forward(e.Box, "Error", &text)
-	return text
-}
-
-func (e errorBox) Unwrap() (inner error) {
-	if e.typ.method("Unwrap", reflect.TypeFor[func() error]()) != nil {
-		Forward(e.Box, "Unwrap", &inner)
-	}
-	return inner
-}
-
-func (e joinedBox) Unwrap() (inner []error) {
-	Forward(e.Box, "Unwrap", &inner)
-	return inner
-}
 
 // anyInChain reports whether match accepts err or an error that it wraps.
 func anyInChain(err error, match func(error) bool) bool {
 	for ; err != nil; err = errors.Unwrap(err) {
-		if match(err) {
+		if err, _ = refreshed(reflect.ValueOf(&err).Elem()).Interface().(error); match(err) {
 			return true
 		}
 		if joined, ok := err.(interface{ Unwrap() []error }); ok {

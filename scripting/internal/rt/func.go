@@ -87,12 +87,14 @@ func IsInterfaceLiteral(t reflect.Type) bool {
 // Defer.
 func (m *Machine) Compiled(path, name string, fn reflect.Value) (call, cleanup Native) {
 	cleanup = m.host.substitute(path, name, fn)
-	var contexts, literals []int
+	var contexts, literals, interfaces []int
 	for i := range fn.Type().NumIn() {
 		if fn.Type().In(i) == contextType && path != "context" {
 			contexts = append(contexts, i)
 		} else if IsInterfaceLiteral(fn.Type().In(i)) {
 			literals = append(literals, i)
+		} else if in := fn.Type().In(i); in.Kind() == reflect.Interface && in.NumMethod() > 0 {
+			interfaces = append(interfaces, i)
 		}
 	}
 	return func(args Values) Values {
@@ -105,6 +107,9 @@ func (m *Machine) Compiled(path, name string, fn reflect.Value) (call, cleanup N
 		}
 		for _, i := range literals {
 			args[i] = m.repack(args[i].Interface(), fn.Type().In(i))
+		}
+		for _, i := range interfaces {
+			args[i] = refreshed(args[i])
 		}
 		e.compiled.Add(1)
 		defer e.compiled.Add(-1)

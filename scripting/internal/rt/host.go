@@ -62,6 +62,8 @@ func newHost(m *Machine, s Surroundings) *host {
 	in := func() io.Reader { return h.redirect(h.osStdin).(io.Reader) }
 	h.functions = map[string]any{
 		"errors.Is": errorsIs, "errors.As": m.errorsAs,
+		"gonum.org/v1/gonum/optimize.Minimize": m.minimize,
+
 		"os.Exit":     h.exit,
 		"fmt.Print":   func(a ...any) (int, error) { return fmt.Fprint(out(), a...) },
 		"fmt.Println": func(a ...any) (int, error) { return fmt.Fprintln(out(), a...) },
@@ -153,17 +155,21 @@ func (h *host) substitute(path, name string, fn reflect.Value) Native {
 			return call(args)
 		}
 	case path == "fmt" && strings.Contains(strings.ToLower(name), "scan") && takesOperands:
-		return unboxing(call, checkScan)
+		return unboxing(call, forScan)
 	case takesOperands && path != "gonum.org/v1/plot/plotutil":
 		return printing(call, strings.HasSuffix(name, "f") && t.NumIn() > 1 && t.In(t.NumIn()-2).Kind() == reflect.String)
 	case takesOperands:
-		return unboxing(call, func(t *Type) {
-			panic(Refusal(fmt.Sprintf("plotutil.%s cannot inspect the interpreted type %s, unlike plotter.XYs or plotter.Values", name, t.Name)))
-		})
+		return unboxing(call, proxy)
 	case path == "encoding/json":
-		return unboxing(call, checkJSON)
+		return unboxing(call, forJSON)
 	case path == "sort" && slices.Contains([]string{"Slice", "SliceStable", "SliceIsSorted"}, name):
-		return unboxing(call, acceptAny)
+		return unboxing(call, asStored)
+	case path == "encoding/binary" && (name == "Read" || name == "Decode"):
+		return decoding(call)
+	case path == "encoding/binary":
+		return unboxing(call, asStored)
+	case !isMethod && (path == "gonum.org/v1/gonum/diff/fd" || path == "gonum.org/v1/gonum/integrate/quad"):
+		return inTurn(name, call)
 	}
 	return call
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"go/token"
 	"math/bits"
+	"reflect"
 	"runtime"
 	"runtime/metrics"
 	"sync"
@@ -41,7 +42,6 @@ func (e Exit) Error() string { return fmt.Sprintf("exit status %d", int(e)) }
 type Machine struct {
 	Record  Record
 	host    *host
-	proxies []Proxy
 	slow    func()
 	current atomic.Pointer[epoch]
 	running atomic.Bool
@@ -70,8 +70,8 @@ type epoch struct {
 }
 
 // NewMachine returns a machine whose code sees the given surroundings.
-func NewMachine(surroundings Surroundings, proxies []Proxy) *Machine {
-	m := &Machine{proxies: proxies, slow: surroundings.Slow}
+func NewMachine(surroundings Surroundings) *Machine {
+	m := &Machine{slow: surroundings.Slow}
 	m.renew()
 	m.host = newHost(m, surroundings)
 	return m
@@ -220,12 +220,7 @@ func (m *Machine) spawn(call Native, args Values, after func()) {
 			defer after()
 		}
 		defer e.live.Add(-1)
-		if _, failure := try(call, args); failure != nil {
-			if p, ok := failure.(*Panic); ok {
-				p.describe()
-				e.stop(p)
-			}
-		}
+		e.contain(func() { call(args) })
 	}()
 }
 
@@ -245,6 +240,22 @@ func (m *Machine) Poll() int {
 	m.polls.Add(1)
 	m.current.Load().check()
 	return 0
+}
+
+// NextStop is Poll for a range loop. It takes the count, the limit, and the lengths of the slices that
+// the count will index at the sites. It returns the count at which the loop must call it again.
+func (m *Machine) NextStop(sites []token.Position) Native {
+	return func(args Values) Values {
+		m.Poll()
+		count := int(args[0].Int())
+		stop := count + min(int(args[1].Int())-count, PollInterval)
+		for i, length := range args[2:] {
+			if stop = min(stop, int(length.Int())); stop <= count {
+				m.At(sites[i], FailIndex(Signed))(Values{args[0], length})
+			}
+		}
+		return Values{reflect.ValueOf(stop)}
+	}
 }
 
 const overflowMessage = "fatal error: stack overflow: calls nest too deeply; " +

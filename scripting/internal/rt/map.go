@@ -26,7 +26,7 @@ func (m *Machine) Lookup(args Values) Values {
 	m.mapAccess.RLock()
 	defer m.mapAccess.RUnlock()
 	checkKey(args[0], args[1], false)
-	if v := args[0].MapIndex(args[1]); v.IsValid() {
+	if v := args[0].MapIndex(storedKey(args[0], args[1])); v.IsValid() {
 		return Values{v, reflect.ValueOf(true)}
 	}
 	return Values{reflect.Zero(args[0].Type().Elem()), reflect.ValueOf(false)}
@@ -37,7 +37,7 @@ func (m *Machine) MapUpdate(args Values) Values {
 	m.mapAccess.Lock()
 	defer m.mapAccess.Unlock()
 	checkKey(args[0], args[1], args[2].IsValid())
-	args[0].SetMapIndex(args[1], args[2])
+	args[0].SetMapIndex(storedKey(args[0], args[1]), args[2])
 	return nil
 }
 

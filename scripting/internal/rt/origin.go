@@ -103,6 +103,15 @@ func Inspect(fn reflect.Value) (*Func, Values) {
 	return method.receiver.fn, method.receiver.bound
 }
 
+// Unwrapped returns what [reflect.MakeFunc] made a function from, which spares each call the passing of
+// its arguments into registers and back. For any other function it returns fn.Call.
+func Unwrapped(fn reflect.Value) Native {
+	if layout := sampleLayout(); layout.slot != 0 && fn.Pointer() == layout.stub {
+		return *(*Native)(unsafe.Add(funcWord(fn.Interface()), layout.slot))
+	}
+	return fn.Call
+}
+
 // methodValue mirrors the value of c.call, for a closure c.
 type methodValue struct {
 	code     uintptr

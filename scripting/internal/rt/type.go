@@ -6,6 +6,7 @@ package rt
 
 import (
 	"reflect"
+	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -46,20 +47,46 @@ type Method struct {
 	Func      *Func
 }
 
-type methodSet struct {
-	byName map[string]Method
-	// ofPointer names the methods of a pointer to the type.
-	ofPointer []string
-	// proxies caches the proxy chosen for each compiled interface: reflect.Type to Proxy.
-	proxies sync.Map
+// Methods describes the method set of a type.
+type Methods struct {
+	Callable []Method
+	// OfPointer names the methods of a pointer to the type.
+	OfPointer []string
+	// Hidden holds the IDs of the unexported methods that the type gets from compiled types in it.
+	Hidden []string
 }
 
-// SetMethods replaces the type's method set, for values already in interfaces too. It also takes the
-// names of the methods that a pointer to the type has.
-func (t *Type) SetMethods(methods []Method, ofPointer []string) {
-	set := &methodSet{byName: map[string]Method{}, ofPointer: ofPointer}
-	for _, m := range methods {
+type methodSet struct {
+	Methods
+	byName map[string]Method
+	// proxy is made on first use. Values made before a method was added keep an earlier one.
+	proxy          atomic.Pointer[reflect.Type]
+	earlierProxies []reflect.Type
+	// implemented holds the compiled interfaces that the proxy has been found to serve for.
+	implemented sync.Map
+}
+
+func (set *methodSet) proxyType() reflect.Type {
+	if set.proxy.Load() == nil {
+		set.proxy.Store(new(set.makeProxyType()))
+	}
+	return *set.proxy.Load()
+}
+
+// SetMethods replaces the type's method set, for values already in interfaces too.
+func (t *Type) SetMethods(methods Methods) {
+	set := &methodSet{Methods: methods, byName: map[string]Method{}}
+	for _, m := range methods.Callable {
 		set.byName[m.Name] = m
+	}
+	if old := t.methods.Load(); old != nil {
+		earlier := reflect.TypeFor[Box]()
+		if made := old.proxy.Load(); made != nil {
+			earlier = *made
+		}
+		if set.earlierProxies = slices.Clip(old.earlierProxies); !slices.Contains(set.earlierProxies, earlier) {
+			set.earlierProxies = append(set.earlierProxies, earlier)
+		}
 	}
 	t.methods.Store(set)
 }

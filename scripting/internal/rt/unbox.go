@@ -8,14 +8,13 @@ import (
 	"strings"
 )
 
-// unboxing adapts a function that reflects on its arguments of type any, so that it gets values as
-// they are stored. It first passes their types to check, which may refuse them.
-func unboxing(call Native, check func(*Type)) Native {
+// unboxing adapts a function that inspects its arguments of type any. It gets what open returns for each box.
+func unboxing(call Native, open func(Box) any) Native {
 	stored := func(x any) any {
-		t, raw := unpack(x)
-		if t != nil {
-			check(t)
+		if b, ok := x.(boxed); ok {
+			return open(b.Unbox())
 		}
+		_, raw := unpack(x)
 		return raw
 	}
 	return func(args Values) Values {
@@ -36,18 +35,70 @@ func unboxing(call Native, check func(*Type)) Native {
 	}
 }
 
-func acceptAny(*Type) {}
+func asStored(b Box) any { return b.value }
 
-func checkScan(t *Type) {
-	if _, ok := t.methodSet().byName["Scan"]; ok {
-		panic(Refusal(fmt.Sprintf("package fmt cannot call the Scan method of the interpreted type %s", t.Name)))
+func forScan(b Box) any {
+	if b.typ.method("Scan", reflect.TypeFor[func(fmt.ScanState, rune) error]()) != nil {
+		return proxy(b)
+	}
+	return b.value
+}
+
+func forJSON(b Box) any {
+	checkJSON(b.typ)
+	return b.value
+}
+
+// decoding adapts binary.Read or binary.Decode, which skip fields named _ and cannot set unexported ones.
+func decoding(call Native) Native {
+	call = unboxing(call, asStored)
+	return func(args Values) Values {
+		t, target := unpack(args[len(args)-1].Interface())
+		eachField(reflect.ValueOf(target), t, func(field Field, _ reflect.Value) {
+			if !field.Exported && field.Name != "_" && (!field.Embedded || field.Type.Rep.Kind() != reflect.Struct) {
+				panic(plainError(fmt.Sprintf("package binary cannot set the unexported field %s; start its name with a capital letter", field.Name)))
+			}
+		})
+		results := call(args)
+		eachField(reflect.ValueOf(target), t, func(field Field, v reflect.Value) {
+			if field.Name == "_" && v.CanSet() {
+				v.SetZero()
+			}
+		})
+		return results
+	}
+}
+
+// eachField visits the fields of the interpreted structs that v, of type t, holds or points to.
+func eachField(v reflect.Value, t *Type, visit func(Field, reflect.Value)) {
+	if t == nil || t.Native {
+		return
+	}
+	if v.Kind() == reflect.Pointer {
+		v, t = v.Elem(), t.Elem
+	}
+	descend := func(part reflect.Value, t *Type) {
+		if part.Kind() == reflect.Struct || part.Kind() == reflect.Array {
+			eachField(part, t, visit)
+		}
+	}
+	switch v.Kind() {
+	case reflect.Array, reflect.Slice:
+		for i := range v.Len() {
+			descend(v.Index(i), t.Elem)
+		}
+	case reflect.Struct:
+		for i, field := range t.Fields {
+			if visit(field, v.Field(i)); field.Name != "_" {
+				descend(v.Field(i), field.Type)
+			}
+		}
 	}
 }
 
 // MarshalJSON encodes a box that is nested in another value.
 func (b Box) MarshalJSON() ([]byte, error) {
-	checkJSON(b.typ)
-	return json.Marshal(b.value)
+	return json.Marshal(forJSON(b))
 }
 
 // checkJSON refuses a type that package json would treat differently from its stored form.
@@ -65,7 +116,7 @@ func jsonObstacle(t *Type, seen map[*Type]bool) string {
 	for _, name := range []string{"MarshalJSON", "UnmarshalJSON", "MarshalText", "UnmarshalText"} {
 		_, declared := t.methodSet().byName[name]
 		_, inherited := reflect.PointerTo(t.Rep).MethodByName(name)
-		if declared || inherited || slices.Contains(t.methodSet().ofPointer, name) {
+		if declared || inherited || slices.Contains(t.methodSet().OfPointer, name) {
 			return fmt.Sprintf("cannot tell whether to call %s on the interpreted type %s", name, t.Name)
 		}
 	}

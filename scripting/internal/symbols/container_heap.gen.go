@@ -4,7 +4,6 @@ package symbols
 
 import (
 	container_heap_ "container/heap"
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	reflect_ "reflect"
 )
 
@@ -23,32 +22,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[container_heap_.Interface](), Wrap: func(b rt.Box) any { return container_heap_Interface{b} }})
-}
-
-type container_heap_Interface struct{ box }
-
-func (p container_heap_Interface) Len() (r0 int) {
-	rt.Forward(p.box, "Len", &r0)
-	return
-}
-
-func (p container_heap_Interface) Less(a0 int, a1 int) (r0 bool) {
-	rt.Forward(p.box, "Less", &a0, &a1, &r0)
-	return
-}
-
-func (p container_heap_Interface) Pop() (r0 any) {
-	rt.Forward(p.box, "Pop", &r0)
-	return
-}
-
-func (p container_heap_Interface) Push(a0 any) {
-	rt.Forward(p.box, "Push", &a0)
-	return
-}
-
-func (p container_heap_Interface) Swap(a0 int, a1 int) {
-	rt.Forward(p.box, "Swap", &a0, &a1)
-	return
 }

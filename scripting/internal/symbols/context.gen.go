@@ -4,9 +4,7 @@ package symbols
 
 import (
 	context_ "context"
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	reflect_ "reflect"
-	time_ "time"
 )
 
 func init() {
@@ -35,27 +33,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[context_.Context](), Wrap: func(b rt.Box) any { return context_Context{b} }})
-}
-
-type context_Context struct{ box }
-
-func (p context_Context) Deadline() (r0 time_.Time, r1 bool) {
-	rt.Forward(p.box, "Deadline", &r0, &r1)
-	return
-}
-
-func (p context_Context) Done() (r0 <-chan struct{}) {
-	rt.Forward(p.box, "Done", &r0)
-	return
-}
-
-func (p context_Context) Err() (r0 error) {
-	rt.Forward(p.box, "Err", &r0)
-	return
-}
-
-func (p context_Context) Value(a0 any) (r0 any) {
-	rt.Forward(p.box, "Value", &a0, &r0)
-	return
 }

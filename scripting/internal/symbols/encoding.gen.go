@@ -4,7 +4,6 @@ package symbols
 
 import (
 	encoding_ "encoding"
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	reflect_ "reflect"
 )
 
@@ -18,20 +17,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[encoding_.TextMarshaler](), Wrap: func(b rt.Box) any { return encoding_TextMarshaler{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[encoding_.TextUnmarshaler](), Wrap: func(b rt.Box) any { return encoding_TextUnmarshaler{b} }})
-}
-
-type encoding_TextMarshaler struct{ box }
-
-func (p encoding_TextMarshaler) MarshalText() (r0 []byte, r1 error) {
-	rt.Forward(p.box, "MarshalText", &r0, &r1)
-	return
-}
-
-type encoding_TextUnmarshaler struct{ box }
-
-func (p encoding_TextUnmarshaler) UnmarshalText(a0 []byte) (r0 error) {
-	rt.Forward(p.box, "UnmarshalText", &a0, &r0)
-	return
 }

@@ -4,7 +4,6 @@ package symbols
 
 import (
 	encoding_json_ "encoding/json"
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	reflect_ "reflect"
 )
 
@@ -42,20 +41,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[encoding_json_.Marshaler](), Wrap: func(b rt.Box) any { return encoding_json_Marshaler{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[encoding_json_.Unmarshaler](), Wrap: func(b rt.Box) any { return encoding_json_Unmarshaler{b} }})
-}
-
-type encoding_json_Marshaler struct{ box }
-
-func (p encoding_json_Marshaler) MarshalJSON() (r0 []byte, r1 error) {
-	rt.Forward(p.box, "MarshalJSON", &r0, &r1)
-	return
-}
-
-type encoding_json_Unmarshaler struct{ box }
-
-func (p encoding_json_Unmarshaler) UnmarshalJSON(a0 []byte) (r0 error) {
-	rt.Forward(p.box, "UnmarshalJSON", &a0, &r0)
-	return
 }

@@ -4,7 +4,6 @@ package symbols
 
 import (
 	flag_ "flag"
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	reflect_ "reflect"
 )
 
@@ -58,35 +57,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[flag_.Getter](), Wrap: func(b rt.Box) any { return flag_Getter{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[flag_.Value](), Wrap: func(b rt.Box) any { return flag_Value{b} }})
-}
-
-type flag_Getter struct{ box }
-
-func (p flag_Getter) Get() (r0 any) {
-	rt.Forward(p.box, "Get", &r0)
-	return
-}
-
-func (p flag_Getter) Set(a0 string) (r0 error) {
-	rt.Forward(p.box, "Set", &a0, &r0)
-	return
-}
-
-func (p flag_Getter) String() (r0 string) {
-	rt.Forward(p.box, "String", &r0)
-	return
-}
-
-type flag_Value struct{ box }
-
-func (p flag_Value) Set(a0 string) (r0 error) {
-	rt.Forward(p.box, "Set", &a0, &r0)
-	return
-}
-
-func (p flag_Value) String() (r0 string) {
-	rt.Forward(p.box, "String", &r0)
-	return
 }

@@ -4,7 +4,6 @@ package symbols
 
 import (
 	fmt_ "fmt"
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	reflect_ "reflect"
 )
 
@@ -46,92 +45,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[fmt_.Formatter](), Wrap: func(b rt.Box) any { return fmt_Formatter{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[fmt_.GoStringer](), Wrap: func(b rt.Box) any { return fmt_GoStringer{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[fmt_.ScanState](), Wrap: func(b rt.Box) any { return fmt_ScanState{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[fmt_.Scanner](), Wrap: func(b rt.Box) any { return fmt_Scanner{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[fmt_.State](), Wrap: func(b rt.Box) any { return fmt_State{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[fmt_.Stringer](), Wrap: func(b rt.Box) any { return fmt_Stringer{b} }})
-}
-
-type fmt_Formatter struct{ box }
-
-func (p fmt_Formatter) Format(a0 fmt_.State, a1 rune) {
-	rt.Forward(p.box, "Format", &a0, &a1)
-	return
-}
-
-type fmt_GoStringer struct{ box }
-
-func (p fmt_GoStringer) GoString() (r0 string) {
-	rt.Forward(p.box, "GoString", &r0)
-	return
-}
-
-type fmt_ScanState struct{ box }
-
-func (p fmt_ScanState) Read(a0 []byte) (r0 int, r1 error) {
-	rt.Forward(p.box, "Read", &a0, &r0, &r1)
-	return
-}
-
-func (p fmt_ScanState) ReadRune() (r0 rune, r1 int, r2 error) {
-	rt.Forward(p.box, "ReadRune", &r0, &r1, &r2)
-	return
-}
-
-func (p fmt_ScanState) SkipSpace() {
-	rt.Forward(p.box, "SkipSpace")
-	return
-}
-
-func (p fmt_ScanState) Token(a0 bool, a1 func(rune) bool) (r0 []byte, r1 error) {
-	rt.Forward(p.box, "Token", &a0, &a1, &r0, &r1)
-	return
-}
-
-func (p fmt_ScanState) UnreadRune() (r0 error) {
-	rt.Forward(p.box, "UnreadRune", &r0)
-	return
-}
-
-func (p fmt_ScanState) Width() (r0 int, r1 bool) {
-	rt.Forward(p.box, "Width", &r0, &r1)
-	return
-}
-
-type fmt_Scanner struct{ box }
-
-func (p fmt_Scanner) Scan(a0 fmt_.ScanState, a1 rune) (r0 error) {
-	rt.Forward(p.box, "Scan", &a0, &a1, &r0)
-	return
-}
-
-type fmt_State struct{ box }
-
-func (p fmt_State) Flag(a0 int) (r0 bool) {
-	rt.Forward(p.box, "Flag", &a0, &r0)
-	return
-}
-
-func (p fmt_State) Precision() (r0 int, r1 bool) {
-	rt.Forward(p.box, "Precision", &r0, &r1)
-	return
-}
-
-func (p fmt_State) Width() (r0 int, r1 bool) {
-	rt.Forward(p.box, "Width", &r0, &r1)
-	return
-}
-
-func (p fmt_State) Write(a0 []byte) (r0 int, r1 error) {
-	rt.Forward(p.box, "Write", &a0, &r0, &r1)
-	return
-}
-
-type fmt_Stringer struct{ box }
-
-func (p fmt_Stringer) String() (r0 string) {
-	rt.Forward(p.box, "String", &r0)
-	return
 }

@@ -3,10 +3,7 @@
 package symbols
 
 import (
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	golang_org_x_image_font_ "golang.org/x/image/font"
-	golang_org_x_image_math_fixed_ "golang.org/x/image/math/fixed"
-	image_ "image"
 	reflect_ "reflect"
 )
 
@@ -23,37 +20,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[golang_org_x_image_font_.Face](), Wrap: func(b rt.Box) any { return golang_org_x_image_font_Face{b} }})
-}
-
-type golang_org_x_image_font_Face struct{ box }
-
-func (p golang_org_x_image_font_Face) Close() (r0 error) {
-	rt.Forward(p.box, "Close", &r0)
-	return
-}
-
-func (p golang_org_x_image_font_Face) Glyph(a0 golang_org_x_image_math_fixed_.Point26_6, a1 rune) (r0 image_.Rectangle, r1 image_.Image, r2 image_.Point, r3 golang_org_x_image_math_fixed_.Int26_6, r4 bool) {
-	rt.Forward(p.box, "Glyph", &a0, &a1, &r0, &r1, &r2, &r3, &r4)
-	return
-}
-
-func (p golang_org_x_image_font_Face) GlyphAdvance(a0 rune) (r0 golang_org_x_image_math_fixed_.Int26_6, r1 bool) {
-	rt.Forward(p.box, "GlyphAdvance", &a0, &r0, &r1)
-	return
-}
-
-func (p golang_org_x_image_font_Face) GlyphBounds(a0 rune) (r0 golang_org_x_image_math_fixed_.Rectangle26_6, r1 golang_org_x_image_math_fixed_.Int26_6, r2 bool) {
-	rt.Forward(p.box, "GlyphBounds", &a0, &r0, &r1, &r2)
-	return
-}
-
-func (p golang_org_x_image_font_Face) Kern(a0 rune, a1 rune) (r0 golang_org_x_image_math_fixed_.Int26_6) {
-	rt.Forward(p.box, "Kern", &a0, &a1, &r0)
-	return
-}
-
-func (p golang_org_x_image_font_Face) Metrics() (r0 golang_org_x_image_font_.Metrics) {
-	rt.Forward(p.box, "Metrics", &r0)
-	return
 }

@@ -3,7 +3,6 @@
 package symbols
 
 import (
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	gonum_stat_distuv_ "gonum.org/v1/gonum/stat/distuv"
 	reflect_ "reflect"
 )
@@ -52,41 +51,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[gonum_stat_distuv_.LogProber](), Wrap: func(b rt.Box) any { return gonum_stat_distuv_LogProber{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[gonum_stat_distuv_.Quantiler](), Wrap: func(b rt.Box) any { return gonum_stat_distuv_Quantiler{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[gonum_stat_distuv_.RandLogProber](), Wrap: func(b rt.Box) any { return gonum_stat_distuv_RandLogProber{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[gonum_stat_distuv_.Rander](), Wrap: func(b rt.Box) any { return gonum_stat_distuv_Rander{b} }})
-}
-
-type gonum_stat_distuv_LogProber struct{ box }
-
-func (p gonum_stat_distuv_LogProber) LogProb(a0 float64) (r0 float64) {
-	rt.Forward(p.box, "LogProb", &a0, &r0)
-	return
-}
-
-type gonum_stat_distuv_Quantiler struct{ box }
-
-func (p gonum_stat_distuv_Quantiler) Quantile(a0 float64) (r0 float64) {
-	rt.Forward(p.box, "Quantile", &a0, &r0)
-	return
-}
-
-type gonum_stat_distuv_RandLogProber struct{ box }
-
-func (p gonum_stat_distuv_RandLogProber) LogProb(a0 float64) (r0 float64) {
-	rt.Forward(p.box, "LogProb", &a0, &r0)
-	return
-}
-
-func (p gonum_stat_distuv_RandLogProber) Rand() (r0 float64) {
-	rt.Forward(p.box, "Rand", &r0)
-	return
-}
-
-type gonum_stat_distuv_Rander struct{ box }
-
-func (p gonum_stat_distuv_Rander) Rand() (r0 float64) {
-	rt.Forward(p.box, "Rand", &r0)
-	return
 }

@@ -3,39 +3,62 @@
 package symbols
 
 import (
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	image_ "image"
-	image_color_ "image/color"
 	reflect_ "reflect"
 )
 
 func init() {
 	tables["image"] = func() Table {
 		return Table{
-			Values: map[string]reflect_.Value{},
+			Values: map[string]reflect_.Value{
+				"Black":          reflect_.ValueOf(&image_.Black),
+				"Decode":         reflect_.ValueOf(image_.Decode),
+				"DecodeConfig":   reflect_.ValueOf(image_.DecodeConfig),
+				"ErrFormat":      reflect_.ValueOf(&image_.ErrFormat),
+				"NewAlpha":       reflect_.ValueOf(image_.NewAlpha),
+				"NewAlpha16":     reflect_.ValueOf(image_.NewAlpha16),
+				"NewCMYK":        reflect_.ValueOf(image_.NewCMYK),
+				"NewGray":        reflect_.ValueOf(image_.NewGray),
+				"NewGray16":      reflect_.ValueOf(image_.NewGray16),
+				"NewNRGBA":       reflect_.ValueOf(image_.NewNRGBA),
+				"NewNRGBA64":     reflect_.ValueOf(image_.NewNRGBA64),
+				"NewNYCbCrA":     reflect_.ValueOf(image_.NewNYCbCrA),
+				"NewPaletted":    reflect_.ValueOf(image_.NewPaletted),
+				"NewRGBA":        reflect_.ValueOf(image_.NewRGBA),
+				"NewRGBA64":      reflect_.ValueOf(image_.NewRGBA64),
+				"NewUniform":     reflect_.ValueOf(image_.NewUniform),
+				"NewYCbCr":       reflect_.ValueOf(image_.NewYCbCr),
+				"Opaque":         reflect_.ValueOf(&image_.Opaque),
+				"Pt":             reflect_.ValueOf(image_.Pt),
+				"Rect":           reflect_.ValueOf(image_.Rect),
+				"RegisterFormat": reflect_.ValueOf(image_.RegisterFormat),
+				"Transparent":    reflect_.ValueOf(&image_.Transparent),
+				"White":          reflect_.ValueOf(&image_.White),
+				"ZP":             reflect_.ValueOf(&image_.ZP),
+				"ZR":             reflect_.ValueOf(&image_.ZR),
+			},
 			Types: map[string]reflect_.Type{
-				"Image":     reflect_.TypeFor[image_.Image](),
-				"Point":     reflect_.TypeFor[image_.Point](),
-				"Rectangle": reflect_.TypeFor[image_.Rectangle](),
+				"Alpha":               reflect_.TypeFor[image_.Alpha](),
+				"Alpha16":             reflect_.TypeFor[image_.Alpha16](),
+				"CMYK":                reflect_.TypeFor[image_.CMYK](),
+				"Config":              reflect_.TypeFor[image_.Config](),
+				"Gray":                reflect_.TypeFor[image_.Gray](),
+				"Gray16":              reflect_.TypeFor[image_.Gray16](),
+				"Image":               reflect_.TypeFor[image_.Image](),
+				"NRGBA":               reflect_.TypeFor[image_.NRGBA](),
+				"NRGBA64":             reflect_.TypeFor[image_.NRGBA64](),
+				"NYCbCrA":             reflect_.TypeFor[image_.NYCbCrA](),
+				"Paletted":            reflect_.TypeFor[image_.Paletted](),
+				"PalettedImage":       reflect_.TypeFor[image_.PalettedImage](),
+				"Point":               reflect_.TypeFor[image_.Point](),
+				"RGBA":                reflect_.TypeFor[image_.RGBA](),
+				"RGBA64":              reflect_.TypeFor[image_.RGBA64](),
+				"RGBA64Image":         reflect_.TypeFor[image_.RGBA64Image](),
+				"Rectangle":           reflect_.TypeFor[image_.Rectangle](),
+				"Uniform":             reflect_.TypeFor[image_.Uniform](),
+				"YCbCr":               reflect_.TypeFor[image_.YCbCr](),
+				"YCbCrSubsampleRatio": reflect_.TypeFor[image_.YCbCrSubsampleRatio](),
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[image_.Image](), Wrap: func(b rt.Box) any { return image_Image{b} }})
-}
-
-type image_Image struct{ box }
-
-func (p image_Image) At(a0 int, a1 int) (r0 image_color_.Color) {
-	rt.Forward(p.box, "At", &a0, &a1, &r0)
-	return
-}
-
-func (p image_Image) Bounds() (r0 image_.Rectangle) {
-	rt.Forward(p.box, "Bounds", &r0)
-	return
-}
-
-func (p image_Image) ColorModel() (r0 image_color_.Model) {
-	rt.Forward(p.box, "ColorModel", &r0)
-	return
 }

@@ -3,7 +3,6 @@
 package symbols
 
 import (
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	image_color_ "image/color"
 	reflect_ "reflect"
 )
@@ -51,20 +50,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[image_color_.Color](), Wrap: func(b rt.Box) any { return image_color_Color{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[image_color_.Model](), Wrap: func(b rt.Box) any { return image_color_Model{b} }})
-}
-
-type image_color_Color struct{ box }
-
-func (p image_color_Color) RGBA() (r0 uint32, r1 uint32, r2 uint32, r3 uint32) {
-	rt.Forward(p.box, "RGBA", &r0, &r1, &r2, &r3)
-	return
-}
-
-type image_color_Model struct{ box }
-
-func (p image_color_Model) Convert(a0 image_color_.Color) (r0 image_color_.Color) {
-	rt.Forward(p.box, "Convert", &a0, &r0)
-	return
 }

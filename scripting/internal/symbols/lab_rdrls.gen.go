@@ -4,8 +4,6 @@ package symbols
 
 import (
 	lab_rdrls_ "github.com/rdrls/lab/rdrls"
-	rt "github.com/rdrls/lab/scripting/internal/rt"
-	math_rand_v2_ "math/rand/v2"
 	reflect_ "reflect"
 )
 
@@ -101,49 +99,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[lab_rdrls_.Algorithm](), Wrap: func(b rt.Box) any { return lab_rdrls_Algorithm{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[lab_rdrls_.Change](), Wrap: func(b rt.Box) any { return lab_rdrls_Change{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[lab_rdrls_.Input](), Wrap: func(b rt.Box) any { return lab_rdrls_Input{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[lab_rdrls_.Noise](), Wrap: func(b rt.Box) any { return lab_rdrls_Noise{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[lab_rdrls_.Rule](), Wrap: func(b rt.Box) any { return lab_rdrls_Rule{b} }})
-}
-
-type lab_rdrls_Algorithm struct{ box }
-
-func (p lab_rdrls_Algorithm) Name() (r0 string) {
-	rt.Forward(p.box, "Name", &r0)
-	return
-}
-
-func (p lab_rdrls_Algorithm) Start(a0 lab_rdrls_.Setup) (r0 lab_rdrls_.Update, r1 error) {
-	rt.Forward(p.box, "Start", &a0, &r0, &r1)
-	return
-}
-
-type lab_rdrls_Change struct{ box }
-
-func (p lab_rdrls_Change) Apply(a0 int, a1 []float64, a2 *math_rand_v2_.Rand) {
-	rt.Forward(p.box, "Apply", &a0, &a1, &a2)
-	return
-}
-
-type lab_rdrls_Input struct{ box }
-
-func (p lab_rdrls_Input) Start(a0 lab_rdrls_.Node) (r0 lab_rdrls_.InputStream, r1 error) {
-	rt.Forward(p.box, "Start", &a0, &r0, &r1)
-	return
-}
-
-type lab_rdrls_Noise struct{ box }
-
-func (p lab_rdrls_Noise) Start(a0 lab_rdrls_.Node) (r0 lab_rdrls_.NoiseStream, r1 error) {
-	rt.Forward(p.box, "Start", &a0, &r0, &r1)
-	return
-}
-
-type lab_rdrls_Rule struct{ box }
-
-func (p lab_rdrls_Rule) Weights(a0 *lab_rdrls_.Network) (r0 [][]float64) {
-	rt.Forward(p.box, "Weights", &a0, &r0)
-	return
 }

@@ -3,7 +3,6 @@
 package symbols
 
 import (
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	math_rand_ "math/rand"
 	reflect_ "reflect"
 )
@@ -40,35 +39,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[math_rand_.Source](), Wrap: func(b rt.Box) any { return math_rand_Source{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[math_rand_.Source64](), Wrap: func(b rt.Box) any { return math_rand_Source64{b} }})
-}
-
-type math_rand_Source struct{ box }
-
-func (p math_rand_Source) Int63() (r0 int64) {
-	rt.Forward(p.box, "Int63", &r0)
-	return
-}
-
-func (p math_rand_Source) Seed(a0 int64) {
-	rt.Forward(p.box, "Seed", &a0)
-	return
-}
-
-type math_rand_Source64 struct{ box }
-
-func (p math_rand_Source64) Int63() (r0 int64) {
-	rt.Forward(p.box, "Int63", &r0)
-	return
-}
-
-func (p math_rand_Source64) Seed(a0 int64) {
-	rt.Forward(p.box, "Seed", &a0)
-	return
-}
-
-func (p math_rand_Source64) Uint64() (r0 uint64) {
-	rt.Forward(p.box, "Uint64", &r0)
-	return
 }

@@ -3,7 +3,6 @@
 package symbols
 
 import (
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	math_rand_v2_ "math/rand/v2"
 	reflect_ "reflect"
 )
@@ -44,12 +43,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[math_rand_v2_.Source](), Wrap: func(b rt.Box) any { return math_rand_v2_Source{b} }})
-}
-
-type math_rand_v2_Source struct{ box }
-
-func (p math_rand_v2_Source) Uint64() (r0 uint64) {
-	rt.Forward(p.box, "Uint64", &r0)
-	return
 }

@@ -3,7 +3,6 @@
 package symbols
 
 import (
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	os_ "os"
 	reflect_ "reflect"
 )
@@ -118,17 +117,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[os_.Signal](), Wrap: func(b rt.Box) any { return os_Signal{b} }})
-}
-
-type os_Signal struct{ box }
-
-func (p os_Signal) Signal() {
-	rt.Forward(p.box, "Signal")
-	return
-}
-
-func (p os_Signal) String() (r0 string) {
-	rt.Forward(p.box, "String", &r0)
-	return
 }

@@ -3,9 +3,7 @@
 package symbols
 
 import (
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	plot_ "gonum.org/v1/plot"
-	plot_vg_draw_ "gonum.org/v1/plot/vg/draw"
 	reflect_ "reflect"
 )
 
@@ -45,106 +43,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[plot_.DataRanger](), Wrap: func(b rt.Box) any { return plot_DataRanger{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[plot_.GlyphBoxer](), Wrap: func(b rt.Box) any { return plot_GlyphBoxer{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[plot_.Normalizer](), Wrap: func(b rt.Box) any { return plot_Normalizer{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[plot_.Plotter](), Wrap: func(b rt.Box) any { return plot_Plotter{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[interface {
-		plot_.Plotter
-		plot_.DataRanger
-	}](), Wrap: func(b rt.Box) any { return plot_Plotter_DataRanger{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[interface {
-		plot_.Plotter
-		plot_.GlyphBoxer
-	}](), Wrap: func(b rt.Box) any { return plot_Plotter_GlyphBoxer{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[interface {
-		plot_.Plotter
-		plot_.DataRanger
-		plot_.GlyphBoxer
-	}](), Wrap: func(b rt.Box) any { return plot_Plotter_DataRanger_GlyphBoxer{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[plot_.Thumbnailer](), Wrap: func(b rt.Box) any { return plot_Thumbnailer{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[plot_.Ticker](), Wrap: func(b rt.Box) any { return plot_Ticker{b} }})
-}
-
-type plot_DataRanger struct{ box }
-
-func (p plot_DataRanger) DataRange() (r0 float64, r1 float64, r2 float64, r3 float64) {
-	rt.Forward(p.box, "DataRange", &r0, &r1, &r2, &r3)
-	return
-}
-
-type plot_GlyphBoxer struct{ box }
-
-func (p plot_GlyphBoxer) GlyphBoxes(a0 *plot_.Plot) (r0 []plot_.GlyphBox) {
-	rt.Forward(p.box, "GlyphBoxes", &a0, &r0)
-	return
-}
-
-type plot_Normalizer struct{ box }
-
-func (p plot_Normalizer) Normalize(a0 float64, a1 float64, a2 float64) (r0 float64) {
-	rt.Forward(p.box, "Normalize", &a0, &a1, &a2, &r0)
-	return
-}
-
-type plot_Plotter struct{ box }
-
-func (p plot_Plotter) Plot(a0 plot_vg_draw_.Canvas, a1 *plot_.Plot) {
-	rt.Forward(p.box, "Plot", &a0, &a1)
-	return
-}
-
-type plot_Plotter_DataRanger struct{ box }
-
-func (p plot_Plotter_DataRanger) DataRange() (r0 float64, r1 float64, r2 float64, r3 float64) {
-	rt.Forward(p.box, "DataRange", &r0, &r1, &r2, &r3)
-	return
-}
-
-func (p plot_Plotter_DataRanger) Plot(a0 plot_vg_draw_.Canvas, a1 *plot_.Plot) {
-	rt.Forward(p.box, "Plot", &a0, &a1)
-	return
-}
-
-type plot_Plotter_GlyphBoxer struct{ box }
-
-func (p plot_Plotter_GlyphBoxer) GlyphBoxes(a0 *plot_.Plot) (r0 []plot_.GlyphBox) {
-	rt.Forward(p.box, "GlyphBoxes", &a0, &r0)
-	return
-}
-
-func (p plot_Plotter_GlyphBoxer) Plot(a0 plot_vg_draw_.Canvas, a1 *plot_.Plot) {
-	rt.Forward(p.box, "Plot", &a0, &a1)
-	return
-}
-
-type plot_Plotter_DataRanger_GlyphBoxer struct{ box }
-
-func (p plot_Plotter_DataRanger_GlyphBoxer) DataRange() (r0 float64, r1 float64, r2 float64, r3 float64) {
-	rt.Forward(p.box, "DataRange", &r0, &r1, &r2, &r3)
-	return
-}
-
-func (p plot_Plotter_DataRanger_GlyphBoxer) GlyphBoxes(a0 *plot_.Plot) (r0 []plot_.GlyphBox) {
-	rt.Forward(p.box, "GlyphBoxes", &a0, &r0)
-	return
-}
-
-func (p plot_Plotter_DataRanger_GlyphBoxer) Plot(a0 plot_vg_draw_.Canvas, a1 *plot_.Plot) {
-	rt.Forward(p.box, "Plot", &a0, &a1)
-	return
-}
-
-type plot_Thumbnailer struct{ box }
-
-func (p plot_Thumbnailer) Thumbnail(a0 *plot_vg_draw_.Canvas) {
-	rt.Forward(p.box, "Thumbnail", &a0)
-	return
-}
-
-type plot_Ticker struct{ box }
-
-func (p plot_Ticker) Ticks(a0 float64, a1 float64) (r0 []plot_.Tick) {
-	rt.Forward(p.box, "Ticks", &a0, &a1, &r0)
-	return
 }

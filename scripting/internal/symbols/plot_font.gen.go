@@ -10,7 +10,13 @@ import (
 func init() {
 	tables["gonum.org/v1/plot/font"] = func() Table {
 		return Table{
-			Values: map[string]reflect_.Value{},
+			Values: map[string]reflect_.Value{
+				"DefaultCache": reflect_.ValueOf(&plot_font_.DefaultCache),
+				"From":         reflect_.ValueOf(plot_font_.From),
+				"NewCache":     reflect_.ValueOf(plot_font_.NewCache),
+				"ParseLength":  reflect_.ValueOf(plot_font_.ParseLength),
+				"Points":       reflect_.ValueOf(plot_font_.Points),
+			},
 			Types: map[string]reflect_.Type{
 				"Cache":      reflect_.TypeFor[plot_font_.Cache](),
 				"Collection": reflect_.TypeFor[plot_font_.Collection](),

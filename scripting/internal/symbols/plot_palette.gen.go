@@ -3,71 +3,31 @@
 package symbols
 
 import (
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	plot_palette_ "gonum.org/v1/plot/palette"
-	image_color_ "image/color"
 	reflect_ "reflect"
 )
 
 func init() {
 	tables["gonum.org/v1/plot/palette"] = func() Table {
 		return Table{
-			Values: map[string]reflect_.Value{},
+			Values: map[string]reflect_.Value{
+				"ErrNaN":       reflect_.ValueOf(&plot_palette_.ErrNaN),
+				"ErrOverflow":  reflect_.ValueOf(&plot_palette_.ErrOverflow),
+				"ErrUnderflow": reflect_.ValueOf(&plot_palette_.ErrUnderflow),
+				"HSVAModel":    reflect_.ValueOf(&plot_palette_.HSVAModel),
+				"Heat":         reflect_.ValueOf(plot_palette_.Heat),
+				"Radial":       reflect_.ValueOf(plot_palette_.Radial),
+				"Rainbow":      reflect_.ValueOf(plot_palette_.Rainbow),
+				"Reverse":      reflect_.ValueOf(plot_palette_.Reverse),
+			},
 			Types: map[string]reflect_.Type{
-				"ColorMap": reflect_.TypeFor[plot_palette_.ColorMap](),
-				"Palette":  reflect_.TypeFor[plot_palette_.Palette](),
+				"ColorMap":          reflect_.TypeFor[plot_palette_.ColorMap](),
+				"DivergingColorMap": reflect_.TypeFor[plot_palette_.DivergingColorMap](),
+				"DivergingPalette":  reflect_.TypeFor[plot_palette_.DivergingPalette](),
+				"HSVA":              reflect_.TypeFor[plot_palette_.HSVA](),
+				"Hue":               reflect_.TypeFor[plot_palette_.Hue](),
+				"Palette":           reflect_.TypeFor[plot_palette_.Palette](),
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[plot_palette_.ColorMap](), Wrap: func(b rt.Box) any { return plot_palette_ColorMap{b} }})
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[plot_palette_.Palette](), Wrap: func(b rt.Box) any { return plot_palette_Palette{b} }})
-}
-
-type plot_palette_ColorMap struct{ box }
-
-func (p plot_palette_ColorMap) Alpha() (r0 float64) {
-	rt.Forward(p.box, "Alpha", &r0)
-	return
-}
-
-func (p plot_palette_ColorMap) At(a0 float64) (r0 image_color_.Color, r1 error) {
-	rt.Forward(p.box, "At", &a0, &r0, &r1)
-	return
-}
-
-func (p plot_palette_ColorMap) Max() (r0 float64) {
-	rt.Forward(p.box, "Max", &r0)
-	return
-}
-
-func (p plot_palette_ColorMap) Min() (r0 float64) {
-	rt.Forward(p.box, "Min", &r0)
-	return
-}
-
-func (p plot_palette_ColorMap) Palette(a0 int) (r0 plot_palette_.Palette) {
-	rt.Forward(p.box, "Palette", &a0, &r0)
-	return
-}
-
-func (p plot_palette_ColorMap) SetAlpha(a0 float64) {
-	rt.Forward(p.box, "SetAlpha", &a0)
-	return
-}
-
-func (p plot_palette_ColorMap) SetMax(a0 float64) {
-	rt.Forward(p.box, "SetMax", &a0)
-	return
-}
-
-func (p plot_palette_ColorMap) SetMin(a0 float64) {
-	rt.Forward(p.box, "SetMin", &a0)
-	return
-}
-
-type plot_palette_Palette struct{ box }
-
-func (p plot_palette_Palette) Colors() (r0 []image_color_.Color) {
-	rt.Forward(p.box, "Colors", &r0)
-	return
 }

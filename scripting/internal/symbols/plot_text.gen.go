@@ -3,10 +3,7 @@
 package symbols
 
 import (
-	rt "github.com/rdrls/lab/scripting/internal/rt"
-	plot_font_ "gonum.org/v1/plot/font"
 	plot_text_ "gonum.org/v1/plot/text"
-	plot_vg_ "gonum.org/v1/plot/vg"
 	reflect_ "reflect"
 )
 
@@ -16,6 +13,7 @@ func init() {
 			Values: map[string]reflect_.Value{},
 			Types: map[string]reflect_.Type{
 				"Handler":    reflect_.TypeFor[plot_text_.Handler](),
+				"Latex":      reflect_.TypeFor[plot_text_.Latex](),
 				"Plain":      reflect_.TypeFor[plot_text_.Plain](),
 				"Style":      reflect_.TypeFor[plot_text_.Style](),
 				"XAlignment": reflect_.TypeFor[plot_text_.XAlignment](),
@@ -23,32 +21,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[plot_text_.Handler](), Wrap: func(b rt.Box) any { return plot_text_Handler{b} }})
-}
-
-type plot_text_Handler struct{ box }
-
-func (p plot_text_Handler) Box(a0 string, a1 plot_font_.Font) (r0 plot_vg_.Length, r1 plot_vg_.Length, r2 plot_vg_.Length) {
-	rt.Forward(p.box, "Box", &a0, &a1, &r0, &r1, &r2)
-	return
-}
-
-func (p plot_text_Handler) Cache() (r0 *plot_font_.Cache) {
-	rt.Forward(p.box, "Cache", &r0)
-	return
-}
-
-func (p plot_text_Handler) Draw(a0 plot_vg_.Canvas, a1 string, a2 plot_text_.Style, a3 plot_vg_.Point) {
-	rt.Forward(p.box, "Draw", &a0, &a1, &a2, &a3)
-	return
-}
-
-func (p plot_text_Handler) Extents(a0 plot_font_.Font) (r0 plot_font_.Extents) {
-	rt.Forward(p.box, "Extents", &a0, &r0)
-	return
-}
-
-func (p plot_text_Handler) Lines(a0 string) (r0 []string) {
-	rt.Forward(p.box, "Lines", &a0, &r0)
-	return
 }

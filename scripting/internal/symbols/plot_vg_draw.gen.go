@@ -3,8 +3,6 @@
 package symbols
 
 import (
-	rt "github.com/rdrls/lab/scripting/internal/rt"
-	plot_vg_ "gonum.org/v1/plot/vg"
 	plot_vg_draw_ "gonum.org/v1/plot/vg/draw"
 	reflect_ "reflect"
 )
@@ -42,12 +40,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[plot_vg_draw_.GlyphDrawer](), Wrap: func(b rt.Box) any { return plot_vg_draw_GlyphDrawer{b} }})
-}
-
-type plot_vg_draw_GlyphDrawer struct{ box }
-
-func (p plot_vg_draw_GlyphDrawer) DrawGlyph(a0 *plot_vg_draw_.Canvas, a1 plot_vg_draw_.GlyphStyle, a2 plot_vg_.Point) {
-	rt.Forward(p.box, "DrawGlyph", &a0, &a1, &a2)
-	return
 }

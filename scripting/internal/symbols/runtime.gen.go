@@ -3,7 +3,6 @@
 package symbols
 
 import (
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	reflect_ "reflect"
 	runtime_ "runtime"
 )
@@ -17,6 +16,7 @@ func init() {
 				"GOMAXPROCS": reflect_.ValueOf(runtime_.GOMAXPROCS),
 				"GOOS":       reflect_.ValueOf(runtime_.GOOS),
 				"Gosched":    reflect_.ValueOf(runtime_.Gosched),
+				"KeepAlive":  reflect_.ValueOf(runtime_.KeepAlive),
 				"NumCPU":     reflect_.ValueOf(runtime_.NumCPU),
 				"Version":    reflect_.ValueOf(runtime_.Version),
 			},
@@ -25,17 +25,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[runtime_.Error](), Wrap: func(b rt.Box) any { return runtime_Error{b} }})
-}
-
-type runtime_Error struct{ box }
-
-func (p runtime_Error) Error() (r0 string) {
-	rt.Forward(p.box, "Error", &r0)
-	return
-}
-
-func (p runtime_Error) RuntimeError() {
-	rt.Forward(p.box, "RuntimeError")
-	return
 }

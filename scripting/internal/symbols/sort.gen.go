@@ -3,7 +3,6 @@
 package symbols
 
 import (
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	reflect_ "reflect"
 	sort_ "sort"
 )
@@ -39,22 +38,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[sort_.Interface](), Wrap: func(b rt.Box) any { return sort_Interface{b} }})
-}
-
-type sort_Interface struct{ box }
-
-func (p sort_Interface) Len() (r0 int) {
-	rt.Forward(p.box, "Len", &r0)
-	return
-}
-
-func (p sort_Interface) Less(a0 int, a1 int) (r0 bool) {
-	rt.Forward(p.box, "Less", &a0, &a1, &r0)
-	return
-}
-
-func (p sort_Interface) Swap(a0 int, a1 int) {
-	rt.Forward(p.box, "Swap", &a0, &a1)
-	return
 }

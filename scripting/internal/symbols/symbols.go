@@ -7,12 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"sync"
-
-	"github.com/rdrls/lab/scripting/internal/rt"
 )
-
-// box lets proxies embed rt.Box under a name that no interface has for a method.
-type box = rt.Box
 
 // Table holds the members of one package.
 type Table struct {
@@ -22,8 +17,7 @@ type Table struct {
 }
 
 var (
-	tables  = map[string]func() Table{}
-	proxies []rt.Proxy
+	tables = map[string]func() Table{}
 
 	mu    sync.Mutex
 	built = map[string]Table{}
@@ -31,9 +25,6 @@ var (
 	unnameable = map[string]reflect.Type{}
 	searched   = map[reflect.Type]bool{}
 )
-
-// Proxies returns the compiled interfaces that interpreted types can implement.
-func Proxies() []rt.Proxy { return proxies }
 
 // Value returns a package's function, or a pointer to its variable.
 func Value(path, name string) (reflect.Value, bool) {

@@ -3,7 +3,6 @@
 package symbols
 
 import (
-	rt "github.com/rdrls/lab/scripting/internal/rt"
 	reflect_ "reflect"
 	sync_ "sync"
 )
@@ -27,17 +26,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[sync_.Locker](), Wrap: func(b rt.Box) any { return sync_Locker{b} }})
-}
-
-type sync_Locker struct{ box }
-
-func (p sync_Locker) Lock() {
-	rt.Forward(p.box, "Lock")
-	return
-}
-
-func (p sync_Locker) Unlock() {
-	rt.Forward(p.box, "Unlock")
-	return
 }

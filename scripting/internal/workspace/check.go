@@ -35,6 +35,16 @@ type checked struct {
 type fault struct {
 	input.Problem
 	pos token.Pos
+	// undefined is the name that the fault is about, if nothing declares that.
+	undefined string
+}
+
+// advised returns the problem, and for an undefined name what the user may have meant.
+func (f fault) advised() input.Problem {
+	if f.undefined != "" {
+		f.Message += advice(f.undefined)
+	}
+	return f.Problem
 }
 
 // checkText parses and checks a file. Only the functions that keep accepts have their bodies checked.
@@ -44,7 +54,7 @@ func checkText(name, text string, keep func(*ast.FuncDecl) bool) *checked {
 	c.file, err = parser.ParseFile(library.Fset, name, text, parser.SkipObjectResolution)
 	if list := (scanner.ErrorList{}); errors.As(err, &list) {
 		problem := input.Problem{Pos: list[0].Pos, Message: "syntax error: " + list[0].Msg}
-		c.faults, c.pkg = []fault{{problem, c.file.FileStart + token.Pos(list[0].Pos.Offset)}}, types.NewPackage("main", "main")
+		c.faults, c.pkg = []fault{{Problem: problem, pos: c.file.FileStart + token.Pos(list[0].Pos.Offset)}}, types.NewPackage("main", "main")
 		return c
 	}
 	skipped := map[token.Pos]bool{}
@@ -59,7 +69,7 @@ func checkText(name, text string, keep func(*ast.FuncDecl) bool) *checked {
 			return
 		}
 		if !strings.HasPrefix(e.Msg, "\t") { // Such lines add to the error before, with positions that mean little here.
-			c.faults = append(c.faults, fault{input.Problem{Pos: library.Fset.Position(e.Pos), Message: e.Msg}, e.Pos})
+			c.faults = append(c.faults, fault{Problem: input.Problem{Pos: library.Fset.Position(e.Pos), Message: e.Msg}, pos: e.Pos})
 		}
 	}}
 	c.pkg, _ = config.Check("main", library.Fset, []*ast.File{c.file}, c.info)
@@ -82,13 +92,21 @@ func (c *checked) release() {
 	}
 }
 
-// explain turns the errors about members that the interpreter lacks into refusals.
+// explain turns the errors about members that the interpreter lacks into refusals, and finds
+// those about undefined names.
 func (c *checked) explain() {
+	selected := map[*ast.Ident]bool{}
 	ast.Inspect(c.file, func(n ast.Node) bool {
+		if id, ok := n.(*ast.Ident); ok && !selected[id] && c.info.ObjectOf(id) == nil {
+			if i := slices.IndexFunc(c.faults, func(f fault) bool { return f.pos == id.Pos() }); i >= 0 {
+				c.faults[i].undefined = id.Name
+			}
+		}
 		selector, ok := n.(*ast.SelectorExpr)
 		if !ok {
 			return true
 		}
+		selected[selector.Sel] = true
 		id, _ := selector.X.(*ast.Ident)
 		name, ok := c.info.Uses[id].(*types.PkgName)
 		if !ok {
@@ -124,7 +142,7 @@ func (c *checked) origin(pos token.Pos) (owner, int) {
 // resolve records, in the fragments not yet resolved, the names that mean packages or the variables.
 func (c *checked) resolve(variables map[types.Object]*Variable, wanted func(owner) bool) {
 	found := map[*fragment][]reference{}
-	ast.Inspect(c.file, func(n ast.Node) bool {
+	ast.PreorderStack(c.file, nil, func(n ast.Node, stack []ast.Node) bool {
 		id, ok := n.(*ast.Ident)
 		if !ok {
 			return true
@@ -140,6 +158,7 @@ func (c *checked) resolve(variables map[types.Object]*Variable, wanted func(owne
 		if obj := c.info.Uses[id]; obj != nil && obj.Parent() == types.Universe {
 			o.fragment().builtins = append(o.fragment().builtins, id.Name)
 		}
+		c.mention(o.fragment(), id, stack, r.variable)
 		references := found[o.fragment()]
 		if r.path != "" || r.variable != nil && o.statement != nil {
 			references = append(references, r)

@@ -40,15 +40,15 @@ func (s *State) Complete(text string) (start int, completions []Completion) {
 	// If the whole does not parse, the last line or the last chain of names may.
 	chain := len(strings.TrimRightFunc(before, func(r rune) bool { return isNamePart(r) || r == '.' }))
 	for _, from := range []int{0, strings.LastIndexByte(before, '\n') + 1, chain} {
-		if s.candidates(before[from:], add) {
+		if s.candidates(before[from:], text[len(before):], add) {
 			break
 		}
 	}
 	return len(before), slices.SortedFunc(maps.Values(found), func(a, b Completion) int { return strings.Compare(a.Name, b.Name) })
 }
 
-// candidates offers the names that may follow text, if it can make that parse.
-func (s *State) candidates(text string, add func(Completion)) bool {
+// candidates offers the names that may follow text, if it can make that parse. The prefix is the name so far.
+func (s *State) candidates(text, prefix string, add func(Completion)) bool {
 	for _, ending := range input.Endings(text) {
 		source := input.NewSource("completion", text+probe+ending)
 		in, problems := input.Parse(source)
@@ -61,7 +61,7 @@ func (s *State) candidates(text string, add func(Completion)) bool {
 		defer c.release()
 		ast.PreorderStack(c.file, nil, func(n ast.Node, stack []ast.Node) bool {
 			if id, ok := n.(*ast.Ident); ok && id.Name == probe {
-				next.candidatesAt(c, id, stack[len(stack)-1], add)
+				next.candidatesAt(c, id, stack[len(stack)-1], prefix, add)
 			}
 			return true
 		})
@@ -70,7 +70,7 @@ func (s *State) candidates(text string, add func(Completion)) bool {
 	return false
 }
 
-func (s *State) candidatesAt(c *checked, id *ast.Ident, parent ast.Node, add func(Completion)) {
+func (s *State) candidatesAt(c *checked, id *ast.Ident, parent ast.Node, prefix string, add func(Completion)) {
 	offer := func(obj types.Object) {
 		if obj.Exported() || obj.Pkg() == nil || obj.Pkg() == c.pkg {
 			add(describe(obj))
@@ -88,12 +88,14 @@ func (s *State) candidatesAt(c *checked, id *ast.Ident, parent ast.Node, add fun
 		}
 		return
 	case *ast.CompositeLit:
-		if t := c.info.TypeOf(parent); t != nil {
-			if fields, ok := t.Underlying().(*types.Struct); ok {
-				for field := range fields.Fields() {
-					offer(field)
-				}
-			}
+		fields, keyed := c.freeFields(parent)
+		fields = slices.DeleteFunc(fields, func(field *types.Var) bool { return !strings.HasPrefix(field.Name(), prefix) })
+		for _, field := range fields {
+			offer(field)
+		}
+		// Only the first element can be a value without a name, and then no field starts like it.
+		if keyed || len(fields) > 0 {
+			return
 		}
 	}
 	for scope := c.pkg.Scope().Innermost(id.Pos()); scope != nil; scope = scope.Parent() {
@@ -114,6 +116,38 @@ func (s *State) candidatesAt(c *checked, id *ast.Ident, parent ast.Node, add fun
 	for keyword := token.BREAK; keyword <= token.VAR; keyword++ {
 		add(Completion{Name: keyword.String(), Kind: "keyword"})
 	}
+}
+
+// freeFields returns the fields that a struct literal may yet name, and whether it has named any.
+func (c *checked) freeFields(literal *ast.CompositeLit) (fields []*types.Var, keyed bool) {
+	t := c.info.TypeOf(literal)
+	if name, ok := literal.Type.(*ast.Ident); ok && c.info.Uses[name] == nil {
+		t = memberType(name.Name)
+	}
+	if t == nil {
+		return nil, false
+	}
+	if pointer, ok := t.Underlying().(*types.Pointer); ok { // As in []*T{{…}}.
+		t = pointer.Elem()
+	}
+	structure, ok := t.Underlying().(*types.Struct)
+	if !ok {
+		return nil, false
+	}
+	named := map[string]bool{}
+	for _, element := range literal.Elts[:len(literal.Elts)-1] {
+		pair, ok := element.(*ast.KeyValueExpr)
+		if !ok {
+			return nil, false
+		}
+		named[types.ExprString(pair.Key)] = true
+	}
+	for field := range structure.Fields() {
+		if !named[field.Name()] && (field.Exported() || field.Pkg() == c.pkg) {
+			fields = append(fields, field)
+		}
+	}
+	return fields, len(named) > 0
 }
 
 // members offers the methods and fields of a variable of type t.

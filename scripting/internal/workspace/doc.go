@@ -10,32 +10,76 @@ import (
 	"github.com/rdrls/lab/scripting/internal/library"
 )
 
-// Doc returns the declaration and documentation of a name, which may select from another.
+// Doc returns the declaration and documentation of a name, which may select from another. A package's
+// member is found without the package's name too.
 func (s *State) Doc(name string) (string, error) {
 	s = s.withContext()
 	c := s.trial(nil).check(onlyEntry)
 	defer c.release()
-	path := strings.Split(strings.TrimSpace(name), ".")
-	_, obj := c.pkg.Scope().LookupParent(path[0], 0)
-	if obj == nil {
-		importPath, ok := s.importPath(path[0])
-		if _, listed := catalogue.Find(name); listed && !ok {
-			importPath, path = name, []string{name}
-		}
-		p, err := library.Load(importPath)
-		if err != nil {
-			return "", fmt.Errorf("%q is not declared and is not a package; try a name such as rdrls.Experiment", path[0])
-		}
-		if len(path) == 1 {
-			return packageDoc(p.Types), nil
-		}
-		if obj = p.Types.Scope().Lookup(path[1]); obj == nil || !obj.Exported() {
-			return "", fmt.Errorf("package %s has no %s; ask for %[1]s to list its members", path[0], path[1])
-		}
-		path = path[1:]
+	name = strings.TrimSpace(name)
+	path := strings.Split(name, ".")
+	if _, obj := c.pkg.Scope().LookupParent(path[0], 0); obj != nil {
+		return s.selectedDoc(c, obj, path[1:])
 	}
+	if importPath, rest, ok := s.cutPackage(name); ok {
+		return s.memberDoc(c, importPath, rest)
+	}
+	found := findMembers(path[0])
+	for i, m := range found {
+		text, err := s.memberDoc(c, m.pkg.Path, append([]string{m.name}, path[1:]...))
+		if err != nil && i+1 < len(found) {
+			continue
+		} else if err != nil {
+			return "", err
+		}
+		text = strings.Join(append([]string{m.String()}, path[1:]...), ".") + "\n\n" + text
+		if others := found[i+1:]; len(others) > 0 && len(path) == 1 {
+			text += "\nAlso by this name: " + strings.Trim(fmt.Sprint(others), "[]") + "\n"
+		}
+		return text, nil
+	}
+	return "", fmt.Errorf("%q is not declared, and no package has it; try a name such as rdrls.Experiment", path[0])
+}
+
+// cutPackage splits a name that starts with a package, given by its name, its path or the end of its path.
+func (s *State) cutPackage(name string) (importPath string, rest []string, ok bool) {
+	last := strings.LastIndexByte(name, '/') + 1
+	parts := strings.Split(name[last:], ".")
+	given := name[:last] + parts[0]
+	if importPath, ok := s.importPath(given); ok {
+		return importPath, parts[1:], true
+	}
+	if _, ok := catalogue.Find(given); ok {
+		return given, parts[1:], true
+	}
+	for _, p := range catalogue.Packages {
+		if strings.HasSuffix(p.Path, "/"+given) {
+			return p.Path, parts[1:], true
+		}
+	}
+	return "", nil, false
+}
+
+// memberDoc documents a package, or what the names select from it.
+func (s *State) memberDoc(c *checked, importPath string, names []string) (string, error) {
+	p, err := library.Load(importPath)
+	if err != nil {
+		return "", err
+	}
+	if len(names) == 0 {
+		return packageDoc(p.Types), nil
+	}
+	obj := p.Types.Scope().Lookup(names[0])
+	if obj == nil || !obj.Exported() {
+		return "", fmt.Errorf("package %s has no %s; ask for %[1]s to list its members", p.Types.Name(), names[0])
+	}
+	return s.selectedDoc(c, obj, names[1:])
+}
+
+// selectedDoc documents an object, or the field or method that the names select from it.
+func (s *State) selectedDoc(c *checked, obj types.Object, names []string) (string, error) {
 	holder := obj.Type()
-	for _, member := range path[1:] {
+	for _, member := range names {
 		holder = obj.Type()
 		if obj, _, _ = types.LookupFieldOrMethod(holder, true, c.pkg, member); obj == nil {
 			return "", fmt.Errorf("%s has no field or method %s", TypeString(holder), member)

@@ -101,7 +101,8 @@ func (p *preparation) attempt() (*Job, []input.Problem) {
 		return nil, p.triage(c)
 	}
 	c.resolve(nil, func(o owner) bool { return o.decl != nil })
-	job.Notices = append(job.Notices, c.truncatedDivisions(p.source)...)
+	job.Notices = append(job.Notices, c.notes(p.source)...)
+	next.meanings = c.meanings()
 	return p.lower(job, d, c, variables)
 }
 
@@ -115,7 +116,7 @@ func (p *preparation) triage(c *checked) (problems []input.Problem) {
 			broken = append(broken, f)
 		} else {
 			f.Message = strings.Replace(f.Message, " in argument to _show", "", 1)
-			problems = append(problems, f.Problem)
+			problems = append(problems, f.advised())
 		}
 	}
 	if problems != nil {
@@ -181,6 +182,7 @@ func (p *preparation) lower(job *Job, d *draft, c *checked, variables []*Variabl
 	}
 	unit.Commit()
 	unit.Publish(c.text)
+	job.Notices = append(job.Notices, job.staleValues(unit, p.linker.Machine())...)
 	job.after.outdated = false
 	return job, nil
 }

@@ -112,7 +112,7 @@ func PrepareScript(linker *lower.Linker, source *input.Source, echoes bool) ([]*
 	c := checkText("", text, nil)
 	defer c.release()
 	for _, f := range c.faults {
-		problems = append(problems, suggestImport(f.Problem))
+		problems = append(problems, suggestImport(f))
 	}
 	start := library.Fset.Position(c.file.Package)
 	if _, ok := c.pkg.Scope().Lookup("main").(*types.Func); problems == nil && (!ok || c.pkg.Name() != "main") {
@@ -141,11 +141,10 @@ func refuseImports(source *input.Source) (problems []input.Problem) {
 }
 
 // suggestImport adds to the error about a package that a Go file uses without importing it.
-func suggestImport(problem input.Problem) input.Problem {
-	if name, ok := strings.CutPrefix(problem.Message, "undefined: "); ok {
-		if p, ok := catalogue.FindAuto(name); ok {
-			problem.Message += fmt.Sprintf("; a file with a package clause needs import %q", p.Path)
-		}
+func suggestImport(f fault) input.Problem {
+	if p, ok := catalogue.FindAuto(f.undefined); ok {
+		f.Message += fmt.Sprintf("; a file with a package clause needs import %q", p.Path)
+		return f.Problem
 	}
-	return problem
+	return f.advised()
 }

@@ -33,6 +33,8 @@ type State struct {
 	unfinished []*statement
 	// outdated is set if lowered functions may refer to variables that are gone.
 	outdated bool
+	// meanings holds those of the constants and types. It is replaced, never changed.
+	meanings map[string]meaning
 }
 
 // Variable is a variable declared at the top level.
@@ -60,6 +62,7 @@ type fragment struct {
 	builtins []string
 	// resolved is set once references holds every use of a package.
 	resolved bool
+	mentions
 }
 
 // reference is a name that means a variable or else a package. Either may have to be written
@@ -107,7 +110,7 @@ func (s *State) withContext() *State {
 }
 
 func (s *State) clone() *State {
-	return &State{maps.Clone(s.imports), slices.Clone(s.decls), maps.Clone(s.variables), slices.Clip(s.history), slices.Clip(s.rewritten), slices.Clip(s.unfinished), s.outdated}
+	return &State{maps.Clone(s.imports), slices.Clone(s.decls), maps.Clone(s.variables), slices.Clip(s.history), slices.Clip(s.rewritten), slices.Clip(s.unfinished), s.outdated, s.meanings}
 }
 
 // sortedVariables returns all the variables, by name.

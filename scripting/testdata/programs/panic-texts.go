@@ -39,8 +39,10 @@ func main() {
 	try(func() { fmt.Println(len(append(marks, marks[:2]...))) })
 
 	var v any = cell(1)
-	type cell int
-	try(func() { _ = v.(cell) })
+	try(func() {
+		type cell int
+		_ = v.(cell)
+	})
 	try(func() { _ = any([]cell{}).([]int) })
 
 	seen, none := map[any]bool{1: true}, map[any]bool(nil)
