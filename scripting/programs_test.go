@@ -90,7 +90,7 @@ func TestEveryOfferedMemberCanBeUsed(t *testing.T) {
 		var uses strings.Builder
 		for _, member := range members {
 			switch {
-			case p.Generic || member.Kind == "const":
+			case p.Generic || member.Kind == "const" && strings.HasPrefix(member.Detail, "untyped"):
 			case strings.Contains(member.Detail, "...interface{plotter."): // Refused: a list of unnamed interfaces.
 			case member.Kind != "type":
 				fmt.Fprintf(&uses, "use(p.%s)\n", member.Name)
@@ -116,9 +116,12 @@ func TestManualListsEveryPackage(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, p := range catalogue.Packages {
-		name := p.Path
-		if p.Auto {
-			name = p.Name()
+		name := p.Name()
+		if !p.Auto {
+			name = p.Path
+			for _, start := range []string{"gonum.org/v1/gonum/", "gonum.org/v1/plot/", "graph/"} {
+				name = strings.TrimPrefix(name, start)
+			}
 		}
 		if !strings.Contains(string(manual), "`"+name+"`") {
 			t.Errorf("docs/language.md does not list %s", name)

@@ -13,7 +13,7 @@ func (a *api) symbols(pkg *types.Package) ([]byte, error) {
 	for _, obj := range a.objects(pkg) {
 		if _, isVar := obj.(*types.Var); isVar {
 			f.printf("%q: reflect_.ValueOf(&%s.%[1]s),\n", obj.Name(), f.qualifier(pkg))
-		} else if _, isFunc := obj.(*types.Func); isFunc || isHostConstant(obj) {
+		} else if _, isFunc := obj.(*types.Func); isFunc || isHostConstant(obj) || hasHiddenType(obj) {
 			f.printf("%q: reflect_.ValueOf(%s.%[1]s),\n", obj.Name(), f.qualifier(pkg))
 		}
 	}
@@ -26,4 +26,10 @@ func (a *api) symbols(pkg *types.Package) ([]byte, error) {
 	f.printf("},\n}\n}\n")
 	f.printf("}\n")
 	return format.Source(f.source("symbols"))
+}
+
+// hasHiddenType reports whether obj is a constant whose type can be found only through its value.
+func hasHiddenType(obj types.Object) bool {
+	_, isConst := obj.(*types.Const)
+	return isConst && !nameable(obj.Type())
 }

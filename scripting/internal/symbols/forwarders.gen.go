@@ -2626,5 +2626,6 @@ func init() {
 	}, []rt.HiddenMethod{
 		{In: reflect_.TypeFor[lab_plots_.Drawing](), ID: "github.com/rdrls/lab/plots.asText"},
 		{In: reflect_.TypeFor[lab_plots_.Drawing](), ID: "github.com/rdrls/lab/plots.check"},
+		{In: reflect_.TypeFor[plot_vg_.Canvas](), ID: "github.com/rdrls/lab/plots.letter"},
 	})
 }

@@ -14,6 +14,7 @@ func init() {
 				"Copy":            reflect_.ValueOf(gonum_graph_.Copy),
 				"CopyWeighted":    reflect_.ValueOf(gonum_graph_.CopyWeighted),
 				"EdgesOf":         reflect_.ValueOf(gonum_graph_.EdgesOf),
+				"Empty":           reflect_.ValueOf(gonum_graph_.Empty),
 				"LinesOf":         reflect_.ValueOf(gonum_graph_.LinesOf),
 				"NodesOf":         reflect_.ValueOf(gonum_graph_.NodesOf),
 				"WeightedEdgesOf": reflect_.ValueOf(gonum_graph_.WeightedEdgesOf),

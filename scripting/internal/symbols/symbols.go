@@ -11,7 +11,7 @@ import (
 
 // Table holds the members of one package.
 type Table struct {
-	// Values holds functions, pointers to variables, and constants that depend on the host.
+	// Values holds functions, pointers to variables, and constants that depend on the host or have unexported types.
 	Values map[string]reflect.Value
 	Types  map[string]reflect.Type
 }
