@@ -4,8 +4,6 @@ package symbols
 
 import (
 	lab_plots_ "github.com/rdrls/lab/plots"
-	rt "github.com/rdrls/lab/scripting/internal/rt"
-	plot_vg_draw_ "gonum.org/v1/plot/vg/draw"
 	reflect_ "reflect"
 )
 
@@ -46,12 +44,4 @@ func init() {
 			},
 		}
 	}
-	proxies = append(proxies, rt.Proxy{Interface: reflect_.TypeFor[lab_plots_.Drawing](), Wrap: func(b rt.Box) any { return lab_plots_Drawing{b} }})
-}
-
-type lab_plots_Drawing struct{ box }
-
-func (p lab_plots_Drawing) Draw(a0 plot_vg_draw_.Canvas) {
-	rt.Forward(p.box, "Draw", &a0)
-	return
 }
