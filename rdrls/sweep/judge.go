@@ -17,7 +17,7 @@ func (r *Result) judge() {
 		algorithm    string
 		steady, last float64
 	}
-	best, seen := map[contest]*Row{}, map[outcome]string{}
+	best, learnt, seen := map[contest]*Row{}, map[contest]bool{}, map[outcome]string{}
 	var failed, twins []string
 	for i := range r.Rows {
 		row := &r.Rows[i]
@@ -30,7 +30,7 @@ func (r *Result) judge() {
 			continue
 		}
 		key := contest{row.Algorithm, row.Scenario}
-		if row.learnt() && !math.IsInf(row.Score, 1) && (best[key] == nil || row.Score < best[key].Score) {
+		if learnt[key] = learnt[key] || row.learnt(); !math.IsInf(row.Score, 1) && (best[key] == nil || row.Score < best[key].Score) {
 			best[key] = row
 		}
 		if key := (outcome{row.Algorithm, row.SteadyMSD, row.last}); seen[key] == "" {
@@ -39,8 +39,10 @@ func (r *Result) judge() {
 			twins = append(twins, seen[key]+" and "+row.Name+" have the very same MSD")
 		}
 	}
-	for _, row := range best {
-		row.Best = true
+	for key, row := range best {
+		if row.Best = learnt[key]; !row.Best {
+			delete(best, key)
+		}
 	}
 	var unranked []string
 	for _, row := range r.Rows {

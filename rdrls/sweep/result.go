@@ -56,8 +56,8 @@ type Row struct {
 	// Score is the row's value of [Result.Score], in decibels or samples, and ScoreStdErr its standard error or NaN.
 	// Under [SpeedTo] it is +Inf if the row's steady state is above the floor.
 	Score, ScoreStdErr float64
-	// Best marks the lowest Score among the rows of the same Algorithm and Scenario. A row
-	// cannot be best if it failed, or if it has neither gained 6 dB nor settled.
+	// Best marks the lowest Score among the rows of the same Algorithm and Scenario. A row that
+	// failed cannot be best, and none is if none of them has gained 6 dB or settled.
 	Best bool
 	// Scenario is the values of the experiment's axes, as in "noise.alpha=1.5". It is
 	// empty if there are none, or if they are all that the sweep varies.

@@ -47,23 +47,20 @@ func (r *Row) gained(ratio float64) bool { return ratio*r.SteadyMSD < r.untraine
 
 // isLevelWith compares the steady state with the mean over the last quarter of the samples before it.
 func (r *Row) isLevelWith(earlier float64) bool {
-	allowed := 0.5 // dB
-	if r.untrained > 0 {
-		// A slow curve falls little anywhere. If it falls at an even pace, over an eighth of its gain comes in this stretch.
-		allowed = min(allowed, rdrls.DB(r.untrained/r.SteadyMSD)/20)
-	}
-	noise := 0.0
+	allowed, chance := 0.5, 0.0 // in decibels
 	if r.Trials > 1 {
 		// Two standard errors of the difference, taking each span's to go with its length.
-		noise = 2 * r.SteadyStdErr * math.Sqrt(1+float64(r.Steady.To-r.Steady.From+1)/float64(max(1, r.Steady.From/4)))
+		spans := math.Sqrt(1 + float64(r.Steady.To-r.Steady.From+1)/float64(max(1, r.Steady.From/4)))
+		chance = rdrls.DB(1 + 2*spans*r.SteadyStdErr/max(r.SteadyMSD, 1e-300))
 	}
-	// The trials of a slow curve keep their distances from each other, so their spread excuses no fall.
-	slow := r.untrained > 0 && !r.gained(work.Near) && r.Trials > 1
-	if slow {
-		noise = min(noise, allowed/rdrls.DB(math.E)*r.SteadyMSD)
+	if gain := rdrls.DB(r.untrained / r.SteadyMSD); r.untrained > 0 {
+		// A slow curve falls little anywhere, but at an even pace over an eighth of its gain comes in this stretch.
+		if allowed = min(allowed, gain/50); r.Converged == 0 {
+			chance = min(chance, gain/20) // its trials keep their distances, so their spread excuses little
+		}
 	}
-	ratio := math.Pow(10, allowed/10)
-	return earlier <= ratio*(r.SteadyMSD+noise) && r.SteadyMSD <= 2*ratio*(earlier+noise)
+	ratio := math.Pow(10, (allowed+chance)/10)
+	return earlier <= ratio*r.SteadyMSD && r.SteadyMSD <= work.Near*ratio*earlier
 }
 
 // learnt reports whether a row has shown enough to be ranked: it has gained 6 dB, or settled at a smaller gain.
