@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -15,15 +16,19 @@ type totals struct {
 	sums   *work.Sums
 
 	mutex     sync.Mutex
-	platforms []work.Platform
+	platforms map[work.Platform]int // the first job of each
 }
 
-func newTotals(l *layout) *totals { return &totals{layout: l, sums: work.NewSums(len(l.groups))} }
+func newTotals(l *layout) *totals {
+	return &totals{layout: l, sums: work.NewSums(len(l.groups)), platforms: map[work.Platform]int{}}
+}
 
 func (t *totals) add(job work.Job, block work.Block) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	t.platforms = appendNew(t.platforms, block.Platform)
+	if first, seen := t.platforms[block.Platform]; !seen || job.Index < first {
+		t.platforms[block.Platform] = job.Index
+	}
 	if group := t.layout.groups[job.Plan]; t.sums.Add(job, block) == group.plan.Experiment.Trials {
 		sum := t.sums.Of(job.Plan)
 		for a, row := range group.rows {
@@ -48,7 +53,7 @@ func (t *totals) result(s Sweep) *Result {
 	for p := range t.layout.groups {
 		r.Warnings = work.AddWarnings(r.Warnings, t.sums.Of(p).Warnings)
 	}
-	platforms := slices.SortedFunc(slices.Values(t.platforms), func(p, q work.Platform) int { return strings.Compare(p.String(), q.String()) })
+	platforms := slices.SortedFunc(maps.Keys(t.platforms), func(p, q work.Platform) int { return t.platforms[p] - t.platforms[q] })
 	for _, platform := range platforms {
 		r.ComputedBy = append(r.ComputedBy, platform.String())
 	}
