@@ -1,10 +1,10 @@
-// Package kernel holds the vector loops of the algorithms. Each is defined by
-// its pure Go twin; the assembly versions are generated from one description.
+// Package simd holds the vector loops, or kernels, of the engine. Each is defined
+// by its version in pure Go; the assembly versions are generated from one description.
 //
 // A node's vector is a row of stride values: its taps, then zeros up to a
 // multiple of four. Row kernels walk along rows. Lane kernels put one node in
 // each vector lane, so their node count must be a multiple of Set.Lanes.
-package kernel
+package simd
 
 //go:generate go run ./gen
 
@@ -23,23 +23,27 @@ type Set struct {
 	Name  string
 	Lanes int
 
-	gather       func(out, from, mask []float64, stride, step int)
-	blend        func(out, values []float64, start, from []int, weight []float64)
-	residuals    func(e, d, u, w []float64, stride, wStep int)
-	distances    func(out, w, target []float64, stride int)
-	step         func(to, from, direction, size []float64, stride int)
-	combine      func(out, rows []float64, start, from []int, weight []float64, stride int)
-	gradient     func(out, w, u, d []float64, start, from []int, weight []float64, stride int)
-	gain         func(state, scratch, u, gains, scale, growth, s, gg, uu []float64, lambda float64, stride int)
-	limit        func(size, scale, zeta, ratio, heard, e, gg, uu, xi, rate []float64)
-	keepSmallest func(sorted, x []float64, depth, step int)
-	slide        func(sorted, out, in []float64, depth, step int)
+	gather            func(out, from, mask []float64, stride, step int)
+	blend             func(out, values []float64, start, from []int, weight []float64)
+	residuals         func(e, d, u, w []float64, stride, wStep int)
+	distances         func(out, w, target []float64, stride, targetStep int)
+	dots              func(out, a, b []float64, stride int)
+	scale             func(rows, factor []float64, stride int)
+	outer             func(matrices, u, keep []float64, taps, stride int)
+	product           func(out, matrices, x []float64, taps, stride int)
+	step              func(to, from, direction, size []float64, stride int)
+	combine           func(out, rows []float64, start, from []int, weight []float64, stride int)
+	gradient          func(out, w, u, d []float64, start, from []int, weight []float64, stride int)
+	gain, complexGain func(state, scratch, u, gains, scale, growth, weight, s, gg, uu []float64, lambda float64, stride int)
+	keepSmallest      func(sorted, x []float64, depth, step int)
+	slide             func(sorted, out, in []float64, depth, step int)
 }
 
 var portable = &Set{
 	Name: "go", Lanes: 1,
 	gather: gatherGo, blend: blendGo, residuals: residualsGo, distances: distancesGo, step: stepGo, combine: combineGo, gradient: gradientGo,
-	gain: gainGo, limit: limitGo, keepSmallest: keepSmallestGo, slide: slideGo,
+	dots: dotsGo, scale: scaleGo, outer: outerGo, product: productGo,
+	gain: gainGo, complexGain: complexGainGo, keepSmallest: keepSmallestGo, slide: slideGo,
 }
 
 // Available lists the sets that this processor runs, fastest first.
@@ -88,11 +92,43 @@ func (k *Set) ResidualsOfOne(e, d, u, w []float64) {
 	}
 }
 
-// Distances sets out[n] = ‖w_n − target‖², for one row target.
-func (k *Set) Distances(out, w, target []float64) {
+// Distances sets out[n] = ‖w_n − target_n‖². The targets lie targetStep apart: 0 for one row, or else stride.
+func (k *Set) Distances(out, w, target []float64, stride, targetStep int) {
 	if n := len(out); n > 0 {
-		_ = w[n*len(target)-1]
-		k.distances(out, w, target, len(target))
+		_, _ = w[n*stride-1], target[(n-1)*targetStep+stride-1]
+		k.distances(out, w, target, stride, targetStep)
+	}
+}
+
+// Dots sets out[n] = a_n·b_n.
+func (k *Set) Dots(out, a, b []float64, stride int) {
+	if n := len(out); n > 0 {
+		_, _ = a[n*stride-1], b[n*stride-1]
+		k.dots(out, a, b, stride)
+	}
+}
+
+// Scale multiplies rows_n by factor[n].
+func (k *Set) Scale(rows, factor []float64, stride int) {
+	if n := len(factor); n > 0 {
+		_ = rows[n*stride-1]
+		k.scale(rows, factor, stride)
+	}
+}
+
+// Outer sets Φ_n = keep[n]·Φ_n + u_n u_nᵀ, where each Φ_n is taps rows.
+func (k *Set) Outer(matrices, u, keep []float64, taps, stride int) {
+	if n := len(keep); n > 0 {
+		_, _ = matrices[n*taps*stride-1], u[n*stride-1]
+		k.outer(matrices, u, keep, taps, stride)
+	}
+}
+
+// Product sets each row out_n = Φ_n x_n, for symmetric Φ_n laid out as for Outer. out and x must not overlap.
+func (k *Set) Product(out, matrices, x []float64, taps, stride int) {
+	if n := len(out) / stride; n > 0 {
+		_, _ = matrices[n*taps*stride-1], x[n*stride-1]
+		k.product(out[:n*stride], matrices, x, taps, stride)
 	}
 }
 
@@ -135,29 +171,6 @@ func (k *Set) Gradient(out, w, u, d []float64, links *Links, lo, hi, stride int)
 		_, _ = d[nodes-1], links.Weight[links.Start[hi]-1]
 		k.gradient(out[lo*stride:], w[lo*stride:], u, d, links.Start[lo:hi+1], links.From, links.Weight, stride)
 	}
-}
-
-// Bound holds one value per node of everything that R-dRLS's bound reads and writes.
-type Bound struct {
-	Xi    []float64 // the bound ξ on a step's squared length
-	Rate  []float64 // 1−β, or 0 to hold the bound
-	Size  []float64 // the error, cut so that the step Size·g obeys the bound
-	Scale []float64 // Size/e
-	Zeta  []float64 // ζ, the next bound before it is combined
-	Ratio []float64 // e²/‖u‖², or +Inf where u is zero
-	Heard []float64 // counts the samples whose u was not zero
-}
-
-// NewBound returns a zero Bound for a padded number of nodes.
-func NewBound(nodes int) *Bound {
-	values := func() []float64 { return make([]float64, nodes) }
-	return &Bound{values(), values(), values(), values(), values(), values(), values()}
-}
-
-// Limit cuts the steps e·g of the nodes lo to hi−1 to their bounds.
-func (k *Set) Limit(b *Bound, e []float64, g *Gain, lo, hi int) {
-	k.limit(b.Size[lo:hi], b.Scale[lo:hi], b.Zeta[lo:hi], b.Ratio[lo:hi], b.Heard[lo:hi],
-		e[lo:hi], g.GG[lo:hi], g.UU[lo:hi], b.Xi[lo:hi], b.Rate[lo:hi])
 }
 
 // KeepSmallest inserts x[n] into the ascending list sorted[n], sorted[n+step], …

@@ -1,6 +1,6 @@
 package main
 
-// The row kernels, whose Go twins in the parent package define them. A row is
+// The row kernels, which the Go in the parent package defines. A row is
 // padded to four values only, and sums along it use narrow vectors on every machine.
 
 // Registers with one meaning in all row kernels.
@@ -137,7 +137,8 @@ func residuals(c *coder) {
 }
 
 func distances(c *coder) {
-	const out, end, w, target reg = 4, 5, 6, 7
+	const out, end, w, target, targetStep reg = 4, 5, 6, 7, 8
+	c.bytes(targetStep, "targetStep")
 	c.arg(w, "w")
 	c.arg(target, "target")
 	c.eachValue("out", out, end, func() {
@@ -151,6 +152,108 @@ func distances(c *coder) {
 		c.total(0, 1)
 		c.storeFirst(0, mem{base: out})
 		c.forward(w, rowBytes)
+		c.forward(target, targetStep)
+	})
+}
+
+func dots(c *coder) {
+	const out, end, a, b reg = 4, 5, 6, 7
+	c.arg(a, "a")
+	c.arg(b, "b")
+	c.eachValue("out", out, end, func() {
+		c.dot(a, b)
+		c.storeFirst(0, mem{base: out})
+		c.forward(a, rowBytes)
+		c.forward(b, rowBytes)
+	})
+}
+
+// splatWide fills all of a vector, whatever width is then used.
+func (c *coder) splatWide(to vec, from reg) {
+	c.widen(true)
+	c.splat(to, mem{base: from})
+	c.widen(false)
+}
+
+func scale(c *coder) {
+	const factor, end, rows reg = 4, 5, 6
+	c.arg(rows, "rows")
+	c.eachValue("factor", factor, end, func() {
+		c.splatWide(0, factor)
+		c.alongRow(true, func(at rowPlace) {
+			c.load(1, at(rows))
+			c.do(mul, 1, 1, 0)
+			c.store(1, at(rows))
+		})
+		c.forward(rows, rowBytes)
+	})
+}
+
+// Registers of the kernels on matrices.
+const matrices, matrixRow, factors, tap, lastTap reg = 8, 9, 10, 11, 12
+
+// downMatrix points matrixRow at each row of a node's matrix in turn, with that tap of factors in vector 4.
+func (c *coder) downMatrix(each func()) {
+	c.move(matrixRow, matrices)
+	c.move(tap, factors)
+	c.bytes(lastTap, "taps")
+	c.forward(lastTap, factors)
+	c.repeat(tap, lastTap, 8, func() {
+		c.splat(4, mem{base: tap})
+		each()
+		c.forward(matrixRow, rowBytes)
+	})
+}
+
+func outer(c *coder) {
+	const keep, end reg = 4, 5
+	c.arg(matrices, "matrices")
+	c.arg(factors, "u")
+	c.eachValue("keep", keep, end, func() {
+		c.splatWide(5, keep)
+		c.inChunks(true, func(places []rowPlace) {
+			for j, at := range places {
+				c.load(vec(j), at(factors))
+			}
+			c.downMatrix(func() {
+				for j, at := range places {
+					c.load(6, at(matrixRow))
+					c.do(mul, 6, 6, 5)
+					c.do(addProduct, 6, 4, vec(j))
+					c.store(6, at(matrixRow))
+				}
+			})
+		})
+		c.move(matrices, matrixRow)
+		c.forward(factors, rowBytes)
+	})
+}
+
+func product(c *coder) {
+	const out, end reg = 4, 5
+	c.arg(matrices, "matrices")
+	c.arg(factors, "x")
+	c.arg(out, "out")
+	c.lengthInBytes(end, "out")
+	c.forward(end, out)
+	c.repeat(out, end, 0, func() {
+		c.inChunks(true, func(places []rowPlace) {
+			for j := range places {
+				c.zero(vec(j))
+			}
+			c.downMatrix(func() {
+				for j, at := range places {
+					c.load(5, at(matrixRow))
+					c.do(addProduct, vec(j), 4, 5)
+				}
+			})
+			for j, at := range places {
+				c.store(vec(j), at(out))
+			}
+		})
+		c.move(matrices, matrixRow)
+		c.forward(factors, rowBytes)
+		c.forward(out, rowBytes)
 	})
 }
 
@@ -160,9 +263,7 @@ func step(c *coder) {
 	c.arg(from, "from")
 	c.arg(direction, "direction")
 	c.eachValue("size", size, end, func() {
-		c.widen(true)
-		c.splat(0, mem{base: size})
-		c.widen(false)
+		c.splatWide(0, size)
 		c.addScaled(true, to, from, direction)
 		for _, row := range []reg{to, from, direction} {
 			c.forward(row, rowBytes)

@@ -1,11 +1,10 @@
 package main
 
 import (
-	"math"
 	"math/bits"
 )
 
-// The lane kernels, whose Go twins in the parent package define them. Each lane is a node.
+// The lane kernels, which the Go in the parent package defines. Each lane is a node.
 
 // Registers with one meaning in all lane kernels.
 const (
@@ -38,8 +37,16 @@ type gainCoder struct {
 
 const state, scratch, regressors, gains, strideBytes, pairsBytes, matrix, tapA, tapB, row reg = 1, 2, 3, 4, 5, 6, 7, 8, 9, 10
 
-func gain(c *coder) {
-	g := gainCoder{c, 8 * c.lanes(), 16 * c.lanes()}
+// gain writes the kernel around a pass over the matrix.
+func gain(pass func(gainCoder)) func(*coder) {
+	return func(c *coder) { gainCoder{c, 8 * c.lanes(), 16 * c.lanes()}.write(pass) }
+}
+
+func (g gainCoder) realRows()    { g.repeat(tapA, pairsBytes, 4*g.pair, g.fourRows) }
+func (g gainCoder) complexRows() { g.repeat(tapA, pairsBytes, 2*g.pair, g.complexRow) }
+
+func (g gainCoder) write(pass func(gainCoder)) {
+	c := g.coder
 	c.arg(state, "state")
 	c.arg(scratch, "scratch")
 	c.arg(regressors, "u")
@@ -55,7 +62,7 @@ func gain(c *coder) {
 		})
 		c.address(matrix, mem{base: state, index: pairsBytes})
 		c.set(tapA, 0)
-		c.repeat(tapA, pairsBytes, 4*g.pair, g.fourRows)
+		pass(g)
 		g.finish()
 		g.eachTile(gains, mem{state, tapB, g.vector}, func(inRows func(func(vec, mem)), inLanes func(func(vec, mem))) {
 			inLanes(c.load)
@@ -135,6 +142,53 @@ func (g gainCoder) fourRows() {
 	}
 }
 
+// complexRow is fourRows for one row of a Hermitian Q. Each complex value takes two registers.
+func (g gainCoder) complexRow() {
+	const oldG, u, y, cross, oldY, uB, yB, q vec = 0, 2, 4, 6, 8, 10, 12, 14 // cross halves y's chains of sums
+	both := func(access func(vec, mem), v vec, at mem, apart int) {
+		access(v, at)
+		access(v+1, at.plus(apart))
+	}
+	both(g.load, oldG, mem{state, tapA, g.vector}, g.pair)
+	both(g.load, u, mem{scratch, tapA, 0}, g.pair)
+	for j := range vec(4) {
+		g.zero(y + j)
+	}
+	g.set(tapB, 0)
+	g.while(tapB, tapA, 2*g.pair, func() {
+		both(g.load, oldY, mem{state, tapB, 0}, g.pair)
+		both(g.load, q, mem{base: matrix}, g.vector)
+		g.do(subProduct, q, oldG, oldY)
+		g.do(subProduct, q+1, oldG+1, oldY)
+		g.do(subProduct, q, oldG+1, oldY+1)
+		g.do(addProduct, q+1, oldG, oldY+1)
+		both(g.store, q, mem{base: matrix}, g.vector)
+		both(g.load, uB, mem{scratch, tapB, 0}, g.pair)
+		g.do(addProduct, y, q, uB)
+		g.do(addProduct, y+1, q, uB+1)
+		g.do(subProduct, cross, q+1, uB+1)
+		g.do(addProduct, cross+1, q+1, uB)
+		both(g.load, yB, mem{scratch, tapB, g.vector}, g.pair)
+		g.do(addProduct, yB, q, u)
+		g.do(addProduct, yB+1, q, u+1)
+		g.do(addProduct, yB, q+1, u+1)
+		g.do(subProduct, yB+1, q+1, u)
+		both(g.store, yB, mem{scratch, tapB, g.vector}, g.pair)
+		g.advance(matrix, g.pair)
+	})
+	both(g.load, oldY, mem{state, tapA, 0}, g.pair)
+	g.load(q, mem{base: matrix})
+	g.do(subProduct, q, oldG, oldY)
+	g.do(subProduct, q, oldG+1, oldY+1)
+	g.store(q, mem{base: matrix})
+	g.advance(matrix, g.vector)
+	for j := range vec(2) {
+		g.do(addProduct, y+j, q, u+j)
+		g.do(add, y+j, y+j, cross+j)
+	}
+	both(g.store, y, mem{scratch, tapA, g.vector}, g.pair)
+}
+
 // finish turns y into the gain, and leaves both for the next call.
 func (g gainCoder) finish() {
 	const uy, uu, gg, u, y, s, factor vec = 0, 4, 8, 12, 13, 14, 15 // the sums are four each, to overlap
@@ -164,12 +218,14 @@ func (g gainCoder) finish() {
 	gather(uu)
 	g.store(uu, g.of("uu"))
 	g.load(factor, g.of("scale"))
-	g.splatArg(s, "lambda")
-	g.do(addProduct, s, factor, uy)
-	g.store(s, g.of("s"))
 	g.load(u, g.of("growth"))
 	g.do(mul, u, u, factor)
 	g.store(u, g.of("scale"))
+	g.load(u, g.of("weight"))
+	g.do(mul, factor, factor, u)
+	g.splatArg(s, "lambda")
+	g.do(addProduct, s, factor, uy)
+	g.store(s, g.of("s"))
 	g.do(div, factor, factor, s)
 	eachTap(func(j vec, offset int) {
 		g.load(y, mem{scratch, tapB, offset + g.vector})
@@ -180,57 +236,6 @@ func (g gainCoder) finish() {
 	})
 	gather(gg)
 	g.store(gg, g.of("gg"))
-}
-
-func limit(c *coder) {
-	const e, gg, uu, xi, cut, a, b, zero, one, tiny, infinity vec = 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10
-	c.widen(true)
-	c.zero(zero)
-	c.constant(one, 1, spare)
-	c.constant(tiny, 1e-300, spare)
-	c.constant(infinity, math.Inf(1), spare)
-	aboveZero := func(to, from vec) { // |from| + tiny
-		c.do(sub, to, zero, from)
-		c.do(most, to, to, from)
-		c.do(add, to, to, tiny)
-	}
-	c.eachVector("e", func() {
-		c.load(e, c.of("e"))
-		c.load(gg, c.of("gg"))
-		c.load(uu, c.of("uu"))
-		c.load(xi, c.of("xi"))
-		c.do(add, a, gg, tiny)
-		c.do(div, a, xi, a)
-		c.sqrt(a, a)
-		c.do(least, cut, a, e)
-		c.do(sub, a, zero, a)
-		c.do(most, cut, a, cut)
-		c.store(cut, c.of("size"))
-
-		aboveZero(a, cut)
-		aboveZero(b, e)
-		c.do(div, a, a, b)
-		c.store(a, c.of("scale"))
-
-		c.do(mul, gg, gg, cut)
-		c.do(mul, gg, gg, cut)
-		c.do(sub, gg, gg, xi)
-		c.load(a, c.of("rate"))
-		c.do(mul, gg, gg, a)
-		c.do(add, gg, gg, xi)
-		c.choose(a, zero, uu, gg, xi)
-		c.store(a, c.of("zeta"))
-
-		c.do(mul, e, e, e)
-		c.do(div, e, e, uu)
-		c.choose(a, zero, uu, e, infinity)
-		c.store(a, c.of("ratio"))
-
-		c.choose(a, zero, uu, one, zero)
-		c.load(b, c.of("heard"))
-		c.do(add, a, a, b)
-		c.store(a, c.of("heard"))
-	})
 }
 
 // Registers of the kernels on sorted lists.

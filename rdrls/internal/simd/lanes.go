@@ -1,11 +1,6 @@
-package kernel
+package simd
 
-import "math"
-
-// The Go twins of the lane kernels.
-
-// tiny turns 0/0 into a harmless value, and is lost in rounding otherwise.
-const tiny = 1e-300
+// The lane kernels in pure Go.
 
 // gainGo advances each node's inverse correlation matrix P by one regressor.
 //
@@ -14,23 +9,51 @@ const tiny = 1e-300
 // state is the pairs (y, g), then Q's lower triangle in the order of triangleIndex.
 // Storing one triangle keeps P exactly symmetric.
 //
-//	Q ← Q − g yᵀ;  y = Q u;  s = λ + scale·uᵀy;  g = y·scale/s;  scale ← scale·growth
-func gainGo(state, scratch, u, g, scale, growth, s, gg, uu []float64, lambda float64, stride int) {
-	size := stateSize(stride)
+//	Q ← Q − g yᵀ;  y = Q u;  c = weight·scale;  s = λ + c·uᵀy;  g = y·c/s;  scale ← scale·growth
+func gainGo(state, scratch, u, g, scale, growth, weight, s, gg, uu []float64, lambda float64, stride int) {
+	size := stateSize(stride, false)
 	y := scratch[:stride]
 	for n := range scale {
 		pending, q := state[n*size:][:2*stride], state[n*size+2*stride:(n+1)*size]
-		x, gain := u[n*stride:][:stride], g[n*stride:][:stride]
+		x := u[n*stride:][:stride]
 		for a := 0; a < stride; a += 4 {
 			q = updateFourRows(q, pending, x, y, a)
 		}
-		s[n] = lambda + scale[n]*dot(x, y)
-		factor := scale[n] / s[n]
-		for a, v := range y {
-			gain[a] = v * factor
-			pending[2*a], pending[2*a+1] = v, gain[a]
+		s[n], gg[n], uu[n] = finishGain(g[n*stride:][:stride], pending, x, y, weight[n]*scale[n], lambda)
+		scale[n] *= growth[n]
+	}
+}
+
+func finishGain(gain, pending, u, y []float64, c, lambda float64) (s, gg, uu float64) {
+	s = lambda + c*dot(u, y)
+	factor := c / s
+	for a, v := range y {
+		gain[a] = v * factor
+		pending[2*a], pending[2*a+1] = v, gain[a]
+	}
+	return s, dot(gain, gain), dot(u, u)
+}
+
+// complexGainGo is gainGo for rows that hold real and imaginary parts in turn, with ᴴ for ᵀ.
+// Row a of Q is its a complex values and then its real diagonal, which keeps P exactly Hermitian.
+func complexGainGo(state, scratch, u, g, scale, growth, weight, s, gg, uu []float64, lambda float64, stride int) {
+	size := stateSize(stride, true)
+	y := Complex(scratch[:stride])
+	for n := range scale {
+		pending, q := state[n*size:][:2*stride], state[n*size+2*stride:(n+1)*size]
+		x := Complex(u[n*stride:][:stride])
+		for a := range x {
+			row, oldG, sum := q[a*a:][:2*a+1], complex(pending[4*a+1], pending[4*a+3]), complex(0, 0)
+			for b := range a {
+				v := complex(row[2*b], row[2*b+1]) - oldG*complex(pending[4*b], -pending[4*b+2])
+				row[2*b], row[2*b+1] = real(v), imag(v)
+				sum += v * x[b]
+				y[b] += complex(real(v), -imag(v)) * x[a]
+			}
+			row[2*a] -= real(oldG)*pending[4*a] + imag(oldG)*pending[4*a+2]
+			y[a] = sum + complex(row[2*a], 0)*x[a]
 		}
-		gg[n], uu[n] = dot(gain, gain), dot(x, x)
+		s[n], gg[n], uu[n] = finishGain(g[n*stride:][:stride], pending, u[n*stride:][:stride], scratch[:stride], weight[n]*scale[n], lambda)
 		scale[n] *= growth[n]
 	}
 }
@@ -59,7 +82,12 @@ func updateFourRows(q, pending, u, y []float64, a int) []float64 {
 	return q[4*a+10:]
 }
 
-func stateSize(stride int) int { return 2*stride + stride*(stride+1)/2 }
+func stateSize(stride int, isComplex bool) int {
+	if isComplex {
+		return 2*stride + stride*stride/4
+	}
+	return 2*stride + stride*(stride+1)/2
+}
 
 // triangleIndex places Q[a][b], b ≤ a. Rows go in fours: first their columns
 // left of the diagonal block, one column at a time, then that block's triangle.
@@ -70,21 +98,6 @@ func triangleIndex(a, b int) int {
 		return before + 4*b + row
 	}
 	return before + 4*top + row*(row+1)/2 + b - top
-}
-
-func limitGo(size, scale, zeta, ratio, heard, e, gg, uu, xi, rate []float64) {
-	for n, err := range e {
-		most := math.Sqrt(xi[n] / (gg[n] + tiny))
-		cut := max(-most, min(err, most))
-		size[n] = cut
-		scale[n] = (math.Abs(cut) + tiny) / (math.Abs(err) + tiny)
-		zeta[n], ratio[n] = xi[n], math.Inf(1)
-		if uu[n] > 0 {
-			zeta[n] += rate[n] * (gg[n]*cut*cut - xi[n])
-			ratio[n] = err * err / uu[n]
-			heard[n]++
-		}
-	}
 }
 
 func keepSmallestGo(sorted, x []float64, depth, step int) {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"strings"
 )
 
@@ -129,12 +128,6 @@ func (m *arm64) splatArg(to vec, name string) {
 	m.spread(to)
 }
 
-func (m *arm64) constant(to vec, value float64, scratch reg) {
-	m.emit("MOVD $%#x, R%d", int(math.Float64bits(value)), int(scratch))
-	m.emit("FMOVD R%d, F%d", int(scratch), to.low())
-	m.spread(to)
-}
-
 func (m *arm64) zero(to vec) {
 	m.emit("VMOVI $0, V%d.B16", to.low())
 	m.emit("VMOVI $0, V%d.B16", to.high())
@@ -151,7 +144,7 @@ var (
 		add: {"FADD", 0x4e60d400}, sub: {"FSUB", 0x4ee0d400}, mul: {"FMUL", 0x6e60dc00}, div: {"FDIV", 0x6e60fc00},
 		least: {"FMIN", 0x4ee0f400}, most: {"FMAX", 0x4e60f400}, addProduct: {"FMLA", 0x4e60cc00}, subProduct: {"FMLS", 0x4ee0cc00},
 	}
-	squareRoot, greater, addPairs = instruction{"FSQRT", 0x6ee1f800}, instruction{"FCMGT", 0x6ee0e400}, instruction{"FADDP", 0x6e60d400}
+	greater, addPairs = instruction{"FCMGT", 0x6ee0e400}, instruction{"FADDP", 0x6e60d400}
 )
 
 func (m *arm64) word(i instruction, to, a, b int) {
@@ -161,11 +154,6 @@ func (m *arm64) word(i instruction, to, a, b int) {
 func (m *arm64) do(op operation, to, a, b vec) {
 	m.word(arithmetic[op], to.low(), a.low(), b.low())
 	m.word(arithmetic[op], to.high(), a.high(), b.high())
-}
-
-func (m *arm64) sqrt(to, from vec) {
-	m.word(squareRoot, to.low(), from.low(), 0)
-	m.word(squareRoot, to.high(), from.high(), 0)
 }
 
 func (m *arm64) choose(to, a, b, yes, no vec) {

@@ -1,5 +1,5 @@
 //go:build !amd64 && !arm64
 
-package kernel
+package simd
 
 func native() []*Set { return nil }

@@ -1,6 +1,6 @@
-package kernel
+package simd
 
-// The Go twins of the row kernels. They take four values at a time, which lets
+// The row kernels in pure Go. They take four values at a time, which lets
 // the compiler drop bounds checks and overlap the sums.
 
 type quad = [4]float64
@@ -51,9 +51,9 @@ func residualsGo(e, d, u, w []float64, stride, wStep int) {
 	}
 }
 
-func distancesGo(out, w, target []float64, stride int) {
+func distancesGo(out, w, targets []float64, stride, targetStep int) {
 	for n := range out {
-		row := w[n*stride:][:stride]
+		row, target := w[n*stride:][:stride], targets[n*targetStep:][:stride]
 		var s0, s1, s2, s3 float64
 		for j := 0; j+4 <= len(row); j += 4 {
 			x, y := (*quad)(row[j:j+4]), (*quad)(target[j:j+4])
@@ -61,6 +61,43 @@ func distancesGo(out, w, target []float64, stride int) {
 			s0, s1, s2, s3 = s0+a*a, s1+b*b, s2+c*c, s3+d*d
 		}
 		out[n] = (s0 + s1) + (s2 + s3)
+	}
+}
+
+func dotsGo(out, a, b []float64, stride int) {
+	for n := range out {
+		out[n] = dot(a[n*stride:][:stride], b[n*stride:])
+	}
+}
+
+func scaleGo(rows, factor []float64, stride int) {
+	for n, c := range factor {
+		row := rows[n*stride:][:stride]
+		for j := range row {
+			row[j] *= c
+		}
+	}
+}
+
+func outerGo(matrices, u, keep []float64, taps, stride int) {
+	for n, lambda := range keep {
+		regressor := u[n*stride:][:stride]
+		for a, ua := range regressor[:taps] {
+			row := matrices[(n*taps+a)*stride:][:stride]
+			for b := 0; b+4 <= stride; b += 4 {
+				p, x := (*quad)(row[b:b+4]), (*quad)(regressor[b:b+4])
+				p[0], p[1], p[2], p[3] = lambda*p[0]+ua*x[0], lambda*p[1]+ua*x[1], lambda*p[2]+ua*x[2], lambda*p[3]+ua*x[3]
+			}
+		}
+	}
+}
+
+func productGo(out, matrices, x []float64, taps, stride int) {
+	clear(out)
+	for n := range len(out) / stride {
+		for a := range taps {
+			out[n*stride+a] = dot(x[n*stride:][:stride], matrices[(n*taps+a)*stride:])
+		}
 	}
 }
 

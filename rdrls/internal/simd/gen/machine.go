@@ -70,14 +70,12 @@ type machine interface {
 
 	load(to vec, from mem)
 	store(from vec, to mem)
-	// splat, splatArg and constant put one value in every lane.
+	// splat and splatArg put one value in every lane.
 	splat(to vec, from mem)
 	splatArg(to vec, name string)
-	constant(to vec, value float64, scratch reg)
 	zero(to vec)
 	storeFirst(from vec, to mem)
 	do(op operation, to, a, b vec)
-	sqrt(to, from vec)
 	// choose sets to = a < b ? yes : no. to must differ from the others.
 	choose(to, a, b, yes, no vec)
 	// total sets every lane of a narrow v to (v0+v1) + (v2+v3).
@@ -148,6 +146,8 @@ func (c *coder) lengthInBytes(to reg, name string) {
 	c.shift(to, 3)
 }
 
+const gainParams = "state, scratch, u, gains, scale, growth, weight, s, gg, uu []float64, lambda float64, stride int"
+
 var kernels = []struct {
 	name, params string
 	write        func(*coder)
@@ -155,12 +155,16 @@ var kernels = []struct {
 	{"gather", "out, from, mask []float64, stride, step int", byRowLength(gather)},
 	{"blend", "out, values []float64, start, from []int, weight []float64", blend},
 	{"residuals", "e, d, u, w []float64, stride, wStep int", byRowLength(residuals)},
-	{"distances", "out, w, target []float64, stride int", byRowLength(distances)},
+	{"distances", "out, w, target []float64, stride, targetStep int", byRowLength(distances)},
+	{"dots", "out, a, b []float64, stride int", byRowLength(dots)},
+	{"scale", "rows, factor []float64, stride int", byRowLength(scale)},
+	{"outer", "matrices, u, keep []float64, taps, stride int", byRowLength(outer)},
+	{"product", "out, matrices, x []float64, taps, stride int", byRowLength(product)},
 	{"step", "to, from, direction, size []float64, stride int", byRowLength(step)},
 	{"combine", "out, rows []float64, start, from []int, weight []float64, stride int", byRowLength(combine)},
 	{"gradient", "out, w, u, d []float64, start, from []int, weight []float64, stride int", byRowLength(gradient)},
-	{"gain", "state, scratch, u, gains, scale, growth, s, gg, uu []float64, lambda float64, stride int", gain},
-	{"limit", "size, scale, zeta, ratio, heard, e, gg, uu, xi, rate []float64", limit},
+	{"gain", gainParams, gain(gainCoder.realRows)},
+	{"complexGain", gainParams, gain(gainCoder.complexRows)},
 	{"keepSmallest", "sorted, x []float64, depth, step int", keepSmallest},
 	{"slide", "sorted, out, in []float64, depth, step int", slide},
 }
@@ -191,7 +195,7 @@ func main() {
 		if err != nil {
 			log.Fatal(err)
 		}
-		source, err := format.Source([]byte(header + "package kernel\n" + declarations))
+		source, err := format.Source([]byte(header + "package simd\n" + declarations))
 		path := filepath.Join(folder, "generated_"+architecture)
 		if err = errors.Join(err, os.WriteFile(path+".go", source, 0o666), os.WriteFile(path+".s", []byte(header+assembly), 0o666)); err != nil {
 			log.Fatal(err)

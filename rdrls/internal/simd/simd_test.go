@@ -1,10 +1,11 @@
-package kernel
+package simd
 
 import (
 	"fmt"
 	"hash/fnv"
 	"maps"
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -94,9 +95,29 @@ var exercises = map[string]func(c *trial) []float64{
 		return slices.Concat(own, shared)
 	},
 	"distances": func(c *trial) []float64 {
+		shared, own := c.values(c.nodes-1), c.values(c.nodes-2)
+		c.Distances(shared, c.rows(c.nodes), c.rows(1), c.stride, 0)
+		c.Distances(own, c.rows(c.nodes), c.rows(c.nodes), c.stride, c.stride)
+		return slices.Concat(shared, own)
+	},
+	"dots": func(c *trial) []float64 {
 		out := c.values(c.nodes - 1)
-		c.Distances(out, c.rows(c.nodes), c.rows(1))
+		c.Dots(out, c.rows(c.nodes), c.rows(c.nodes), c.stride)
 		return out
+	},
+	"scale": func(c *trial) []float64 {
+		rows := c.rows(c.nodes)
+		c.Scale(rows, c.values(c.nodes-1), c.stride)
+		return rows
+	},
+	"outer and product": func(c *trial) []float64 {
+		matrices, out := c.rows(c.nodes*c.taps), c.rows(c.nodes-1)
+		clear(matrices)
+		for range 3 {
+			c.Outer(matrices, c.rows(c.nodes), c.values(c.nodes-1), c.taps, c.stride)
+		}
+		c.Product(out, matrices, c.rows(c.nodes), c.taps, c.stride)
+		return slices.Concat(matrices, out)
 	},
 	"step": func(c *trial) []float64 {
 		to := c.rows(c.nodes - 1)
@@ -113,23 +134,8 @@ var exercises = map[string]func(c *trial) []float64{
 		c.Gradient(out, c.rows(c.nodes), c.rows(c.nodes), c.values(c.nodes), c.links(), c.rng.IntN(3), c.nodes-c.rng.IntN(3), c.stride)
 		return out
 	},
-	"gain": func(c *trial) (all []float64) {
-		g, scratch := c.guardedGain(), c.Scratch(c.taps)
-		for range 5 {
-			g.Growth[c.rng.IntN(c.nodes)] = 1
-			g.Update(c.rows(c.nodes), scratch, 0, c.nodes)
-			all = slices.Concat(all, g.G, g.S, g.GG, g.UU)
-		}
-		return all
-	},
-	"limit": func(c *trial) []float64 {
-		n := c.nodes
-		b := &Bound{c.positive(n), c.positive(n), c.values(n), c.values(n), c.values(n), c.values(n), c.values(n)}
-		e := c.values(n)
-		e[0] = 0
-		c.Limit(b, e, &Gain{GG: c.positive(n), UU: c.positive(n)}, 0, n)
-		return slices.Concat(b.Size, b.Scale, b.Zeta, b.Ratio, b.Heard)
-	},
+	"gain":        func(c *trial) []float64 { return c.runGain(false) },
+	"complexGain": func(c *trial) []float64 { return c.runGain(true) },
 	"keepSmallest": func(c *trial) []float64 {
 		lists, x := c.sortedLists(c.taps), c.positive(c.nodes)
 		x[0] = math.Inf(1)
@@ -147,8 +153,21 @@ var exercises = map[string]func(c *trial) []float64{
 	},
 }
 
-func (c *trial) guardedGain() *Gain {
-	g := c.NewGain(c.nodes, c.taps, 0.9)
+func (c *trial) runGain(isComplex bool) (all []float64) {
+	if isComplex {
+		c.taps += c.taps % 2
+	}
+	g, scratch := c.guardedGain(isComplex), c.Scratch(c.taps)
+	for range 5 {
+		g.Growth[c.rng.IntN(c.nodes)], g.Weight[c.rng.IntN(c.nodes)] = 1, 0.25
+		g.Update(c.rows(c.nodes), scratch, 0, c.nodes)
+		all = slices.Concat(all, g.G, g.S, g.GG, g.UU)
+	}
+	return all
+}
+
+func (c *trial) guardedGain(isComplex bool) *Gain {
+	g := c.NewGain(c.nodes, c.taps, isComplex, 0.9)
 	g.state, g.scale, g.G = c.values(len(g.state)), c.values(c.nodes), c.rows(c.nodes)
 	g.S, g.GG, g.UU = c.values(c.nodes), c.values(c.nodes), c.values(c.nodes)
 	for n := range c.nodes {
@@ -169,7 +188,7 @@ func exercise(t *testing.T, set *Set, name string, taps int) []float64 {
 	return got
 }
 
-func TestKernelsMatchTheirTwins(t *testing.T) {
+func TestKernelsMatchPureGo(t *testing.T) {
 	for _, set := range native() {
 		for name := range exercises {
 			for taps := 1; taps <= mostTaps; taps++ {
@@ -209,13 +228,13 @@ func TestGainInvertsTheCorrelationMatrix(t *testing.T) {
 		for taps := 1; taps <= mostTaps; taps += 3 {
 			const lambda, node = 0.9, 5
 			c := &trial{Set: set, rng: rand.New(rand.NewPCG(2, 2)), nodes: 8, taps: taps, stride: Stride(taps)}
-			g, r := c.guardedGain(), mat.NewSymDense(taps, nil)
+			g, r := c.guardedGain(false), mat.NewSymDense(taps, nil)
 			addToDiagonal := func(value float64) {
 				for a := range taps {
 					r.SetSym(a, a, r.At(a, a)+value)
 				}
 			}
-			addToDiagonal(1 / g.At(node, 0, 0))
+			addToDiagonal(1 / real(g.at(node, 0, 0)))
 			for i := range 500 { // long enough for Tidy to rescale
 				u := c.rows(c.nodes)
 				g.Update(u, set.Scratch(taps), 0, c.nodes)
@@ -227,10 +246,59 @@ func TestGainInvertsTheCorrelationMatrix(t *testing.T) {
 				}
 			}
 			p := mat.NewDense(taps, taps, nil)
-			p.Apply(func(a, b int, _ float64) float64 { return g.At(node, a, b) }, p)
+			p.Apply(func(a, b int, _ float64) float64 { return real(g.at(node, a, b)) }, p)
 			p.Mul(p, r)
 			if !mat.EqualApprox(p, mat.NewDiagDense(taps, slices.Repeat([]float64{1}, taps)), 1e-9) || g.scale[node] > 0x1p64 {
 				t.Errorf("%s with %d taps: P·R is not I, or the scale %v was left to grow", set.Name, taps, g.scale[node])
+			}
+		}
+	}
+}
+
+// at returns P[a][b] of a node.
+func (g *Gain) at(node, a, b int) complex128 {
+	if a < b {
+		return cmplx.Conj(g.at(node, b, a))
+	}
+	l := g.lane(node)
+	return complex(g.scale[node], 0) * (l.q(a, b) - l.pending(a, 1)*cmplx.Conj(l.pending(b, 0)))
+}
+
+func TestComplexGainInvertsTheCorrelationMatrix(t *testing.T) {
+	for _, set := range Available() {
+		for taps := 1; taps <= 9; taps++ {
+			const lambda, node = 0.9, 5
+			c := &trial{Set: set, rng: rand.New(rand.NewPCG(2, 2)), nodes: 8, taps: 2 * taps, stride: Stride(2 * taps)}
+			g, r := c.guardedGain(true), make([]complex128, taps*taps)
+			addToDiagonal := func(value complex128) {
+				for a := range taps {
+					r[a*taps+a] += value
+				}
+			}
+			addToDiagonal(1 / g.at(node, 0, 0))
+			for i := range 500 {
+				rows := c.rows(c.nodes)
+				g.Update(rows, set.Scratch(c.taps), 0, c.nodes)
+				u := Complex(rows[node*c.stride:])
+				for j := range r {
+					r[j] = lambda*r[j] + u[j/taps]*cmplx.Conj(u[j%taps])
+				}
+				if g.Tidy(node); i == 490 {
+					g.Regularise(node, 0.3)
+					addToDiagonal(0.3)
+				}
+			}
+			for j := range r {
+				gap := complex(0, 0)
+				if j/taps == j%taps {
+					gap = -1
+				}
+				for m := range taps {
+					gap += g.at(node, j/taps, m) * r[m*taps+j%taps]
+				}
+				if !(cmplx.Abs(gap) < 1e-9) {
+					t.Fatalf("%s with %d taps: P·R is off I by %v", set.Name, taps, gap)
+				}
 			}
 		}
 	}
@@ -248,7 +316,7 @@ func BenchmarkGain(b *testing.B) {
 		for _, taps := range []int{4, 16, 64} {
 			b.Run(fmt.Sprintf("%s/M=%d", set.Name, taps), func(b *testing.B) {
 				c := &trial{Set: set, rng: rand.New(rand.NewPCG(3, 3)), nodes: set.Pad(20), taps: taps, stride: Stride(taps)}
-				g, u, scratch := set.NewGain(20, taps, 1), Aligned(c.nodes*c.stride), set.Scratch(taps)
+				g, u, scratch := set.NewGain(20, taps, false, 1), Aligned(c.nodes*c.stride), set.Scratch(taps)
 				copy(u, c.rows(c.nodes))
 				for n := range 20 {
 					g.Restart(n, 1)

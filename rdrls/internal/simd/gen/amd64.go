@@ -1,7 +1,6 @@
 package main
 
 import (
-	"math"
 	"strings"
 
 	"github.com/mmcloughlin/avo/attr"
@@ -102,7 +101,6 @@ func (m *amd64) load(to vec, from mem)       { m.VMOVUPD(from.x86(), m.v(to)) }
 func (m *amd64) store(from vec, to mem)      { m.VMOVUPD(m.v(from), to.x86()) }
 func (m *amd64) splat(to vec, from mem)      { m.VBROADCASTSD(from.x86(), m.v(to)) }
 func (m *amd64) storeFirst(from vec, to mem) { m.VMOVSD(ymm[from].AsX(), to.x86()) }
-func (m *amd64) sqrt(to, from vec)           { m.VSQRTPD(m.v(from), m.v(to)) }
 
 // zero clears the upper half of a 512-bit register too.
 func (m *amd64) zero(to vec) { m.VXORPD(ymm[to], ymm[to], ymm[to]) }
@@ -113,12 +111,6 @@ func (m *amd64) splatArg(to vec, name string) {
 		panic(err)
 	}
 	m.VBROADCASTSD(value.Addr, m.v(to))
-}
-
-func (m *amd64) constant(to vec, value float64, scratch reg) {
-	m.MOVQ(operand.U64(math.Float64bits(value)), gp[scratch])
-	m.VMOVQ(gp[scratch], ymm[to].AsX())
-	m.VBROADCASTSD(ymm[to].AsX(), m.v(to))
 }
 
 func (m *amd64) do(op operation, to, a, b vec) {
