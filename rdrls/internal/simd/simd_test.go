@@ -217,7 +217,7 @@ func TestAssemblyKernelsAgreeToTheBit(t *testing.T) {
 				}
 			}
 		}
-		if got, want := digest.Sum64(), uint64(0xac2b15d73d6c0b33); got != want {
+		if got, want := digest.Sum64(), uint64(0x1c1b23e40f13089f); got != want {
 			t.Errorf("%s gives the digest %#x, want %#x", set.Name, got, want)
 		}
 	}

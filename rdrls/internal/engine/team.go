@@ -1,29 +1,33 @@
-package rdrls
+package engine
 
 import (
 	"runtime"
 	"sync/atomic"
 	"time"
 
-	"github.com/rdrls/lab/rdrls/internal/kernel"
+	"github.com/rdrls/lab/rdrls/internal/simd"
 )
 
-// span is the nodes lo to hi−1. Lane kernels run on to the padded end.
-// Like rows it has only four words, the most that the compiler keeps in registers.
-type span struct {
-	lo, hi, end int
+// Group is the nodes Lo to Hi−1. Lane kernels run on to the padded end.
+// It has only four words, the most that the compiler keeps in registers.
+type Group struct {
+	Lo, Hi, end int
 	*workspace
 }
 
-// workspace is a team member's own: scratch serves the RLS kernel, and block the models.
-type workspace struct{ scratch, block []float64 }
+// workspace is a team member's own.
+type workspace struct {
+	scratch []float64
+	// Member numbers the group from 0.
+	Member int
+}
 
-// team shares the nodes of one large trial among cores. Work is split by node
+// Team shares the nodes of one large trial among cores. Work is split by node
 // and summed afterwards in node order, so the split changes no result.
-type team struct {
-	spans []span
+type Team struct {
+	groups []Group
 
-	phase    func(span)
+	phase    func(Group)
 	started  atomic.Int64
 	running  atomic.Int64
 	panicked atomic.Pointer[recovered]
@@ -35,50 +39,47 @@ type recovered struct{ value any }
 // minTeamWork is the least work per member, in nodes times taps, that repays handing it over.
 const minTeamWork = 2048
 
-func newTeam(kernels *kernel.Set, nodes, taps, workers int) *team {
+func newTeam(kernels *simd.Set, nodes, taps, workers int) *Team {
 	members := max(1, min(workers, runtime.GOMAXPROCS(0), nodes*taps/minTeamWork))
 	// Whole cache lines for each member, which are whole vectors too.
 	share := ((nodes+members-1)/members + 7) &^ 7
-	t := &team{}
+	t := &Team{}
 	for lo := 0; lo < nodes; lo += share {
 		hi := min(lo+share, nodes)
-		t.spans = append(t.spans, span{lo, hi, kernels.Pad(hi), &workspace{kernels.Scratch(taps), kernel.Aligned(blockLength)}})
+		t.groups = append(t.groups, Group{lo, hi, kernels.Pad(hi), &workspace{kernels.Scratch(taps), len(t.groups)}})
 	}
-	for _, s := range t.spans[1:] {
+	for _, s := range t.groups[1:] {
 		go t.serve(s)
 	}
 	return t
 }
 
-// each runs a phase on every span and waits for all of them.
-func (t *team) each(phase func(span)) {
-	if len(t.spans) == 1 {
-		phase(t.spans[0])
+// Each runs a phase on every group and waits for all of them.
+func (t *Team) Each(phase func(Group)) {
+	if len(t.groups) == 1 {
+		phase(t.groups[0])
 		return
 	}
 	t.phase = phase
-	t.running.Store(int64(len(t.spans)))
+	t.running.Store(int64(len(t.groups)))
 	t.started.Add(1)
-	t.work(t.spans[0])
+	t.work(t.groups[0])
 	spinUntil(func() bool { return t.running.Load() == 0 })
 	if p := t.panicked.Load(); p != nil {
 		panic(p.value)
 	}
 }
 
-// inTurn runs a phase on one span after another.
-func (t *team) inTurn(phase func(span)) {
-	for _, s := range t.spans {
-		phase(s)
-	}
-}
+// Size is the number of groups.
+func (t *Team) Size() int { return len(t.groups) }
 
-func (t *team) stop() {
+// Stop ends the members' goroutines.
+func (t *Team) Stop() {
 	t.phase = nil
 	t.started.Add(1)
 }
 
-func (t *team) serve(s span) {
+func (t *Team) serve(s Group) {
 	for done := int64(0); ; done++ {
 		spinUntil(func() bool { return t.started.Load() > done })
 		if t.phase == nil {
@@ -88,7 +89,7 @@ func (t *team) serve(s span) {
 	}
 }
 
-func (t *team) work(s span) {
+func (t *Team) work(s Group) {
 	defer func() {
 		if value := recover(); value != nil {
 			t.panicked.Store(&recovered{value})

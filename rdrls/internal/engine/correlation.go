@@ -1,0 +1,117 @@
+package engine
+
+import "math"
+
+// These limits compare sizes with the trace of Φ, and are far outside ordinary data.
+const (
+	// singularAt is the share of the trace below which a direction counts as not excited.
+	singularAt = 1e-12
+	// swampedAt is the ‖u‖², over the trace, that leaves few digits of the past.
+	swampedAt = 1e10
+)
+
+// rankPeriod is the number of samples between looks at the rank of Φ.
+const rankPeriod = 256
+
+// Correlation holds Φ ← λΦ + u uᵀ of every node, from δI.
+type Correlation struct {
+	Guard
+	// Memory is what this sample multiplied the past by: λ, 1 where u was zero, and 0 where Φ was restarted.
+	Memory, Trace []float64
+
+	runner        *Runner
+	lambda, delta float64
+	matrices      *Rows     // by node, then row
+	keep          []float64 // as Memory, but a restart keeps λ·δI
+
+	// swamp is the ‖u‖² that swamped Φ, and doubt counts down the samples that may show it to be a wild reading.
+	swamp  []float64
+	doubt  []int
+	factor []float64
+
+	out, x                 *Rows
+	addPhase, productPhase func(Group)
+}
+
+// NewCorrelation returns matrices that take each sample before the runner's step does.
+func (r *Runner) NewCorrelation(lambda, delta float64) *Correlation {
+	c := &Correlation{
+		Guard: newGuard(r.Nodes), Memory: r.PerNode(), Trace: r.PerNode(), runner: r, lambda: lambda, delta: delta,
+		matrices: r.newRows(r.Nodes*r.Taps, r.Taps), keep: r.PerNode(), swamp: r.PerNode(), doubt: make([]int, r.Nodes), factor: r.values(r.Taps * r.Taps),
+	}
+	taps, stride := r.Taps, r.U.Stride
+	c.addPhase = func(g Group) { r.Kernels.Outer(c.matrices.Data[g.Lo*taps*stride:], r.U.Of(g), c.keep[g.Lo:g.Hi], taps, stride) }
+	c.productPhase = func(g Group) { r.Kernels.Product(c.out.Of(g), c.matrices.Data[g.Lo*taps*stride:], c.x.Of(g), taps, stride) }
+	for k := range r.Nodes {
+		c.restart(k)
+	}
+	r.Before = append(r.Before, c.advance)
+	return c
+}
+
+// Row returns a row of a node's Φ.
+func (c *Correlation) Row(node, tap int) []float64 { return c.matrices.Row(node*c.runner.Taps + tap) }
+
+// Times sets out = Φx at every node. They must differ.
+func (c *Correlation) Times(out, x *Rows) {
+	c.out, c.x = out, x
+	c.runner.Team.Each(c.productPhase)
+}
+
+func (c *Correlation) restart(node int) {
+	for a := range c.runner.Taps {
+		clear(c.Row(node, a))
+		c.Row(node, a)[a] = c.delta
+	}
+	c.Trace[node], c.doubt[node] = c.delta*float64(c.runner.Taps), 0
+}
+
+func (c *Correlation) advance() {
+	r := c.runner
+	for k, uu := range r.SquaredNorms() {
+		if c.keep[k], c.Memory[k] = 1, 1; uu > 0 {
+			c.admit(k, uu)
+		}
+	}
+	r.Team.Each(c.addPhase)
+	for k := 0; r.Sample%rankPeriod == 0 && k < r.Nodes; k++ {
+		if c.singular(k) != c.Starved[k] {
+			c.change(k, !c.Starved[k])
+			r.note(CorrelationSingular, k)
+		}
+	}
+}
+
+func (c *Correlation) admit(node int, uu float64) {
+	c.keep[node], c.Memory[node] = c.lambda, c.lambda
+	if c.doubt[node] > 0 {
+		if c.doubt[node]--; uu < c.swamp[node]/swampedAt {
+			c.restart(node) // forgetting the wild reading would take too long
+			c.Memory[node] = 0
+			c.runner.note(CorrelationRestarted, node)
+		}
+	}
+	if uu > swampedAt*c.Trace[node] {
+		c.swamp[node], c.doubt[node] = uu, 2*c.runner.Taps // a delay line holds a wild reading for M samples
+		c.change(node, false)                              // what the node learnt from far weaker input no longer counts
+	}
+	c.Trace[node] = c.lambda*c.Trace[node] + uu
+}
+
+// singular reports whether Cholesky's factorisation of a node's Φ meets a vanishing pivot.
+func (c *Correlation) singular(node int) bool {
+	taps := c.runner.Taps
+	for a := range taps {
+		row, given := c.factor[a*taps:][:a+1], c.Row(node, a)
+		for b := range a {
+			above := c.factor[b*taps:][:b+1]
+			row[b] = (given[b] - Dot(row[:b], above)) / above[b]
+		}
+		pivot := given[a] - Dot(row[:a], row)
+		if !(pivot > singularAt*c.Trace[node]) {
+			return true
+		}
+		row[a] = math.Sqrt(pivot)
+	}
+	return false
+}

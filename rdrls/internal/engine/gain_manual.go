@@ -1,0 +1,108 @@
+package engine
+
+import "math"
+
+// ManualGain is a recursion that its algorithm updates, any number of times in a sample.
+// It forgets first, P ← P/λ, so that each node can have its own λ.
+type ManualGain struct {
+	*recursion
+	// Lambda is each node's forgetting factor.
+	Lambda []float64
+
+	forgot []int     // the sample at which each node last forgot
+	uu     []float64 // the largest ‖u‖² of each node at this sample
+	// grown is the most that any P has grown since the sample checked, and fastest this sample's part in it.
+	grown, fastest float64
+	checked        int
+	u              *Rows
+}
+
+// NewManualGain returns a recursion that the runner checks at the end of a sample.
+func (r *Runner) NewManualGain(lambda, delta float64) *ManualGain {
+	g := &ManualGain{recursion: r.newRecursion(1, delta), Lambda: make([]float64, r.Nodes), forgot: make([]int, r.Nodes), uu: r.PerNode(), grown: 1}
+	Fill(g.Lambda, lambda)
+	g.updatePhase = g.updateGroup
+	r.after = append(r.after, g.finish)
+	return g
+}
+
+// Restart sets a node's P back to I/δ.
+func (g *ManualGain) Restart(node int) { g.restart(node) }
+
+// Absorb takes a regressor with a weight at each node. A node forgets once in a
+// sample, if it has a sample of its own or any weight above zero.
+func (g *ManualGain) Absorb(u *Rows, weights []float64) {
+	e := g.engine
+	for k, weight := range weights {
+		if !(weight >= 0 && weight <= math.MaxFloat64) {
+			if !e.Missing[k] {
+				Refuse("ManualGain.Update was given the weight %v for node %d; weights must be finite and not negative", weight, k+1)
+			}
+			weight = 0
+		}
+		g.Weight[k] = weight
+		if g.forgot[k] != e.Sample && (!e.Missing[k] || weight > 0 && u != e.U) {
+			g.forget(k)
+		}
+	}
+	g.u = u
+	e.Team.Each(g.updatePhase)
+	g.review(u)
+	if g.due() {
+		for k, uu := range g.UU[:e.Nodes] {
+			g.uu[k] = max(g.uu[k], uu)
+		}
+	}
+}
+
+func (g *ManualGain) forget(node int) {
+	lambda := g.Lambda[node]
+	if !(lambda >= 1e-6 && lambda <= 1) {
+		Refuse("ManualGain.Lambda is %v at node %d; it must be in [1e-6, 1]", lambda, node+1)
+	}
+	growth := 1 / lambda
+	g.Grow(node, growth)
+	if g.forgot[node] = g.engine.Sample; growth > g.fastest {
+		g.fastest = growth
+	}
+}
+
+// updateGroup leaves out the vectors of nodes whose weights are all zero.
+func (g *ManualGain) updateGroup(s Group) {
+	lanes, from := g.engine.Kernels.Lanes, s.Lo
+	for lo := s.Lo; lo <= s.end; lo += lanes {
+		if lo < s.end && Sum(g.Weight[lo:lo+lanes]) > 0 {
+			continue
+		}
+		if from < lo {
+			g.Update(g.u.Data, s.scratch, from, lo)
+		}
+		if from = lo + lanes; lo < s.end {
+			clear(g.rows.Of(Group{Lo: lo, Hi: from}))
+			clear(g.GG[lo:from])
+			Fill(g.S[lo:from], 1)
+		}
+	}
+	for k := s.Lo; k < s.Hi; k++ {
+		if g.Weight[k] == 0 {
+			g.UU[k] = 0 // as for a node that was left out, so that the width of a vector changes nothing
+		}
+	}
+}
+
+func (g *ManualGain) due() bool {
+	return g.grown*g.fastest > checkGrowth || g.engine.Sample-g.checked >= checkPeriod
+}
+
+func (g *ManualGain) finish() {
+	if g.due() {
+		for k := range g.engine.Nodes {
+			g.check(k, g.uu[k])
+		}
+		clear(g.uu)
+		g.grown, g.checked = 1, g.engine.Sample
+	} else {
+		g.grown *= max(g.fastest, 1)
+	}
+	g.fastest = 1
+}

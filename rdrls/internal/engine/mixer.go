@@ -1,0 +1,228 @@
+package engine
+
+import (
+	"math"
+	"slices"
+
+	"github.com/rdrls/lab/rdrls/internal/simd"
+)
+
+// Weights are a combination rule's weights, which trials share and never change.
+type Weights struct {
+	links simd.Links
+	// alone says that no node listens to another, and links then holds only the nodes' own.
+	alone bool
+	// alike says that every node hears all with the same weight, so that combining is one mean.
+	alike bool
+	// heard marks the nodes that another listens to, and speakers counts them.
+	heard    []bool
+	speakers int
+}
+
+// NewWeights takes one weight for each link of the graph.
+func NewWeights(g Graph, values []float64) *Weights {
+	nodes := len(g.Start) - 1
+	w := &Weights{links: simd.Links{Start: g.Start, From: g.From, Weight: values}, alone: true, alike: len(values) == nodes*nodes, heard: make([]bool, nodes)}
+	for k := range nodes {
+		for link := g.Start[k]; link < g.Start[k+1]; link++ {
+			w.alike = w.alike && math.Abs(values[link]*float64(nodes)-1) < 1e-9
+			if l := g.From[link]; l != k {
+				w.alone = w.alone && values[link] == 0
+				w.heard[l] = true
+			}
+		}
+	}
+	if w.alone {
+		numbers := countTo(nodes + 1)
+		w.links, w.alike = simd.Links{Start: numbers, From: numbers[:nodes], Weight: slices.Repeat([]float64{1}, nodes)}, false
+		clear(w.heard)
+	}
+	for _, heard := range w.heard {
+		if heard {
+			w.speakers++
+		}
+	}
+	return w
+}
+
+func countTo(n int) []int {
+	numbers := make([]int, n)
+	for j := range numbers {
+		numbers[j] = j
+	}
+	return numbers
+}
+
+// mixer holds combination weights as they stand at this sample.
+type mixer struct {
+	simd.Links
+	runner *Runner
+	rule   *Weights
+	intact []float64 // the weights when every node is heard
+	down   []bool    // the engine's, unless the nodes are alone
+	// owned says that Weight is a copy, altered that it differs from intact, and stale that it still counts nodes that are not heard.
+	owned, altered, stale bool
+	// sources is a copy of From for users' code, and byLink numbers the links.
+	sources, byLink []int
+
+	restrictPhase func(Group)
+}
+
+func (r *Runner) newMixer(rule *Weights) *mixer {
+	m := &mixer{Links: rule.links, runner: r, rule: rule, intact: rule.links.Weight}
+	if !rule.alone {
+		m.down = r.Down
+	}
+	m.restrictPhase = m.restrict
+	r.mixers = append(r.mixers, m)
+	return m
+}
+
+// reset returns to the rule's weights.
+func (m *mixer) reset() {
+	if m.altered {
+		copy(m.Weight, m.intact)
+	}
+	m.altered, m.stale = false, m.restricted()
+}
+
+func (m *mixer) restricted() bool { return m.down != nil || m.runner.silenced > 0 || m.runner.masking }
+
+func (m *mixer) alter() {
+	if !m.owned {
+		m.runner.Reserve(float64(len(m.Weight)))
+		m.Weight, m.owned = slices.Clone(m.Weight), true
+	}
+	m.altered = true
+}
+
+// current returns the weights in force.
+func (m *mixer) current() *simd.Links {
+	if m.stale {
+		m.alter()
+		m.runner.Team.Each(m.restrictPhase)
+		m.stale = false
+	}
+	return &m.Links
+}
+
+// hears reports whether anything crosses a link of some node at this sample.
+func (m *mixer) hears(node, link int) bool {
+	l := m.From[link]
+	return l == node || !m.runner.silent[l] && (m.down == nil || !m.down[link])
+}
+
+// restrict gives each node the weight of the neighbours that it does not hear.
+func (m *mixer) restrict(g Group) {
+	for k := g.Lo; k < g.Hi; k++ {
+		lost, self := 0.0, 0
+		for link := m.Start[k]; link < m.Start[k+1]; link++ {
+			if m.From[link] == k {
+				self = link
+			} else if !m.hears(k, link) {
+				lost, m.Weight[link] = lost+m.Weight[link], 0
+			}
+		}
+		m.Weight[self] += lost
+		if m.runner.masking {
+			m.leaveOutUninformed(k)
+		}
+	}
+}
+
+// leaveOutUninformed changes nothing for a node that hears no informed one.
+func (m *mixer) leaveOutUninformed(node int) {
+	informed := m.runner.informed
+	from, weights := m.From[m.Start[node]:m.Start[node+1]], m.Weight[m.Start[node]:m.Start[node+1]]
+	total, anyOther := 0.0, false
+	for j, l := range from {
+		if informed[l] {
+			total += weights[j]
+		} else if weights[j] != 0 {
+			anyOther = true
+		}
+	}
+	for j := 0; anyOther && total > 0 && j < len(from); j++ {
+		if weights[j] /= total; !informed[from[j]] {
+			weights[j] = 0
+		}
+	}
+}
+
+// usersFrom keeps users' code away from the indices that the kernels trust.
+func (m *mixer) usersFrom() []int {
+	if m.sources == nil {
+		m.runner.Reserve(float64(len(m.From)))
+		m.sources = slices.Clone(m.From)
+	}
+	return m.sources
+}
+
+// Neighbors returns whom a node listens to, and a copy of the weights in force, valid until the next call for that node.
+func (r *Runner) Neighbors(node int) (from []int, weights []float64) {
+	links := r.mix.current()
+	if r.shownWeights == nil {
+		r.shownWeights = r.values(len(links.Weight))
+	}
+	first, end := links.Start[node], links.Start[node+1]
+	weights = r.shownWeights[first:end:end]
+	copy(weights, links.Weight[first:end])
+	return r.mix.usersFrom()[first:end:end], weights
+}
+
+// Reweigh lets choose edit each node's weights for the rest of this sample, and rescales them to sum to 1.
+func (r *Runner) Reweigh(choose func(node int, from []int, weights []float64)) {
+	m := r.mix
+	m.current()
+	m.alter()
+	sources, restricted := m.usersFrom(), m.restricted()
+	for k := range r.Nodes {
+		first, end := m.Start[k], m.Start[k+1]
+		weights := m.Weight[first:end:end]
+		choose(k, sources[first:end:end], weights)
+		total := 0.0
+		for j := range weights {
+			if restricted && !m.hears(k, first+j) {
+				weights[j] = 0
+			}
+			total += weights[j]
+		}
+		if !(math.Abs(total) <= math.MaxFloat64) {
+			Refuse("Reweigh was given the weights %v for node %d; they must be finite", weights, k+1)
+		}
+		if total == 0 {
+			clear(weights)
+			weights[slices.Index(m.From[first:end], k)] = 1
+			continue
+		}
+		scale := 1 / total
+		for j := range weights {
+			weights[j] *= scale
+		}
+		if r.masking {
+			m.leaveOutUninformed(k)
+		}
+	}
+}
+
+// Silence keeps a node from sending for the rest of this sample.
+func (r *Runner) Silence(node int) {
+	if !r.silent[node] {
+		r.silent[node] = true
+		r.silenced++
+		for _, m := range r.mixers {
+			m.stale = true
+		}
+	}
+}
+
+// count notes that every node that is listened to, and not silent, sent so many numbers.
+func (m *mixer) count(numbers int) {
+	r, speakers := m.runner, m.rule.speakers
+	for k := 0; r.silenced > 0 && k < r.Nodes; k++ {
+		if r.silent[k] && m.rule.heard[k] {
+			speakers--
+		}
+	}
+	r.root.Sent += float64(speakers * numbers)
+}
