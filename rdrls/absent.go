@@ -21,10 +21,13 @@ type (
 	absentNoise  struct{ absent }
 	absentRule   struct{ absent }
 	absentChange struct{ absent }
+	absentLink struct{ absent }
 )
 
 func (absentInput) Start(Node) (InputStream, error) { return InputStream{}, errAbsent("Input") }
 func (absentNoise) Start(Node) (NoiseStream, error) { return NoiseStream{}, errAbsent("Noise") }
+
+func (absentLink) Start(LinkEnds) (func([]float64), error) { return nil, errAbsent("Link or Lie") }
 
 // These two have no error to return, so checkPresent keeps them from being called.
 func (absentRule) Weights(*Network) [][]float64       { return nil }

@@ -16,7 +16,7 @@ import (
 type Algorithm interface {
 	// Name labels the algorithm in results and figures.
 	Name() string
-	// Start checks the parameters and returns fresh running state; see [Adapt].
+	// Start checks the parameters and returns fresh running state; see [Adapt] and [Build].
 	// Trials call it at the same time, so the state must not live in the receiver.
 	Start(setup Setup) (Update, error)
 }
@@ -29,25 +29,16 @@ type Setup struct {
 	Network *Network
 }
 
-// Update is an algorithm ready to run. Make one with [Adapt].
+// Update is an algorithm ready to run. Make one with [Adapt] or [Build].
 type Update struct {
-	build func(r *runner) stepper
-	// matrices is how many M×M matrices a node holds, for the memory estimate.
-	matrices float64
-	// local is set if a node's step needs only its own sample and the estimate it is handed.
-	local bool
-	// needsPowers is set if the algorithm reads the nodes' signal powers.
-	needsPowers bool
-	// fixedCooperation and fixedRule, if not empty, say why that cannot be varied.
-	fixedCooperation, fixedRule string
-	// noConsensus, if not empty, says why the algorithm cannot use consensus.
-	noConsensus string
-
+	build       func(net *State) func()
+	atCentre    bool
 	cooperation Cooperation
 	rule        Rule
 }
 
 // Adapt makes an [Update] from one node's adapt step; the network does the rest.
+// It is the short way in. An algorithm that shares more than its estimate needs [Build].
 //
 // For each node that has a sample, step gets the node's estimate w, which it
 // changes in place, the regressor u and the error e = d − uᵀw. It must keep
@@ -57,18 +48,63 @@ func Adapt(step func(node int, w, u []float64, e float64)) Update {
 	if step == nil {
 		return Update{}
 	}
-	return Update{local: true, build: func(r *runner) stepper {
-		u := make([]float64, r.taps) // a copy, because every algorithm reads the same sample
-		return stepper{serial: true, adapt: func(s span) {
-			copy(r.psi.of(s), r.w.of(s))
-			for k := s.lo; k < s.hi; k++ {
-				if !r.missing[k] {
-					copy(u, r.u.row(k))
-					step(k, r.psi.row(k), u, r.e[k])
-				}
-			}
-		}}
-	}}
+	return Build(func(net *State) func() {
+		return func() {
+			net.Adapt(step)
+			net.CombineEstimates()
+		}
+	})
+}
+
+// Build makes an [Update] from the blocks of a [State]. setUp runs once for each trial or
+// filter. It makes the algorithm's state and returns the step, which runs once a sample:
+//
+//	return rdrls.Build(func(net *rdrls.State) func() {
+//		gain := net.Gain(0.995, 0.01)
+//		return func() {
+//			net.StepByError(gain.G, nil) // ψ = w + g·e
+//			net.CombineEstimates()       // w ← combine(ψ)
+//		}
+//	}), nil
+//
+// Both also run once more while the experiment is checked, the step on a sample that is missing.
+// The command "rdrls new" prints any built-in algorithm in this form.
+func Build(setUp func(net *State) (step func())) Update { return Update{build: setUp} }
+
+// WithRule returns the update with a combination rule of its own, in place of the experiment's.
+func (u Update) WithRule(rule Rule) Update {
+	u.rule = rule
+	return u
+}
+
+// AtCentre returns the update as it runs at a fusion centre. The [State] then has one node, which hears
+// all samples through [State.SharedSamples] with the weight 1. Every node holds the centre's estimate.
+// The network's links play no part, and neither do their failures, noise or liars.
+func (u Update) AtCentre() Update {
+	u.atCentre = true
+	return u
+}
+
+// Resolve checks the fields of the struct that parameters points to against their range tags,
+// and replaces each zero by its default tag. A run does this before it calls Start. Call it
+// yourself in a Start method that other code may call directly.
+func Resolve(parameters any) error {
+	pointer := reflect.ValueOf(parameters)
+	if pointer.Kind() != reflect.Pointer || pointer.IsNil() {
+		return fmt.Errorf("Resolve was given a %T; give it a pointer, as in Resolve(&a)", parameters)
+	}
+	resolved, err := param.Resolve(parameters)
+	pointer.Elem().Set(reflect.ValueOf(resolved).Elem())
+	return err
+}
+
+// Control lets [RobustRLS] follow a change in the target. [DNC] and [Track] are the built-in ones.
+type Control interface {
+	// Name follows "r-drls-" in the algorithm's name.
+	Name() string
+	// Start makes the control's state from the blocks, and returns its step. That runs once a sample, after the
+	// nodes have adapted and before ζ is combined. It may raise bound.Zeta and restart the gain.
+	Start(net *State, gain *Gain, bound *Bound) (step func())
 }
 
 // Cooperation is the order in which nodes adapt and share their estimates.
@@ -151,7 +187,8 @@ func (v Variant) Start(setup Setup) (Update, error) {
 }
 
 // start returns an algorithm's update, with its cooperation and rule settled and checked.
-func start(algorithm Algorithm, setup Setup, rule Rule) (Update, error) {
+// Those given count unless the algorithm has its own.
+func start(algorithm Algorithm, setup Setup, cooperation Cooperation, rule Rule) (Update, error) {
 	if err := checkNotNil(algorithm); err != nil {
 		return Update{}, err
 	}
@@ -166,7 +203,7 @@ func start(algorithm Algorithm, setup Setup, rule Rule) (Update, error) {
 		u, err = resolved.Start(setup)
 	}
 	if err == nil {
-		err = u.settle(rule)
+		err = u.settle(cooperation, rule)
 	}
 	if err != nil {
 		return u, fmt.Errorf("%s: %w", algorithm.Name(), err)
@@ -184,7 +221,7 @@ func checkNotNil(algorithm Algorithm) error {
 	return nil
 }
 
-func (u *Update) settle(rule Rule) (err error) {
+func (u *Update) settle(cooperation Cooperation, rule Rule) (err error) {
 	ownRule := u.rule != nil
 	if !ownRule {
 		u.rule = rule
@@ -195,38 +232,28 @@ func (u *Update) settle(rule Rule) (err error) {
 	if u.rule, err = param.Resolve(u.rule); err != nil {
 		return err
 	}
-	if u.cooperation == "" {
-		u.cooperation = AdaptThenCombine
+	if !u.atCentre {
+		u.cooperation = cmp.Or(u.cooperation, cooperation)
 	}
-	_, adaptive := adaptiveRule(u.rule)
+	u.cooperation = cmp.Or(u.cooperation, AdaptThenCombine)
+	_, known := orders[u.cooperation]
+	_, adaptive := dereference(u.rule).(Adaptive)
+	_, trimmed := dereference(u.rule).(TrimmedMean)
 	_, alone := dereference(u.rule).(NoCooperation)
+	const centre = "one centre hears every node's sample"
 	switch c := u.cooperation; {
 	case u.build == nil:
-		return errors.New("its Start method returned an empty Update; return rdrls.Adapt(step)")
-	case c != AdaptThenCombine && c != CombineThenAdapt && c != Consensus && c != Incremental:
+		return errors.New("its Start method returned an empty Update; return rdrls.Adapt(step) or rdrls.Build(setUp)")
+	case !known:
 		return fmt.Errorf("cooperation is %q; it must be atc, cta, consensus or incremental", c)
-	case c != AdaptThenCombine && u.fixedCooperation != "":
-		return fmt.Errorf("cooperation %s does not apply: %s; leave it unset", c, u.fixedCooperation)
-	case c == Consensus && u.noConsensus != "":
-		return fmt.Errorf("cooperation consensus does not apply: %s; use atc or cta", u.noConsensus)
-	case ownRule && u.fixedRule != "":
-		return fmt.Errorf("a combination rule does not apply: %s; leave it unset", u.fixedRule)
-	case c == Incremental && !u.local:
-		return errors.New("incremental cooperation hands on one estimate and nothing else, which suits LMS-type steps only; use atc, cta or consensus")
-	case c == Incremental && (ownRule || alone):
+	case u.atCentre && c != AdaptThenCombine:
+		return fmt.Errorf("cooperation %s does not apply: %s; leave it unset", c, centre)
+	case u.atCentre && ownRule:
+		return fmt.Errorf("a combination rule does not apply: %s; leave it unset", centre)
+	case c == Incremental && (ownRule || alone || trimmed):
 		return errors.New("incremental cooperation combines nothing; leave the rule unset")
 	case adaptive && c == Consensus:
 		return errors.New("the adaptive rule weighs neighbours' adapted estimates, which consensus does not exchange; use atc or cta, or a fixed rule")
-	case adaptive && u.fixedCooperation != "" && u.fixedRule == "":
-		return fmt.Errorf("the adaptive rule does not apply: %s; use a fixed rule", u.fixedCooperation)
 	}
 	return nil
-}
-
-func adaptiveRule(rule Rule) (Adaptive, bool) {
-	if pointer, ok := rule.(*Adaptive); ok {
-		return *pointer, true
-	}
-	adaptive, ok := rule.(Adaptive)
-	return adaptive, ok
 }

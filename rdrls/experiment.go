@@ -5,11 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/rdrls/lab/rdrls/internal/kernel"
+	"github.com/rdrls/lab/rdrls/internal/engine"
 	"github.com/rdrls/lab/rdrls/internal/param"
 )
 
@@ -23,6 +22,12 @@ type Experiment struct {
 	// LinkFailure is the chance that a link is down, both ways, at each sample.
 	// A node then keeps that link's weight for itself.
 	LinkFailure float64
+	// Link changes the vectors that nodes get from each other. Nil delivers them exactly.
+	Link Link
+	// Liars lists the nodes that send false estimates. They change every vector that they send by Lie,
+	// apart from their regressors. Lie is FalseEstimate{Bias: 1} if nil. The network's measures leave them out.
+	Liars []int
+	Lie   Link
 
 	// Input is the model of the regressors. Nil means White{}.
 	Input Input
@@ -31,6 +36,15 @@ type Experiment struct {
 	Target []float64
 	// Change moves the target. Nil keeps it fixed.
 	Change Change
+	// Clusters gives groups of nodes targets of their own. Nil means one target for all.
+	Clusters *Clusters
+	// RegressorNoise is the variance of white Gaussian noise on each tap of u as the nodes see it. d comes from the exact u.
+	RegressorNoise float64
+	// Complex makes the data complex. Nil keeps them real.
+	Complex *ComplexData
+	// InitialWeights is the estimate that every node starts from. Nil means zero.
+	// For complex data it holds the real and the imaginary part of each tap in turn.
+	InitialWeights []float64
 
 	// Iterations is the number of samples in a trial.
 	Iterations int
@@ -46,12 +60,16 @@ type Experiment struct {
 	Steady Span
 	// KeepNodeCurves asks for every node's MSD at every sample, which takes memory.
 	KeepNodeCurves bool
+	// KeepWeights asks for the mean weights at every sample.
+	KeepWeights bool
 
 	// Workers is how many cores to use. Zero means all.
 	Workers int
 	// Progress, if set, is called about ten times a second and once at the end,
 	// from the goroutine that called Run.
 	Progress func(Progress)
+	// Watch, if set, gets the result of the trials so far, at most twice a second, from that same goroutine.
+	Watch func(*Result)
 }
 
 // Span is the samples From to To, both included, counted from 1.
@@ -72,6 +90,10 @@ func (x Experiment) resolved() (Experiment, error) {
 	if x.Network.Nodes() == 0 {
 		return x, errors.New("Experiment.Network is empty; give one, such as Ring(20, 2) returns")
 	}
+	x.Complex, x.Clusters, x.Liars, x.InitialWeights = x.Complex.clone(), x.Clusters.clone(), slices.Clone(x.Liars), slices.Clone(x.InitialWeights)
+	if err := x.resolveComplex(); err != nil {
+		return x, err
+	}
 	if len(x.Target) == 0 || !finite(x.Target) {
 		return x, fmt.Errorf("Experiment.Target is %v; it must hold a finite value for each tap, such as RandomTarget(16, 1) returns", x.Target)
 	}
@@ -83,7 +105,8 @@ func (x Experiment) resolved() (Experiment, error) {
 		param.Check("Experiment.FirstTrial", float64(x.FirstTrial), "[0,1e9]"),
 		param.Check("Experiment.Workers", float64(x.Workers), "[0,4096]"),
 		param.Check("Experiment.LinkFailure", x.LinkFailure, "[0,1]"),
-		modelErr,
+		param.Check("Experiment.RegressorNoise", x.RegressorNoise, "[0,inf)"),
+		modelErr, x.checkLiars(), x.checkClusters(), x.checkInitialWeights(),
 	); err != nil {
 		return x, err
 	}
@@ -91,6 +114,17 @@ func (x Experiment) resolved() (Experiment, error) {
 		return x, fmt.Errorf("Experiment.Steady is %v; it must be a span within samples 1 to %d", s, x.Iterations)
 	}
 	return x, nil
+}
+
+func (x *Experiment) checkInitialWeights() error {
+	length := x.taps()
+	if x.Complex != nil {
+		length *= 2
+	}
+	if w := x.InitialWeights; w != nil && (len(w) != length || !usable(w)) {
+		return fmt.Errorf("Experiment.InitialWeights has %d values; it needs %d, each finite and within ±1e60", len(w), length)
+	}
+	return nil
 }
 
 // changeAfter returns the last sample before a sudden change, or 0 if none is set.
@@ -112,80 +146,7 @@ func (x *Experiment) steadySpan() Span {
 	return Span{max(end-499, end/2+1), end}
 }
 
-// Moments are one node's exact statistics under an experiment's models, at the first sample.
-type Moments struct {
-	// Covariance is the mean of u uᵀ.
-	Covariance *mat.SymDense
-	// SignalPower is the power of uᵀw°.
-	SignalPower float64
-	// NoisePower is the noise's variance, or +Inf if it has none.
-	NoisePower float64
-}
-
-// Moments returns the statistics of each node.
-func (x Experiment) Moments() (moments []Moments, err error) {
-	defer catch(&err, "the input or noise model")
-	if x, err = x.resolved(); err != nil {
-		return nil, err
-	}
-	taps := float64(len(x.Target))
-	if err := checkMemory(8 * taps * taps * float64(x.Network.Nodes())); err != nil {
-		return nil, err
-	}
-	for k := range x.Network.Nodes() {
-		m, err := x.startModels(x.FirstTrial, k)
-		if err != nil {
-			return nil, err
-		}
-		moments = append(moments, Moments{m.input.matrix(len(x.Target)), m.signalPower, m.noise.Power})
-	}
-	return moments, nil
-}
-
-// Samples are the data of one trial, indexed by sample from 0 and then by node.
-// U[i] and D[i] are what [Filter.Step] takes.
-type Samples struct {
-	U [][][]float64
-	D [][]float64
-	// Noise is the part of D that is noise.
-	Noise [][]float64
-}
-
-// Samples returns the data that the algorithms see in the experiment's first trial.
-func (x Experiment) Samples() (samples *Samples, err error) {
-	defer catch(&err, "the input, noise or change model")
-	if x, err = x.resolved(); err != nil {
-		return nil, err
-	}
-	kernels, err := kernel.Choose()
-	if err = cmp.Or(err, checkPresent(nil, x.Change), checkMemory(8*float64(x.Iterations)*float64(x.Network.Nodes())*float64(len(x.Target)+5))); err != nil {
-		return nil, err
-	}
-	s, err := newSource(&x, x.FirstTrial, newEngine(x.Network, len(x.Target), kernels, 1))
-	if err != nil {
-		return nil, err
-	}
-	samples = &Samples{}
-	for range x.Iterations {
-		if err := s.next(); err != nil {
-			return nil, err
-		}
-		samples.U = append(samples.U, s.u.clone(s.nodes))
-		samples.D = append(samples.D, slices.Clone(s.d[:s.nodes]))
-		samples.Noise = append(samples.Noise, slices.Clone(s.v[:s.nodes]))
-	}
-	return samples, nil
-}
-
-func (r rows) clone(nodes int) [][]float64 {
-	all := make([][]float64, nodes)
-	for k := range all {
-		all[k] = slices.Clone(r.row(k))
-	}
-	return all
-}
-
-// catch turns a panic in users' code into an error.
+// catch turns a block's refusal, or a panic in users' code, into an error.
 func catch(err *error, where string) {
 	if value := recover(); value != nil {
 		*err = panicError(where, value)
@@ -193,7 +154,11 @@ func catch(err *error, where string) {
 }
 
 func panicError(where string, value any) error {
-	if cause, ok := value.(error); ok {
+	cause, isError := value.(error)
+	if refusal, ok := errors.AsType[*engine.Refusal](cause); ok {
+		return fmt.Errorf("%s: %w", strings.TrimSuffix(where, ","), refusal.Unwrap())
+	}
+	if isError {
 		return fmt.Errorf("%s panicked: %w", where, cause)
 	}
 	return fmt.Errorf("%s panicked: %v", where, value)

@@ -5,38 +5,41 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 
-	"github.com/rdrls/lab/rdrls/internal/kernel"
+	"github.com/rdrls/lab/rdrls/internal/engine"
 	"github.com/rdrls/lab/rdrls/internal/param"
+	"github.com/rdrls/lab/rdrls/internal/random"
+	"github.com/rdrls/lab/rdrls/internal/simd"
 )
 
 // largestReading is the most that a usable value may be: beyond it, sums of squares overflow.
 const largestReading = 1e60
 
-// Filter runs an algorithm on recorded or live samples, one instant at a time.
+// Filter runs an algorithm on recorded or live data, one sample at a time.
 // It is not safe for use by several goroutines at once.
 //
 // A node's sample is missing if its regressor is nil, or if any of its values is
-// NaN or beyond ±1e60. That node does not adapt at that instant, but still combines.
+// NaN or beyond ±1e60. That node does not adapt at that sample, but still combines.
+//
+// A node that starts late does its neighbours no harm. They leave it out until it has adapted
+// with a regressor that is not zero, or has combined with a node that they would not leave out.
 type Filter struct {
-	runner *runner
-	name   string
-	powers []powerEstimate // by node; nil if the algorithm needs none
-	stalls []stallWatch    // by node; nil unless there is a bound with no control
-	// inputPowers holds ‖u‖²/M of the first samples that were not zero.
-	inputPowers []float64
-	// errorPower and measuredPower are fading sums of e² and d².
-	errorPower, measuredPower float64
-	algorithm                 Algorithm
-	output                    Output
-	notes                     []string
-	failed                    error
+	net       *State
+	name      string
+	algorithm Algorithm
+	powers    []powerEstimate // by node; nil if the algorithm needs none
+	output    Output
+	// imagPredictions and imagErrors complete the output for complex data.
+	imagPredictions, imagErrors []float64
+	failed                      error
+	filterWatch
 }
 
-// Output is what a [Filter] found at one instant, by node. The next Step overwrites the slices.
+// Output is what a [Filter] found at one sample, by node. The next Step overwrites the slices.
 type Output struct {
-	// Predictions holds uᵀw, with the estimate from before this instant. It is NaN where u is missing.
+	// Predictions holds uᵀw, with the estimate from before this sample. It is NaN where u is missing.
 	Predictions []float64
 	// Errors holds d − uᵀw. It is NaN where the sample is missing.
 	Errors []float64
@@ -52,53 +55,98 @@ type Output struct {
 // Unless Xi0 is set, R-dRLS needs each node's signal powers. They are estimated
 // from the samples given to [Filter.Preview], or else from the node's first 16,
 // during which the node only combines.
-func NewFilter(network *Network, taps int, algorithm Algorithm) (f *Filter, err error) {
+func NewFilter(network *Network, taps int, algorithm Algorithm) (*Filter, error) {
+	return newFilter(network, taps, algorithm, false)
+}
+
+func newFilter(network *Network, taps int, algorithm Algorithm, isComplex bool) (f *Filter, err error) {
 	defer catch(&err, "the algorithm, while starting,")
 	if network.Nodes() == 0 {
 		return nil, errors.New("the network is empty; give one, such as Complete(nodes) returns")
 	}
-	kernels, err := kernel.Choose()
+	kernels, err := simd.Choose()
 	if err = cmp.Or(err, param.Check("taps", float64(taps), "[1,100000]")); err != nil {
 		return nil, err
 	}
 	nodes := network.Nodes()
-	update, err := start(algorithm, Setup{Nodes: nodes, Taps: taps, Network: network}, nil)
+	s := &site{
+		setup: Setup{Nodes: nodes, Taps: taps, Network: network}, recordByNode: true,
+		newRand: func() *rand.Rand { return random.Keyed(0, algorithmStream, 0) },
+	}
+	build := func() (*State, error) {
+		update, err := start(algorithm, s.setup, "", nil)
+		if err != nil {
+			return nil, err
+		}
+		config, err := s.configureUpdate(update)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", algorithm.Name(), err)
+		}
+		e := engine.New(network.graph(), taps, isComplex, kernels, 1)
+		e.LateStarts = true
+		return s.build(algorithm.Name(), e, update, config)
+	}
+	net, err := build()
+	if err == nil && net.unusual() {
+		if err = net.rehearse(algorithm.Name()); err == nil {
+			net, err = build()
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
-	weights, err := linkWeights(update.rule, network)
-	if err = cmp.Or(err, checkMemory(stateBytes(network, taps, update))); err != nil {
-		return nil, err
-	}
 	f = &Filter{
-		runner: newRunner(newEngine(network, taps, kernels, 1), update, weights), name: algorithm.Name(),
-		output:    Output{make([]float64, nodes), make([]float64, nodes), make([]bool, nodes), make([]bool, nodes)},
-		notes:     append(network.warnings(), update.warnings(algorithm.Name(), network)...),
-		algorithm: algorithm,
+		net: net, name: algorithm.Name(), algorithm: algorithm, imagPredictions: make([]float64, nodes), imagErrors: make([]float64, nodes),
+		output: Output{make([]float64, nodes), make([]float64, nodes), make([]bool, nodes), make([]bool, nodes)},
 	}
-	if update.needsPowers {
+	f.warnings = append(network.warnings(), net.update.warnings(f.name, network)...)
+	if net.needsPowers {
 		f.powers = make([]powerEstimate, nodes)
-	}
-	if f.runner.bound != nil && f.runner.exchange == nil {
-		f.stalls = make([]stallWatch, nodes)
 	}
 	return f, nil
 }
 
-// Preview shows the filter an instant ahead of time, for estimating signal powers
+// SetWeights gives the estimates to start from: one for each node, or one for all. Call it before the first Step.
+func (f *Filter) SetWeights(weights [][]float64) error {
+	if f == nil || f.net == nil {
+		return errEmptyFilter
+	}
+	r := f.net.runner
+	switch {
+	case r.Sample > 0:
+		return errors.New("the filter has already taken a Step; call SetWeights first")
+	case len(weights) != 1 && len(weights) != r.Nodes:
+		return fmt.Errorf("there are %d sets of weights for %d nodes; give one for each node, or one for all", len(weights), r.Nodes)
+	}
+	for k, w := range weights {
+		if len(w) != r.W.Length || !usable(w) {
+			return fmt.Errorf("weights[%d] has %d values; it needs %d, each finite and within ±1e60", k, len(w)/r.Parts(), r.Taps)
+		}
+	}
+	r.SetEstimates(func(k int) []float64 { return weights[k%len(weights)] })
+	return nil
+}
+
+// Preview shows the filter a sample ahead of time, for estimating signal powers
 // only. Give it the start of a recording, then Step through all of it from the
-// first instant. It reports whether more instants would still be of use.
+// first sample. It reports whether more samples would still be of use.
 func (f *Filter) Preview(u [][]float64, d []float64) (more bool, err error) {
 	if err := f.checkShape(u, d); err != nil {
 		return false, err
 	}
-	if f.runner.sample > 0 {
+	return f.preview(u, d)
+}
+
+// preview takes d as one number for each node, or two for complex data, as step does.
+func (f *Filter) preview(u [][]float64, d []float64) (more bool, err error) {
+	r := f.net.runner
+	if r.Sample > 0 {
 		return false, errors.New("the filter has already taken a Step; call Preview first")
 	}
 	for k := range f.powers {
-		if p := &f.powers[k]; p.samples < previewSamples {
-			if usable(u[k]) && usable(d[k:k+1]) {
-				p.add(u[k], d[k])
+		if p, measurement := &f.powers[k], d[k*r.Parts():][:r.Parts()]; p.samples < previewSamples {
+			if usable(u[k]) && usable(measurement) {
+				p.add(u[k], measurement)
 			}
 			more = more || p.samples < previewSamples
 		}
@@ -106,125 +154,139 @@ func (f *Filter) Preview(u [][]float64, d []float64) (more bool, err error) {
 	return more, nil
 }
 
-// Step takes one instant: node k's regressor u[k], newest tap first, and its
-// measurement d[k]. It keeps neither. If the algorithm diverges, Step returns an
-// error that says where, and so does every later call.
-func (f *Filter) Step(u [][]float64, d []float64) (out Output, err error) {
-	if err := cmp.Or(f.checkShape(u, d), f.failed); err != nil {
+// Step takes one sample: node k's regressor u[k], newest tap first, and its
+// measurement d[k]. It keeps neither. If the algorithm diverges, Step returns a
+// [DivergenceError], and so does every later call.
+func (f *Filter) Step(u [][]float64, d []float64) (Output, error) {
+	err := f.checkShape(u, d)
+	if err == nil {
+		err = f.step(u, d)
+	}
+	if err != nil {
 		return Output{}, err
-	}
-	r := f.runner
-	defer func() {
-		if value := recover(); value != nil {
-			f.failed = panicError(fmt.Sprintf("sample %d: %s", r.sample, f.name), value)
-			out, err = Output{}, f.failed
-		}
-	}()
-	r.sample++
-	r.anyMissing, r.learned = false, r.learned[:0]
-	f.errorPower, f.measuredPower = 0.99*f.errorPower, 0.99*f.measuredPower
-	for k := range r.nodes {
-		f.load(k, u[k], d[k])
-	}
-	r.advance()
-	r.step()
-	for k := range r.nodes {
-		if r.cooperation == Incremental && !r.missing[k] {
-			// The estimate that reached this node was not known when it was loaded.
-			f.output.Predictions[k], f.output.Errors[k] = d[k]-r.e[k], r.e[k]
-		}
-		f.output.Clipped[k] = r.bound != nil && !r.missing[k] && r.bound.Scale[k] < 1
-		if f.stalls != nil && !r.missing[k] && f.stalls[k].add(r.e[k], r.bound.Scale[k]) {
-			r.warn(k, stallWarning)
-		}
-		if w := r.estimates().row(k); !(dot(w, w) < divergedAt) {
-			f.failed = fmt.Errorf("%s diverged at node %d, sample %d; use a smaller step size, or a robust algorithm", f.name, r.wildestNode()+1, r.sample)
-			return Output{}, f.failed
-		}
 	}
 	return f.output, nil
 }
 
-// load hands a node's sample to the engine, and makes its prediction.
-func (f *Filter) load(k int, u []float64, d float64) {
-	r, out := f.runner, &f.output
-	out.Predictions[k], out.Errors[k], out.Missing[k] = math.NaN(), math.NaN(), true
-	if usable(u) {
-		out.Predictions[k] = dot(u, r.w.row(k))
-		if math.Abs(d) <= largestReading {
-			out.Errors[k], out.Missing[k] = d-out.Predictions[k], false
-			f.errorPower, f.measuredPower = f.errorPower+out.Errors[k]*out.Errors[k], f.measuredPower+d*d
-			if len(f.inputPowers) < 1000 && dot(u, u) > 0 {
-				f.inputPowers = append(f.inputPowers, dot(u, u)/float64(len(u)))
+func (f *Filter) step(u [][]float64, d []float64) (err error) {
+	if f.failed != nil {
+		return f.failed
+	}
+	r := f.net.runner
+	defer func() {
+		if value := recover(); value != nil {
+			f.failed = panicError(fmt.Sprintf("sample %d: %s", r.Sample, f.name), value)
+			err = f.failed
+		}
+	}()
+	r.Sample++
+	r.AnyMissing, r.Learned = false, r.Learned[:0]
+	f.errorPower, f.measuredPower = 0.99*f.errorPower, 0.99*f.measuredPower
+	parts := r.Parts()
+	for k := range r.Nodes {
+		f.load(k, u[k], d[k*parts:][:parts])
+	}
+	r.Advance()
+	r.Run()
+	f.watchBound()
+	for k := range r.Nodes {
+		if r.Order == engine.Incremental && !r.Missing[k] {
+			// The estimate that reached this node was not known when it was loaded.
+			if f.output.Predictions[k], f.output.Errors[k] = r.D[k]-r.E[k], r.E[k]; r.Complex {
+				f.imagPredictions[k], f.imagErrors[k] = r.DImag[k]-r.EImag[k], r.EImag[k]
 			}
 		}
+		if w := r.Estimates().Row(k); !(dot(w, w) < divergedAt) {
+			f.failed = &DivergenceError{f.name, r.WildestNode() + 1, r.Sample}
+			break
+		}
 	}
-	if out.Missing[k] && (math.Abs(d) > largestReading || slices.ContainsFunc(u, func(x float64) bool { return math.Abs(x) > largestReading })) {
-		r.warn(k, "a reading beyond ±1e60 was treated as missing")
+	return f.failed
+}
+
+// load hands a node's sample to the engine, and makes its prediction.
+func (f *Filter) load(k int, u, d []float64) {
+	r, out, nan := f.net.runner, &f.output, complex(math.NaN(), math.NaN())
+	measurement, prediction, e := complex(d[0], 0), nan, nan
+	if r.Complex {
+		measurement = complex(d[0], d[1])
 	}
-	r.missing[k] = out.Missing[k]
-	if f.powers != nil && r.powerRatio[k] == 0 {
+	if out.Missing[k] = true; usable(u) {
+		if r.Complex {
+			prediction = engine.Predict(r.W.Row(k), u)
+		} else {
+			prediction = complex(dot(u, r.W.Row(k)), 0)
+		}
+		if usable(d) {
+			e, out.Missing[k] = measurement-prediction, false
+			f.watchSample(u, d, e)
+		}
+	}
+	out.Predictions[k], f.imagPredictions[k], out.Errors[k], f.imagErrors[k] = real(prediction), imag(prediction), real(e), imag(e)
+	if out.Missing[k] {
+		f.watchMissing(k, u, d)
+	}
+	r.Missing[k] = out.Missing[k]
+	if f.powers != nil && r.InputPower[k] == 0 {
 		f.learnPowers(k, u, d)
 	}
-	if r.missing[k] {
-		r.anyMissing, r.d[k] = true, 0
-		clear(r.u.row(k))
+	if r.Missing[k] {
+		r.AnyMissing, measurement = true, 0
+		clear(r.U.Row(k))
 	} else {
-		r.d[k] = d
-		copy(r.u.row(k), u)
+		copy(r.U.Row(k), u)
+	}
+	if r.D[k] = real(measurement); r.Complex {
+		r.DImag[k] = imag(measurement)
 	}
 }
 
 // learnPowers keeps a node from adapting until its powers are known.
-func (f *Filter) learnPowers(k int, u []float64, d float64) {
-	r, p := f.runner, &f.powers[k]
-	if r.sample == 1 && p.samples >= fewestSamples {
-		r.powerRatio[k] = p.ratio()
+func (f *Filter) learnPowers(k int, u, d []float64) {
+	r, p := f.net.runner, &f.powers[k]
+	if r.Sample == 1 && p.samples >= fewestSamples {
+		r.MeasuredPower[k], r.InputPower[k] = p.powers()
 	}
-	if r.powerRatio[k] == 0 {
-		if r.sample == 1 {
+	if r.InputPower[k] == 0 {
+		if r.Sample == 1 {
 			*p = powerEstimate{} // too little was previewed, and it is about to come again
 		}
-		if !r.missing[k] {
+		if !r.Missing[k] {
 			p.add(u, d)
 		}
 		if p.samples >= liveSamples {
-			r.powerRatio[k] = p.ratio()
+			r.MeasuredPower[k], r.InputPower[k] = p.powers()
 		}
 	}
-	if r.powerRatio[k] == 0 {
-		r.missing[k] = true
+	if r.InputPower[k] == 0 {
+		r.Missing[k] = true
 		return
 	}
-	r.learned, *p = append(r.learned, k), powerEstimate{}
+	r.Learned, *p = append(r.Learned, k), powerEstimate{}
 }
 
 func usable(values []float64) bool {
-	for _, v := range values {
-		if !(math.Abs(v) <= largestReading) {
-			return false
-		}
-	}
-	return len(values) > 0
+	return len(values) > 0 && !slices.ContainsFunc(values, func(v float64) bool { return !(math.Abs(v) <= largestReading) })
 }
 
-func dot(a, b []float64) (total float64) {
-	for j, x := range a {
-		total += x * b[j]
-	}
-	return total
-}
+func dot(a, b []float64) float64 { return engine.Dot(a, b) }
+
+var errEmptyFilter = errors.New("the filter is empty; make one with NewFilter or NewComplexFilter")
 
 func (f *Filter) checkShape(u [][]float64, d []float64) error {
-	if f == nil || f.runner == nil {
-		return errors.New("the filter is empty; make one with NewFilter")
+	if f == nil || f.net == nil {
+		return errEmptyFilter
 	}
-	if nodes := f.runner.nodes; len(u) != nodes || len(d) != nodes {
+	return checkShape(u, d, f.net.Nodes(), f.net.Taps())
+}
+
+func checkShape[T float64 | complex128](u [][]T, d []T, nodes, taps int) error {
+	if len(u) != nodes || len(d) != nodes {
 		return fmt.Errorf("there are %d regressors and %d measurements for %d nodes; give one of each for every node, with nil or NaN where it is missing", len(u), len(d), nodes)
 	}
 	for k, regressor := range u {
-		if len(regressor) != 0 && len(regressor) != f.runner.taps {
-			return fmt.Errorf("u[%d] has %d values; the filter has %d taps", k, len(regressor), f.runner.taps)
+		if len(regressor) != 0 && len(regressor) != taps {
+			return fmt.Errorf("u[%d] has %d values; the filter has %d taps", k, len(regressor), taps)
 		}
 	}
 	return nil
@@ -232,28 +294,17 @@ func (f *Filter) checkShape(u [][]float64, d []float64) error {
 
 // Weights returns a copy of every node's current estimate.
 func (f *Filter) Weights() [][]float64 {
-	if f == nil || f.runner == nil {
+	if f == nil || f.net == nil {
 		return nil
 	}
-	return f.runner.estimates().clone(f.runner.nodes)
+	return f.net.runner.Estimates().Clone(f.net.Nodes())
 }
 
-// Warnings returns what a reader of the estimates should know, each kind once.
-// They number the nodes from 1.
-func (f *Filter) Warnings() []string {
-	if f == nil || f.runner == nil {
+// Recorded returns a copy of what the algorithm recorded under a name at the last
+// sample, by node, or nil if there is no such value. See [State.Record].
+func (f *Filter) Recorded(name string) []float64 {
+	if f == nil || f.net == nil || f.net.recorded(name) == nil {
 		return nil
 	}
-	all := slices.Clone(f.notes)
-	for _, w := range f.runner.warnings {
-		all = append(all, w.String())
-	}
-	// An estimate is emptied once it has served, so one with samples is still waiting for more.
-	if k := slices.IndexFunc(f.powers, func(p powerEstimate) bool { return p.samples > 0 }); k >= 0 && f.runner.sample > 0 {
-		all = append(all, fmt.Sprintf("node %d has not adapted: it has had too few non-zero samples to estimate its first bound; set xi0", k+1))
-	}
-	if f.measuredPower > 0 && f.errorPower > 1e4*f.measuredPower {
-		all = append(all, fmt.Sprintf("%s's latest errors are %.0f dB above the measurements themselves; it may be diverging", f.name, DB(f.errorPower/f.measuredPower)))
-	}
-	return append(all, unitWarnings(f.name, f.algorithm, f.inputPowers)...)
+	return slices.Clone(f.net.recorded(name).byNode)
 }

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/rdrls/lab/rdrls"
-	"github.com/rdrls/lab/rdrls/internal/kernel"
+	"github.com/rdrls/lab/rdrls/internal/simd"
 )
 
 // must unwraps a result that the test needs and does not itself check.
@@ -19,7 +19,7 @@ func must[T any](value T, err error) T {
 
 // onEveryKernel runs a test once for each kernel that this processor has.
 func onEveryKernel(t *testing.T, test func(t *testing.T)) {
-	for _, set := range kernel.Available() {
+	for _, set := range simd.Available() {
 		t.Run(set.Name, func(t *testing.T) {
 			t.Setenv("RDRLS_KERNEL", set.Name)
 			test(t)

@@ -23,7 +23,8 @@ type kind[T any] struct {
 var (
 	ruleKinds = kinds[Rule]{"rule", []kind[Rule]{
 		{"metropolis", Metropolis{}}, {"uniform", Uniform{}}, {"relative-degree", RelativeDegree{}},
-		{"laplacian", Laplacian{}}, {"adaptive", Adaptive{}}, {"none", NoCooperation{}},
+		{"laplacian", Laplacian{}}, {"adaptive", Adaptive{}}, {"relative-variance", RelativeVariance{}},
+		{"trimmed-mean", TrimmedMean{}}, {"none", NoCooperation{}},
 	}}
 	noiseKinds = kinds[Noise]{"noise", []kind[Noise]{
 		{"gaussian", Gaussian{Variance: 0.05}}, {"bg", BernoulliGaussian{Variance: 0.05, Probability: 0.025}},
@@ -33,6 +34,7 @@ var (
 	inputKinds = kinds[Input]{"input", []kind[Input]{
 		{"white", White{}}, {"ar", AR{Coefficients: []float64{1.6, -0.81}, Variance: 0.3}}, {"independent", Independent{}},
 	}}
+	linkKinds = kinds[Link]{"link", []kind[Link]{{"noisy", NoisyLink{}}, {"false-estimate", FalseEstimate{}}}}
 	changeKinds = kinds[Change]{"change", []kind[Change]{
 		{"none", nil}, {"flip", Flip{}}, {"jump", Jump{Size: 0.1}}, {"drift", Drift{Variance: 1e-8}},
 	}}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/rdrls/lab/internal/sheet"
+	"github.com/rdrls/lab/rdrls/internal/engine"
 )
 
 // Result is the outcome of an experiment.
@@ -20,6 +21,10 @@ type Result struct {
 	Steady Span
 	// Warnings name what a reader of these numbers should know, such as a divergence.
 	Warnings []string
+	// WarningDetails holds the same warnings as values. A result that release 1.0 saved has none.
+	WarningDetails []Warning
+	// Partial says that the run had not finished. Plan then holds the number of trials that had.
+	Partial bool
 	// Version is the library's, and Kernel names the vector instructions used.
 	// Kernels may differ in the last digits.
 	Version, Kernel string
@@ -27,7 +32,7 @@ type Result struct {
 
 // Curve is one algorithm's results, averaged over the trials. Values are linear,
 // not in dB. Slices by sample hold sample 1 at index 0, taken after its update.
-// Standard errors come from the spread over trials, and are NaN after only one.
+// Means over the nodes leave out any liars. Standard errors come from the spread over trials, and are NaN after only one.
 type Curve struct {
 	Name string
 	// MSD is the network's mean square deviation by sample, and StdErr its standard error.
@@ -38,10 +43,19 @@ type Curve struct {
 	NodeMSD, NodeStdErr []float64
 	// NodeCurves is the MSD by node and then sample, if Experiment.KeepNodeCurves was set.
 	NodeCurves [][]float64
+	// EMSE is the excess mean square error, for the network and by node.
+	EMSE Measure
+	// Weights holds the mean weights by cluster, then tap, then sample, if Experiment.KeepWeights was set.
+	// Without clusters there is one. A complex tap is two series: its real part, then its imaginary part.
+	Weights [][][]float64
+	// Sent is how many real numbers a node sent in a sample, on average. A message to all its neighbours counts once.
+	Sent float64
 
+	// Recorded holds, by name and then sample, the nodes' mean of each value that the algorithm recorded; see [State.Record].
+	Recorded map[string][]float64
 	// Bound is the nodes' mean bound ξ by sample, Scale the mean factor by which it
-	// shortened their steps, and Resetting the share of them being reset. They are
-	// nil for an algorithm with no bound.
+	// shortened their steps, and Resetting the share of them being reset. They are the
+	// recorded values of those names, and nil for an algorithm with no bound.
 	Bound, Scale, Resetting []float64
 	// Resets counts, over all trials, the times that any node was reset while none had been at the sample before.
 	Resets int
@@ -73,7 +87,7 @@ func (c Curve) MeanDB(from, to int) float64 {
 	if from < 1 || to < from || to > len(c.MSD) {
 		return math.NaN()
 	}
-	return DB(sum(c.MSD[from-1:to]) / float64(to-from+1))
+	return DB(engine.Sum(c.MSD[from-1:to]) / float64(to-from+1))
 }
 
 // Curve returns the curve with the given name.
@@ -92,19 +106,26 @@ func (r *Result) Curve(name string) (Curve, error) {
 }
 
 // Table returns a summary as cells of text: a header, then a row for each algorithm.
-func (r *Result) Table() [][]string {
+func (r *Result) Table() [][]string { return r.TableOf(MSD) }
+
+// TableOf is [Result.Table] for some metric.
+func (r *Result) TableOf(metric Metric) [][]string {
 	if r == nil {
 		return nil
 	}
-	table := [][]string{{"algorithm", fmt.Sprintf("MSD %d-%d (dB)", r.Steady.From, r.Steady.To), "std. error (dB)", "last MSD (dB)", "resets/trial", "diverged"}}
+	name := strings.ToUpper(string(metric))
+	table := [][]string{{"algorithm", fmt.Sprintf("%s %d-%d (dB)", name, r.Steady.From, r.Steady.To), "std. error (dB)", "last " + name + " (dB)", "resets/trial", "diverged"}}
 	for _, c := range r.Curves {
-		resets := "-"
-		if c.Bound != nil {
+		m, resets := c.Measure(metric), "-"
+		if m.BySample == nil {
+			m.Steady = math.NaN()
+		}
+		if c.Bound != nil || c.Resetting != nil {
 			resets = cell(float64(c.Resets) / float64(r.Plan.Experiment.Trials))
 		}
 		table = append(table, []string{
-			c.Name, cell(DB(c.SteadyMSD)), cell(StdErrDB(c.SteadyMSD, c.SteadyStdErr)),
-			cell(c.MeanDB(len(c.MSD), len(c.MSD))), resets, strconv.Itoa(c.Diverged),
+			c.Name, cell(DB(m.Steady)), cell(StdErrDB(m.Steady, m.SteadyStdErr)),
+			cell(m.MeanDB(len(c.MSD), len(c.MSD))), resets, strconv.Itoa(c.Diverged),
 		})
 	}
 	return table

@@ -11,7 +11,8 @@ import (
 func (p Plan) snapshot() Plan {
 	x := &p.Experiment
 	x.Input, x.Noise = snapshotInput(x.Input), snapshotNoise(x.Noise)
-	x.Rule, x.Change, x.Progress = param.Copy(x.Rule), param.Copy(x.Change), nil
+	x.Rule, x.Change, x.Link, x.Lie = param.Copy(x.Rule), param.Copy(x.Change), param.Copy(x.Link), param.Copy(x.Lie)
+	x.Progress, x.Watch = nil, nil
 	p.Algorithms = copyEach(p.Algorithms, param.Copy)
 	return p
 }

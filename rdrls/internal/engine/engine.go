@@ -113,6 +113,9 @@ func (r *Rows) Clone(nodes int) [][]float64 {
 // NewRows returns a zero vector of so many taps for each node.
 func (e *Engine) NewRows(taps int) *Rows { return e.newRows(e.Padded, taps*e.Parts()) }
 
+// NewRealRows is NewRows with one number for each tap, even for complex data.
+func (e *Engine) NewRealRows(taps int) *Rows { return e.newRows(e.Padded, taps) }
+
 func (e *Engine) newRows(count, length int) *Rows {
 	stride := simd.Stride(length)
 	e.Reserve(float64(count) * float64(stride))
@@ -140,15 +143,18 @@ func (e *Engine) Reserve(values float64) {
 }
 
 // Mean averages one value for each node over the nodes that are counted.
-func (e *Engine) Mean(values []float64) float64 {
-	if e.Counted == nil {
-		return Sum(values[:e.Nodes]) / float64(e.Nodes)
+func (e *Engine) Mean(values []float64) float64 { return MeanOf(values[:e.Nodes], e.Counted) }
+
+// MeanOf averages the values at some places, or all if that is nil.
+func MeanOf(values []float64, places []int) float64 {
+	if places == nil {
+		return Sum(values) / float64(len(values))
 	}
 	total := 0.0
-	for _, k := range e.Counted {
+	for _, k := range places {
 		total += values[k]
 	}
-	return total / float64(len(e.Counted))
+	return total / float64(len(places))
 }
 
 // Sum adds in an order fixed by the length. gonum's Sum varies it with the

@@ -47,3 +47,17 @@ func sinPi(x float64) float64 {
 	odd := 1.0/6 + x4*(1.0/5040+x4*(1.0/39916800+x4*(1.0/1307674368000+x4*(1.0/121645100408832000))))
 	return x * (even - x2*odd)
 }
+
+// IsotropicStables fills v with complex values whose characteristic function is exp(−|scale·t|^α).
+// Each is a Gaussian whose variance is positive stable with the exponent α/2, drawn by Kanter's method.
+func (s *Stream) IsotropicStables(v []complex128, alpha, scale float64) {
+	half := alpha / 2
+	for i := range v {
+		variance := 1.0
+		if angle := math.Pi * s.Uniform(); half < 1 {
+			variance = math.Sin(half*angle) / math.Pow(math.Sin(angle), 1/half) * math.Pow(math.Sin((1-half)*angle)/s.Exponential(), (1-half)/half)
+		}
+		size := scale * math.Sqrt(2*min(variance, 1e300))
+		v[i] = complex(size*s.Normal(), size*s.Normal())
+	}
+}

@@ -194,3 +194,8 @@ func Complex(parts []float64) []complex128 {
 	}
 	return unsafe.Slice((*complex128)(unsafe.Pointer(&parts[0])), len(parts)/2)
 }
+
+// Parts is the reverse of Complex.
+func Parts(values []complex128) []float64 {
+	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(values))), 2*len(values))
+}

@@ -2,6 +2,8 @@ package rdrls
 
 import (
 	"slices"
+
+	"github.com/rdrls/lab/rdrls/internal/engine"
 )
 
 // How many of a node's samples go into the estimate of its powers.
@@ -19,8 +21,8 @@ type power struct {
 	count   int // of non-zero values
 }
 
-func (p *power) add(value float64) {
-	square := value * value
+func (p *power) add(parts []float64) {
+	square := dot(parts, parts)
 	if square == 0 {
 		return
 	}
@@ -39,10 +41,10 @@ func (p *power) total() float64 {
 	}
 	kept := len(p.largest) - min(p.count/20+1, len(p.largest)-1)
 	others := p.count - (len(p.largest) - kept)
-	return (p.rest + sum(p.largest[:kept])) / float64(others) * float64(p.count)
+	return (p.rest + engine.Sum(p.largest[:kept])) / float64(others) * float64(p.count)
 }
 
-// powerEstimate estimates one node's σ_d²/σ_u². Each tap has its own power,
+// powerEstimate estimates one node's σ_d² and σ_u². Each tap has its own power,
 // because a delay line carries a wild input through every one.
 type powerEstimate struct {
 	samples  int
@@ -50,28 +52,28 @@ type powerEstimate struct {
 	taps     []power
 }
 
-func (p *powerEstimate) add(u []float64, d float64) {
+// add takes d as one number, or as two for complex data.
+func (p *powerEstimate) add(u, d []float64) {
 	if dot(u, u) == 0 {
 		return
 	}
 	if p.taps == nil {
-		p.taps = make([]power, len(u))
+		p.taps = make([]power, len(u)/len(d))
 	}
 	p.samples++
 	p.measured.add(d)
-	for j, x := range u {
-		p.taps[j].add(x)
+	for j := range p.taps {
+		p.taps[j].add(u[j*len(d):][:len(d)])
 	}
 }
 
-// ratio is 0 while there is too little to go on.
-func (p *powerEstimate) ratio() float64 {
-	input := 0.0
+// powers are both 0 while there is too little to go on.
+func (p *powerEstimate) powers() (measured, input float64) {
 	for j := range p.taps {
 		input += p.taps[j].total() / float64(len(p.taps))
 	}
-	if input == 0 {
-		return 0
+	if measured = p.measured.total(); measured == 0 || input == 0 {
+		return 0, 0
 	}
-	return min(p.measured.total()/input, 1e100)
+	return measured / float64(p.samples), input / float64(p.samples)
 }

@@ -25,6 +25,8 @@ type Node struct {
 	Rand *rand.Rand
 	// SignalPower is the power of uᵀw° at the first sample. Input models see zero.
 	SignalPower float64
+	// Complex asks a noise model for FillComplex. An input model need not know: it serves each part of complex data in turn.
+	Complex bool
 }
 
 // startModel checks a built-in model's parameters and returns its random stream.

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/rdrls/lab/rdrls/internal/param"
+	"github.com/rdrls/lab/rdrls/internal/simd"
 )
 
 // Noise is a model of the measurement noise v.
@@ -24,6 +25,9 @@ type NoiseStream struct {
 	// Power is the variance, or +Inf if there is none. R-dRLS's first bound
 	// counts it when it is finite.
 	Power float64
+	// FillComplex is Fill for complex data, and is called in its place. The noise should be circular, and Power
+	// is then the mean of |v|². A model that leaves it nil has no complex form.
+	FillComplex func(v []complex128)
 }
 
 // Gaussian is white Gaussian noise.
@@ -34,7 +38,11 @@ type Gaussian struct {
 // Start implements [Noise].
 func (g Gaussian) Start(node Node) (NoiseStream, error) {
 	stream, err := startModel(&g, node)
-	return NoiseStream{func(v []float64) { stream.Normals(v, math.Sqrt(g.Variance)) }, g.Variance}, err
+	return NoiseStream{
+		Fill:        func(v []float64) { stream.Normals(v, math.Sqrt(g.Variance)) },
+		FillComplex: func(v []complex128) { stream.Normals(simd.Parts(v), math.Sqrt(g.Variance/2)) },
+		Power:       g.Variance,
+	}, err
 }
 
 // BernoulliGaussian is Gaussian background noise plus, now and then, a Gaussian impulse.
@@ -77,12 +85,20 @@ func (b BernoulliGaussian) Start(node Node) (NoiseStream, error) {
 			}
 			next -= int64(len(v))
 		},
+		FillComplex: func(v []complex128) {
+			stream.Normals(simd.Parts(v), math.Sqrt(b.Variance/2))
+			for ; next < int64(len(v)); next += 1 + stream.Failures(b.Probability) {
+				v[next] += complex(math.Sqrt(impulse/2)*stream.Normal(), math.Sqrt(impulse/2)*stream.Normal())
+			}
+			next -= int64(len(v))
+		},
 		Power: b.Variance + b.Probability*impulse,
 	}, nil
 }
 
 // AlphaStable is symmetric α-stable noise, with the characteristic function
-// exp(−γ|t|^α). Its usual scale parameter is γ^(1/α).
+// exp(−γ|t|^α). Its usual scale parameter is γ^(1/α). Its complex form is isotropic:
+// t is then complex, so that each part has the same distribution as the real noise.
 type AlphaStable struct {
 	// Alpha is α: the smaller, the more impulsive. At 2 the noise is Gaussian with variance 2γ.
 	Alpha float64 `range:"[0.1,2]" doc:"characteristic exponent"`
@@ -95,9 +111,15 @@ func (a AlphaStable) Start(node Node) (NoiseStream, error) {
 	stream, err := startModel(&a, node)
 	scale, power := math.Pow(a.Dispersion, 1/a.Alpha), math.Inf(1)
 	if a.Alpha == 2 {
-		power = 2 * a.Dispersion
+		if power = 2 * a.Dispersion; node.Complex {
+			power *= 2
+		}
 	}
-	return NoiseStream{func(v []float64) { stream.Stables(v, a.Alpha, scale) }, power}, err
+	return NoiseStream{
+		Fill:        func(v []float64) { stream.Stables(v, a.Alpha, scale) },
+		FillComplex: func(v []complex128) { stream.IsotropicStables(v, a.Alpha, scale) },
+		Power:       power,
+	}, err
 }
 
 // Laplace is two-sided exponential noise.
@@ -108,7 +130,7 @@ type Laplace struct {
 // Start implements [Noise].
 func (l Laplace) Start(node Node) (NoiseStream, error) {
 	stream, err := startModel(&l, node)
-	return NoiseStream{fillFrom(distuv.Laplace{Scale: math.Sqrt(l.Variance / 2), Src: stream}), l.Variance}, err
+	return NoiseStream{Fill: fillFrom(distuv.Laplace{Scale: math.Sqrt(l.Variance / 2), Src: stream}), Power: l.Variance}, err
 }
 
 // StudentT is Student's t noise. Its variance is Scale²·ν/(ν−2) for ν > 2, and infinite otherwise.
@@ -126,7 +148,7 @@ func (s StudentT) Start(node Node) (NoiseStream, error) {
 	if s.Degrees > 2 {
 		power = s.Scale * s.Scale * s.Degrees / (s.Degrees - 2)
 	}
-	return NoiseStream{fillFrom(distuv.StudentsT{Sigma: s.Scale, Nu: s.Degrees, Src: stream}), power}, err
+	return NoiseStream{Fill: fillFrom(distuv.StudentsT{Sigma: s.Scale, Nu: s.Degrees, Src: stream}), Power: power}, err
 }
 
 func fillFrom(distribution distuv.Rander) func([]float64) {
@@ -156,7 +178,7 @@ func startNoise(noise Noise, node Node) (NoiseStream, error) {
 	if err != nil {
 		return stream, err
 	}
-	if stream.Fill == nil {
+	if stream.Fill == nil && !node.Complex {
 		return stream, errors.New("a NoiseStream needs a Fill function")
 	}
 	return stream, param.Check("NoiseStream.Power", stream.Power, "[0,inf]")

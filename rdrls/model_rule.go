@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/rdrls/lab/rdrls/internal/engine"
 )
 
 // Rule is a combination rule: how much each node trusts each neighbour.
@@ -73,6 +75,32 @@ type Adaptive struct {
 // Weights returns the weights before any sample, which are uniform.
 func (Adaptive) Weights(n *Network) [][]float64 { return Uniform{}.Weights(n) }
 
+// TrimmedMean resists nodes that send false estimates. For each tap a node drops the Trim largest and
+// the Trim smallest of its neighbours' values, and takes the mean of the rest and its own. A node with at
+// most Trim liars among its neighbours then stays within the range of the honest values that it hears.
+// Single numbers, such as the bound ξ, are combined as by [Uniform].
+type TrimmedMean struct {
+	// Trim is how many values go at each end. Zero means 1.
+	Trim int `default:"1" range:"[1,1e6]" search:"-" doc:"values dropped at each end"`
+}
+
+// Weights returns the weights of single numbers, which are uniform.
+func (TrimmedMean) Weights(n *Network) [][]float64 { return Uniform{}.Weights(n) }
+
+// RelativeVariance weighs each neighbour l in proportion to 1/(σ_v²·σ_u²), from its true noise and
+// input powers. Only a simulation knows those; [Adaptive] learns similar weights from the data.
+type RelativeVariance struct{}
+
+// Weights returns nil, since the weights depend on the experiment and not on the network alone.
+func (RelativeVariance) Weights(*Network) [][]float64 { return nil }
+
+// inverseOf weighs each node in inverse proportion to its value.
+type inverseOf []float64
+
+func (levels inverseOf) Weights(n *Network) [][]float64 {
+	return inProportion(n, func(l int) float64 { return 1 / levels[l] })
+}
+
 func (n *Network) degree(node int) float64 { return float64(len(n.neighbors(node))) }
 
 func keepTheRest(n *Network, weight func(k, l int) float64) [][]float64 {
@@ -84,7 +112,7 @@ func keepTheRest(n *Network, weight func(k, l int) float64) [][]float64 {
 				all[k][j] = weight(k, l)
 			}
 		}
-		all[k][slices.Index(n.neighbors(k), k)] = 1 - sum(all[k])
+		all[k][slices.Index(n.neighbors(k), k)] = 1 - engine.Sum(all[k])
 	}
 	return all
 }
@@ -95,7 +123,7 @@ func inProportion(n *Network, share func(l int) float64) [][]float64 {
 		for _, l := range n.neighbors(k) {
 			all[k] = append(all[k], share(l))
 		}
-		floats.Scale(1/sum(all[k]), all[k])
+		floats.Scale(1/engine.Sum(all[k]), all[k])
 	}
 	return all
 }
@@ -110,7 +138,7 @@ func linkWeights(rule Rule, n *Network) ([]float64, error) {
 		return nil, fmt.Errorf("the combination rule gave weights for %d nodes; the network has %d", len(all), n.Nodes())
 	}
 	for k, weights := range all {
-		if len(weights) != len(n.neighbors(k)) || floats.Min(weights) < 0 || !(math.Abs(sum(weights)-1) < 1e-9) {
+		if len(weights) != len(n.neighbors(k)) || floats.Min(weights) < 0 || !(math.Abs(engine.Sum(weights)-1) < 1e-9) {
 			return nil, fmt.Errorf("the combination rule gave the weights %v for Neighbors(%d) = %v; it must give one for each, none negative, summing to 1", weights, k, n.neighbors(k))
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/rdrls/lab/rdrls/internal/engine"
 	"github.com/rdrls/lab/rdrls/internal/param"
 )
 
@@ -14,11 +15,13 @@ const (
 	maxEdges = 50_000_000
 )
 
-// Network is an undirected graph of nodes numbered from 0. It never changes once made.
+// Network is a graph of nodes numbered from 0. Its links go both ways, apart from those
+// that [Network.WithOneWay] adds. It never changes once made.
 type Network struct {
 	// Node k's neighbours, itself included, are from[start[k]:start[k+1]], ascending.
 	start, from []int
 	positions   [][2]float64
+	anyOneWay bool
 }
 
 // FromEdges returns the network with the given links. A link given twice, or
@@ -27,13 +30,19 @@ func FromEdges(nodes int, edges [][2]int) (*Network, error) {
 	if err := checkSize(nodes, float64(len(edges))); err != nil {
 		return nil, err
 	}
+	return connect(nodes, edges, nil)
+}
+
+func connect(nodes int, edges, oneWay [][2]int) (*Network, error) {
 	lists := make([][]int, nodes)
-	for _, edge := range edges {
+	for j, edge := range slices.Concat(edges, oneWay) {
 		a, b := edge[0], edge[1]
 		if min(a, b) < 0 || max(a, b) >= nodes {
 			return nil, fmt.Errorf("the edge %v names a node outside [0, %d]; nodes are numbered from 0", edge, nodes-1)
 		}
-		lists[a], lists[b] = append(lists[a], b), append(lists[b], a)
+		if lists[b] = append(lists[b], a); j < len(edges) {
+			lists[a] = append(lists[a], b)
+		}
 	}
 	n := &Network{start: make([]int, 1, nodes+1)}
 	for k, list := range lists {
@@ -43,6 +52,25 @@ func FromEdges(nodes int, edges [][2]int) (*Network, error) {
 		n.start = append(n.start, len(n.from))
 	}
 	return n, nil
+}
+
+// WithOneWay returns the network with some one-way links, each from its first node to its second.
+// One that runs where the network has a two-way link takes that link's place.
+func (n *Network) WithOneWay(links [][2]int) (*Network, error) {
+	if err := checkSize(n.Nodes(), float64(len(links))); err != nil {
+		return nil, err
+	}
+	replaced := map[[2]int]bool{}
+	for _, l := range links {
+		replaced[[2]int{min(l[0], l[1]), max(l[0], l[1])}] = true
+	}
+	edges := slices.DeleteFunc(n.Edges(), func(edge [2]int) bool { return replaced[edge] })
+	changed, err := connect(n.Nodes(), edges, append(n.OneWay(), links...))
+	if err == nil {
+		changed.positions, changed.anyOneWay = n.positions, true
+		changed.anyOneWay = changed.OneWay() != nil
+	}
+	return changed, err
 }
 
 // FromAdjacency returns the network that links two nodes where a square matrix
@@ -83,7 +111,7 @@ func (n *Network) WithPositions(positions [][2]float64) (*Network, error) {
 	if err := checkPositions(positions); err != nil {
 		return nil, err
 	}
-	return &Network{n.start, n.from, slices.Clone(positions)}, nil
+	return &Network{n.start, n.from, slices.Clone(positions), n.anyOneWay}, nil
 }
 
 func checkPositions(positions [][2]float64) error {
@@ -103,7 +131,7 @@ func (n *Network) Nodes() int {
 	return len(n.start) - 1
 }
 
-// Neighbors returns the nodes linked to a node, itself included, in ascending
+// Neighbors returns the nodes that a node hears, itself included, in ascending
 // order; or nil if there is no such node.
 func (n *Network) Neighbors(node int) []int {
 	if node < 0 || node >= n.Nodes() {
@@ -120,18 +148,53 @@ func (n *Network) link(node, neighbor int) (at int, linked bool) {
 	return n.start[node] + at, linked
 }
 
-// Edges returns each link once, the lower node first.
-func (n *Network) Edges() [][2]int {
-	var edges [][2]int
+// Edges returns each two-way link once, the lower node first.
+func (n *Network) Edges() (edges [][2]int) {
 	for a := range n.Nodes() {
 		for _, b := range n.neighbors(a) {
-			if a < b {
+			if a < b && n.twoWay(a, b) {
 				edges = append(edges, [2]int{a, b})
 			}
 		}
 	}
 	return edges
 }
+
+// OneWay returns each one-way link, the sender first.
+func (n *Network) OneWay() (links [][2]int) {
+	for to := 0; to < n.Nodes() && n.anyOneWay; to++ {
+		for _, from := range n.neighbors(to) {
+			if !n.twoWay(to, from) {
+				links = append(links, [2]int{from, to})
+			}
+		}
+	}
+	return links
+}
+
+// twoWay reports whether a neighbour of a node hears that node too.
+func (n *Network) twoWay(node, neighbor int) bool {
+	if !n.anyOneWay {
+		return true
+	}
+	_, back := n.link(neighbor, node)
+	return back
+}
+
+// linkPairs returns the places in from of each two-way link, and then twice that of each one-way link.
+func (n *Network) linkPairs() (pairs [][2]int) {
+	for _, edge := range append(n.Edges(), n.OneWay()...) {
+		there, _ := n.link(edge[1], edge[0])
+		back, twoWay := n.link(edge[0], edge[1])
+		if !twoWay {
+			back = there
+		}
+		pairs = append(pairs, [2]int{there, back})
+	}
+	return pairs
+}
+
+func (n *Network) graph() engine.Graph { return engine.Graph{Start: n.start, From: n.from} }
 
 // Positions returns each node's place, or nil if the network has none.
 func (n *Network) Positions() [][2]float64 {
@@ -143,6 +206,15 @@ func (n *Network) Positions() [][2]float64 {
 
 // Components returns the number of parts that no link joins: 1 for a connected network.
 func (n *Network) Components() int {
+	if n.Nodes() > 0 && n.anyOneWay {
+		both, _ := connect(n.Nodes(), append(n.Edges(), n.OneWay()...), nil)
+		return both.Components()
+	}
+	return n.searches()
+}
+
+// searches counts how often a search for the nodes that one hears must start anew, beginning at node 0.
+func (n *Network) searches() int {
 	seen, parts := make([]bool, n.Nodes()), 0
 	for first := range seen {
 		if seen[first] {
@@ -172,12 +244,27 @@ func (n *Network) String() string {
 		}
 		return fmt.Sprint(number, " ", noun)
 	}
-	return "network of " + count(n.Nodes(), "node") + " and " + count((len(n.from)-n.Nodes())/2, "link")
+	oneWay := len(n.OneWay())
+	text := "network of " + count(n.Nodes(), "node") + " and " + count((len(n.from)-n.Nodes()+oneWay)/2, "link")
+	if oneWay > 0 {
+		text += fmt.Sprintf(" (%d one-way)", oneWay)
+	}
+	return text
 }
 
-func (n *Network) warnings() []string {
+func (n *Network) warnings() []Warning {
 	if parts := n.Components(); parts > 1 {
-		return []string{fmt.Sprintf("the network is disconnected: its %d parts cannot learn from each other", parts)}
+		return warningf(WarnSetup, "", "the network is disconnected: its %d parts cannot learn from each other", parts)
+	}
+	if !n.anyOneWay {
+		return nil
+	}
+	backwards := n.OneWay()
+	for j, l := range backwards {
+		backwards[j] = [2]int{l[1], l[0]}
+	}
+	if reversed, _ := connect(n.Nodes(), n.Edges(), backwards); n.searches() > 1 || reversed.searches() > 1 {
+		return warningf(WarnSetup, "", "with its one-way links, some nodes of the network can never learn from some others")
 	}
 	return nil
 }

@@ -1,0 +1,80 @@
+package rdrls
+
+
+// CG is diffusion conjugate gradient, "dcg". Each node keeps
+//
+//	Φ ← λΦ + u uᵀ;  b ← λb + d·u
+//
+// from Φ = δI and b = 0, takes a few conjugate-gradient steps on Φψ = b from
+// ψ = w, and then w ← combine(ψ). With M steps ψ is the node's own least-squares
+// solution, whatever w was, so more steps mean less cooperation.
+type CG struct {
+	// Lambda is the forgetting factor λ. Zero means 0.995.
+	Lambda float64 `default:"0.995" range:"[0.01,1]" search:"memory:0.9:0.9999" doc:"forgetting factor"`
+	// Delta is the regularisation δ, in the units of u². Zero means 0.01.
+	Delta float64 `default:"0.01" range:"[1e-100,1e100]" search:"-" scale:"u^2" doc:"regularisation; the correlation matrix starts at delta·I"`
+	// Steps is the number of conjugate-gradient steps for each sample. Zero means 3.
+	Steps int `default:"3" range:"[1,10000]" search:"-" doc:"conjugate-gradient steps for each sample"`
+}
+
+// Name returns "dcg".
+func (CG) Name() string { return "dcg" }
+
+// Start implements [Algorithm].
+func (a CG) Start(Setup) (Update, error) {
+	err := Resolve(&a)
+	return Build(func(net *State) func() {
+		if net.Cooperation() == Consensus {
+			net.Refuse("cooperation consensus does not apply: its step goes most of the way to the node's own solution, which makes consensus diverge; use atc or cta")
+		}
+		phi, psi := net.Correlation(a.Lambda, a.Delta), net.Adapted()
+		b, r, p, image := net.Vectors(net.Taps()), net.Vectors(net.Taps()), net.Vectors(net.Taps()), net.Vectors(net.Taps())
+		// The system is multiplied by unit = 1/tr(Φ), so that no product overflows. A node that has finished has unit 0.
+		unit, factor, alpha := net.PerNode(), net.PerNode(), net.PerNode()
+		rr, next, pp, curvature, ww := net.PerNode(), net.PerNode(), net.PerNode(), net.PerNode(), net.PerNode()
+		return func() {
+			for k, uu := range net.SquaredNorms() {
+				if factor[k], unit[k] = phi.Memory(k), 0; uu > 0 {
+					unit[k] = 1 / max(phi.Trace(k), 1e-300)
+				}
+				alpha[k] = -1
+			}
+			b.Scale(factor)
+			b.AddScaled(net.Measurements(), net.Regressors())
+			phi.Times(image, psi)
+			r.Set(b)
+			r.AddScaled(alpha, image)
+			r.Scale(unit)
+			p.Set(r)
+			net.Dot(rr, r, r)
+			net.Dot(ww, psi, psi)
+			for range a.Steps {
+				phi.Times(image, p)
+				net.Dot(curvature, p, image)
+				net.Dot(pp, p, p)
+				for k := range unit {
+					// Past these floors there is only rounding error, which a singular Φ would magnify.
+					if alpha[k] = 0; rr[k] > 1e-30*ww[k] && unit[k]*curvature[k] > 1e-12*pp[k] {
+						alpha[k] = rr[k] / (unit[k] * curvature[k])
+					} else {
+						unit[k] = 0
+					}
+					factor[k] = -alpha[k] * unit[k]
+				}
+				net.StepAlong(p, alpha)
+				r.AddScaled(factor, image)
+				net.Dot(next, r, r)
+				for k := range unit {
+					if factor[k], alpha[k] = 0, 1; unit[k] > 0 {
+						factor[k] = next[k] / rr[k]
+					}
+				}
+				p.Scale(factor)
+				p.AddScaled(alpha, r)
+				copy(rr, next)
+			}
+			net.CombineEstimates()
+		}
+	}), err
+}
+

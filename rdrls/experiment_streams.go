@@ -1,0 +1,144 @@
+package rdrls
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/rdrls/lab/rdrls/internal/engine"
+	"github.com/rdrls/lab/rdrls/internal/random"
+	"github.com/rdrls/lab/rdrls/internal/simd"
+)
+
+// Each use of random numbers has its own stream, so that changing one model
+// leaves the others' draws as they were. Saved seeds depend on these values.
+const (
+	inputStream uint64 = iota
+	noiseStream
+	changeStream
+	linkStream
+	graphStream
+	targetStream
+	algorithmStream
+	linkNoiseStream
+	lieStream
+	clusterStream
+	regressorNoiseStream
+	imaginaryInputStream
+	angleStream
+	conjugateStream
+	oneWayStream
+)
+
+// blockLength is how many samples a model draws at a time.
+const blockLength = 64
+
+// model is one node's streams in one trial.
+type model struct {
+	input, imaginaryInput   InputStream
+	noise                   NoiseStream
+	inputPower, signalPower float64
+}
+
+// startModels returns each node's streams.
+func (x *Experiment) startModels(trial int) (models []model, err error) {
+	targets, clusters := x.firstTargets(), x.Clusters.byNode(x.Network.Nodes())
+	models = make([]model, x.Network.Nodes())
+	for k := 0; k < len(models) && err == nil; k++ {
+		target := targets[0]
+		if clusters != nil {
+			target = targets[clusters[k]]
+		}
+		models[k], err = x.startNode(trial, k, target)
+	}
+	return models, err
+}
+
+func (x *Experiment) startNode(trial, k int, target []float64) (m model, err error) {
+	node := Node{Index: k, Nodes: x.Network.Nodes(), Taps: len(x.Target), Rand: random.Keyed(x.Seed, inputStream, uint64(trial), uint64(k))}
+	if m.input, err = startInput(x.Input, node); err == nil && x.Complex != nil {
+		node.Rand = random.Keyed(x.Seed, imaginaryInputStream, uint64(trial), uint64(k))
+		m.imaginaryInput, err = startInput(x.Input, node)
+	}
+	if err != nil {
+		return m, fmt.Errorf("input of node %d: %w", k+1, err)
+	}
+	for a := range x.Target {
+		m.inputPower += m.input.Covariance(a, a) / float64(node.Taps)
+	}
+	if x.Complex == nil {
+		m.signalPower = m.input.outputPower(target)
+	} else {
+		m.signalPower = x.Complex.outputPower(m.input, target, node.Taps)
+	}
+	if !(m.inputPower >= 0) || !finite([]float64{m.inputPower, m.signalPower}) {
+		return m, fmt.Errorf("input of node %d: its Covariance gives the power %v; it must be finite and not negative", k+1, m.inputPower)
+	}
+	node.Rand, node.SignalPower, node.Complex = random.Keyed(x.Seed, noiseStream, uint64(trial), uint64(k)), m.signalPower, x.Complex != nil
+	if m.noise, err = startNoise(x.Noise, node); err == nil && node.Complex && m.noise.FillComplex == nil {
+		err = errors.New("this model has no complex form; use gaussian, bg or stable noise, or give your NoiseStream a FillComplex")
+	}
+	if err != nil {
+		return m, fmt.Errorf("noise of node %d: %w", k+1, err)
+	}
+	return m, nil
+}
+
+// measuredPower is σ_d². Noise of infinite power is left out.
+func (m model) measuredPower() float64 {
+	if math.IsInf(m.noise.Power, 1) {
+		return m.signalPower
+	}
+	return m.signalPower + m.noise.Power
+}
+
+// regressors turns each node's input stream into a row for each sample.
+type regressors struct {
+	out     *engine.Rows
+	kernels *simd.Set
+	streams []InputStream
+	// signals holds each node's block of input, newest first, then the taps−1
+	// values before it, so that a regressor is a run of neighbouring values.
+	signals []float64
+	length  int       // of a node's part in signals, with room to read a whole padded row
+	mask    []float64 // a row with a one for each tap
+	// anyWhole says that some stream gives whole regressors, and not a signal.
+	anyWhole bool
+}
+
+func newRegressors(out *engine.Rows, kernels *simd.Set, streams []InputStream) *regressors {
+	r := &regressors{out: out, kernels: kernels, streams: streams, length: blockLength + out.Stride - 1, mask: make([]float64, out.Stride)}
+	r.signals = make([]float64, len(streams)*r.length)
+	engine.Fill(r.mask[:out.Length], 1)
+	for k, stream := range streams {
+		r.anyWhole = r.anyWhole || stream.Regressor != nil
+		if past := out.Length - 1; stream.Signal != nil && past > 0 {
+			history := r.signals[k*r.length:][:past:past]
+			stream.Signal(history)
+			slices.Reverse(history)
+		}
+	}
+	return r
+}
+
+// draw writes the rows for the sample at some place in its block.
+func (r *regressors) draw(g engine.Group, at int, block []float64) {
+	for k := g.Lo; at == 0 && k < g.Hi; k++ {
+		if signal := r.streams[k].Signal; signal != nil {
+			x := r.signals[k*r.length:][:r.length]
+			copy(x[blockLength:], x)
+			signal(block)
+			newest := (*[blockLength]float64)(x)
+			for i, v := range (*[blockLength]float64)(block) {
+				newest[blockLength-1-i] = v
+			}
+		}
+	}
+	r.kernels.Gather(r.out.Of(g), r.signals[g.Lo*r.length+blockLength-1-at:], r.mask, r.length)
+	for k := g.Lo; r.anyWhole && k < g.Hi; k++ {
+		if regressor := r.streams[k].Regressor; regressor != nil {
+			regressor(r.out.Row(k))
+		}
+	}
+}

@@ -1,0 +1,185 @@
+package rdrls
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/rdrls/lab/rdrls/internal/engine"
+	"github.com/rdrls/lab/rdrls/internal/stats"
+)
+
+// totals gathers the trials of a job.
+type totals struct {
+	job *job
+
+	mutex  sync.Mutex
+	trials int
+	// waiting holds the trials that ended before an earlier one, by their place in the run.
+	waiting map[int]*outcome
+	curves  []curveTotals
+	events  map[engine.EventKind]Warning // the first of each kind
+}
+
+type curveTotals struct {
+	msd, emse           measureTotals
+	recorded            map[string][]float64 // sums, as the next two and sent are
+	nodeCurves, weights []float64
+	sent                float64
+	resets, diverged    int
+	first               Divergence
+}
+
+type measureTotals struct{ bySample, byNode, steady stats.Running }
+
+func newTotals(j *job) *totals {
+	return &totals{job: j, waiting: map[int]*outcome{}, curves: make([]curveTotals, len(j.algorithms)), events: map[engine.EventKind]Warning{}}
+}
+
+// take adds the trials in their own order, whichever ends first, because floating-point
+// sums depend on it. It hands each outcome to spare once it has served.
+func (t *totals) take(out *outcome, spare chan<- *outcome) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	for t.waiting[out.trial-t.job.FirstTrial] = out; t.waiting[t.trials] != nil; {
+		next := t.waiting[t.trials]
+		delete(t.waiting, t.trials)
+		t.add(next)
+		spare <- next
+	}
+}
+
+func (t *totals) add(out *outcome) {
+	t.trials++
+	honest := t.job.honestNodes()
+	for a, trace := range out.traces {
+		c := &t.curves[a]
+		c.msd.add(trace.msd, honest)
+		c.emse.add(trace.emse, honest)
+		c.addRecorded(trace.recorded, t.trials)
+		c.nodeCurves, c.weights = added(c.nodeCurves, trace.nodeCurves), added(c.weights, trace.weights)
+		c.resets, c.sent = c.resets+trace.resets, c.sent+trace.sent
+		if d := trace.divergence; d != nil {
+			if c.diverged++; c.diverged == 1 || d.Sample < c.first.Sample {
+				c.first = *d
+			}
+		}
+	}
+	for _, event := range out.events {
+		if _, seen := t.events[event.Kind]; !seen {
+			t.events[event.Kind] = warningOf(event, out.trial+1)
+		}
+	}
+}
+
+func (m *measureTotals) add(trial measured, honest []int) {
+	m.bySample.Add(trial.bySample)
+	m.byNode.Add(trial.byNode)
+	m.steady.Add([]float64{engine.MeanOf(trial.byNode, honest)})
+}
+
+func (m *measureTotals) measure() Measure {
+	return Measure{m.bySample.Means(), m.bySample.StdErrs(), m.steady.Means()[0], m.steady.StdErrs()[0], m.byNode.Means(), m.byNode.StdErrs()}
+}
+
+// addRecorded makes a value NaN unless every trial has it.
+func (c *curveTotals) addRecorded(recorded map[string][]float64, trials int) {
+	if c.recorded == nil {
+		c.recorded = map[string][]float64{}
+	}
+	for name, values := range recorded {
+		isNew := c.recorded[name] == nil
+		if c.recorded[name] = added(c.recorded[name], values); isNew && trials > 1 {
+			engine.Fill(c.recorded[name], math.NaN())
+		}
+	}
+	for name, total := range c.recorded {
+		if recorded[name] == nil {
+			engine.Fill(total, math.NaN())
+		}
+	}
+}
+
+func added(total, values []float64) []float64 {
+	if total == nil {
+		return slices.Clone(values)
+	}
+	floats.Add(total, values)
+	return total
+}
+
+// result returns that of the trials so far, or nil unless there are more than some number.
+func (t *totals) result(moreThan int) *Result {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	if t.trials <= moreThan {
+		return nil
+	}
+	j := t.job
+	r := &Result{
+		Plan: Plan{Experiment: j.Experiment, Algorithms: j.algorithms}.snapshot(), Steady: j.steady,
+		Kernel: j.kernels.Name, Version: Version, Partial: t.trials < j.Trials,
+	}
+	if r.Plan.Experiment.Trials = t.trials; r.Partial {
+		r.WarningDetails = warningf(WarnPartial, "", "this result is partial: it holds %d of the %d trials that were asked for", t.trials, j.Trials)
+	}
+	events := slices.SortedFunc(maps.Values(t.events), func(a, b Warning) int { return cmp.Compare(a.String(), b.String()) })
+	r.WarningDetails = slices.Concat(r.WarningDetails, j.warnings, events)
+	for a := range t.curves {
+		curve := t.curve(a)
+		r.Curves, r.WarningDetails = append(r.Curves, curve), append(r.WarningDetails, curve.warnings(j, t.trials)...)
+	}
+	r.Warnings = inWords(r.WarningDetails)
+	return r
+}
+
+func (t *totals) curve(algorithm int) Curve {
+	j, c := t.job, &t.curves[algorithm]
+	mean := func(total []float64) []float64 {
+		means := slices.Clone(total)
+		for i := range means {
+			means[i] /= float64(t.trials)
+		}
+		return means
+	}
+	series := func(total []float64) [][]float64 { return slices.Collect(slices.Chunk(mean(total), j.Iterations)) }
+	msd := c.msd.measure()
+	curve := Curve{
+		Name: j.names[algorithm], MSD: msd.BySample, StdErr: msd.StdErr, SteadyMSD: msd.Steady, SteadyStdErr: msd.SteadyStdErr,
+		NodeMSD: msd.ByNode, NodeStdErr: msd.NodeStdErr, NodeCurves: series(c.nodeCurves), EMSE: c.emse.measure(),
+		Sent: c.sent / float64(t.trials), Resets: c.resets, Diverged: c.diverged, Divergence: c.first,
+	}
+	if c.weights != nil {
+		curve.Weights = slices.Collect(slices.Chunk(series(c.weights), j.weightCount()/len(j.firstTargets())))
+	}
+	for name, total := range c.recorded {
+		if curve.Recorded == nil {
+			curve.Recorded = map[string][]float64{}
+		}
+		curve.Recorded[name] = mean(total)
+	}
+	curve.Bound, curve.Scale, curve.Resetting = curve.Recorded[boundName], curve.Recorded[scaleName], curve.Recorded[resettingName]
+	if curve.Resetting == nil && curve.Bound != nil {
+		curve.Resetting = make([]float64, j.Iterations)
+	}
+	return curve
+}
+
+func (c Curve) warnings(j *job, trials int) []Warning {
+	if d := c.Divergence; c.Diverged > 0 {
+		return warningf(WarnDivergence, c.Name, "%s diverged in %d of %d trials, earliest in trial %d at node %d, sample %d; its MSD is infinite from there on, and a smaller step size may help",
+			c.Name, c.Diverged, trials, d.Trial, d.Node, d.Sample)
+	}
+	suspicious := 1e6
+	if j.heavyTails { // one impulse can do that much to a stable algorithm
+		suspicious = 1e10
+	}
+	if last, norm := c.MSD[len(c.MSD)-1], dot(j.Target, j.Target); norm > 0 && last > suspicious*norm {
+		return warningf(WarnDivergence, c.Name, "%s ends %.0f dB worse than an estimate of zero; it may be diverging", c.Name, DB(last/norm))
+	}
+	return nil
+}

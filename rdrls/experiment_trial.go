@@ -1,0 +1,271 @@
+package rdrls
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/rdrls/lab/rdrls/internal/engine"
+)
+
+// divergedAt is the squared deviation that counts as divergence. It is beyond
+// what any impulse does to a stable algorithm, and its square still fits a float64.
+const divergedAt = 1e150
+
+// outcome is what one trial leaves. Its storage serves one trial after another.
+type outcome struct {
+	trial  int
+	traces []trace // by algorithm
+	events []engine.Event
+}
+
+// trace is one algorithm's part of an outcome. Values by sample are means over the honest nodes.
+type trace struct {
+	msd, emse  measured
+	recorded   map[string][]float64
+	nodeCurves []float64 // by node, then sample; nil unless asked for
+	weights    []float64 // by cluster, then tap, then sample; nil unless asked for
+	resets     int
+	sent       float64
+	divergence *Divergence
+}
+
+// measured is one measure by sample, and by node over the steady span.
+type measured struct{ bySample, byNode []float64 }
+
+func newOutcome(j *job) *outcome {
+	out, nodes := &outcome{traces: make([]trace, len(j.algorithms))}, j.Network.Nodes()
+	for a := range out.traces {
+		t := &out.traces[a]
+		t.msd = measured{make([]float64, j.Iterations), make([]float64, nodes)}
+		t.emse = measured{make([]float64, j.Iterations), make([]float64, nodes)}
+		if j.KeepNodeCurves {
+			t.nodeCurves = make([]float64, j.Iterations*nodes)
+		}
+		if j.KeepWeights {
+			t.weights = make([]float64, j.Iterations*j.weightCount())
+		}
+	}
+	return out
+}
+
+// weightCount is how many numbers the mean weights hold at one sample.
+func (j *job) weightCount() int {
+	count := j.taps()
+	if j.Complex != nil {
+		count *= 2
+	}
+	if j.Clusters != nil {
+		count *= j.Clusters.count()
+	}
+	return count
+}
+
+func (j *job) runTrial(ctx context.Context, trial int, out *outcome) (err error) {
+	e := j.newEngine(j.kernels, trial, j.teamSize)
+	defer e.Team.Stop()
+	const models = "the input, noise or change model"
+	culprit := models
+	defer func() {
+		if value := recover(); value != nil {
+			err = panicError(fmt.Sprintf("trial %d, sample %d: %s", trial+1, e.Sample, culprit), value)
+		}
+	}()
+	data, err := newSource(&j.Experiment, trial, e)
+	if err != nil {
+		return err
+	}
+	observers, site := make([]*observer, len(j.algorithms)), j.site(trial)
+	for a, algorithm := range j.algorithms {
+		culprit = j.names[a]
+		update, err := start(algorithm, site.setup, "", j.Rule)
+		if err != nil {
+			return err
+		}
+		observers[a] = newObserver(j, trial, site.run(e, update, j.configs[a]), &out.traces[a], data)
+	}
+
+	// Small networks look up only now and then, since the counter is shared between cores.
+	pause := max(1, 1024/e.Nodes)
+	for done := 0; done < j.Iterations; {
+		samples := min(pause, j.Iterations-done)
+		for range samples {
+			culprit = models
+			if err := data.next(); err != nil {
+				return fmt.Errorf("trial %d, %w", trial+1, err)
+			}
+			e.Advance()
+			for a, o := range observers {
+				if o.divergence == nil {
+					culprit = j.names[a]
+					o.step()
+				}
+			}
+		}
+		done += samples
+		j.samplesDone.Add(int64(samples))
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+	}
+	for a, o := range observers {
+		if err := o.finish(); err != nil {
+			return fmt.Errorf("%s: %w", j.names[a], err)
+		}
+	}
+	out.trial, out.events = trial, e.Events
+	return nil
+}
+
+// observer runs and measures one algorithm through one trial.
+type observer struct {
+	*trace
+	net   *State
+	job   *job
+	data  *source
+	trial int
+	// errorsServe says that the algorithm's own errors, less the noise, give the excess errors.
+	errorsServe         bool
+	deviations, excess  []float64
+	series              [][]float64 // of net.records
+	resetting           *record
+	wasReset            bool
+	deviationPhase      func(engine.Group)
+	weightShare         []float64 // by node, in its cluster's mean
+}
+
+func newObserver(j *job, trial int, net *State, t *trace, data *source) *observer {
+	r := net.runner
+	o := &observer{
+		trace: t, net: net, job: j, data: data, trial: trial, deviations: make([]float64, r.Nodes), excess: make([]float64, r.Nodes),
+		errorsServe: data.exact == r.U && r.Estimates() == r.W,
+	}
+	t.resets, t.divergence = 0, nil
+	clear(t.msd.byNode)
+	clear(t.emse.byNode)
+	clear(t.weights)
+	o.deviationPhase = func(g engine.Group) { data.targets.deviations(o.deviations, r.Estimates(), g) }
+	if first := j.InitialWeights; first != nil {
+		r.SetEstimates(func(int) []float64 { return first })
+	}
+	if j.KeepWeights {
+		o.weightShare = j.sharesInClusters()
+	}
+	return o
+}
+
+// sharesInClusters gives each node's weight in the mean over its cluster's honest nodes.
+func (j *job) sharesInClusters() []float64 {
+	nodes := j.Network.Nodes()
+	share, sizes, clusters := make([]float64, nodes), make([]float64, nodes), append(j.Clusters.byNode(nodes), make([]int, nodes)...)
+	for k := range share {
+		if !slices.Contains(j.Liars, k) {
+			share[k] = 1
+			sizes[clusters[k]]++
+		}
+	}
+	for k := range share {
+		share[k] /= sizes[clusters[k]]
+	}
+	return share
+}
+
+func (o *observer) step() {
+	r := o.net.runner
+	if o.errorsServe && !o.data.wild {
+		r.Run()
+		v := o.data.v[:len(o.excess)]
+		for k, e := range r.E[:len(v)] {
+			o.excess[k] = (e - v[k]) * (e - v[k])
+		}
+	} else {
+		o.data.excessErrors(o.excess, r.Estimates())
+		r.Run()
+	}
+	r.Team.Each(o.deviationPhase)
+	i, msd := r.Sample-1, r.Mean(o.deviations)
+	if i == 0 {
+		o.openRecords()
+	}
+	if !(msd*float64(r.Nodes) < divergedAt) {
+		o.diverge()
+		return
+	}
+	o.msd.bySample[i], o.emse.bySample[i] = msd, r.Mean(o.excess)
+	if o.job.steady.From <= r.Sample && r.Sample <= o.job.steady.To {
+		floats.Add(o.msd.byNode, o.deviations)
+		floats.Add(o.emse.byNode, o.excess)
+	}
+	for n, rec := range o.net.records {
+		o.series[n][i] = rec.mean
+	}
+	if o.resetting != nil {
+		if o.resetting.mean > 0 && !o.wasReset {
+			o.resets++
+		}
+		o.wasReset = o.resetting.mean > 0
+	}
+	if o.nodeCurves != nil || o.weights != nil {
+		o.keepExtras(i)
+	}
+}
+
+func (o *observer) openRecords() {
+	spare := o.recorded
+	o.recorded = map[string][]float64{}
+	for _, rec := range o.net.records {
+		series := spare[rec.fullName]
+		if series == nil {
+			o.net.runner.Reserve(float64(o.job.Iterations) * float64(o.job.outcomes()+2))
+			series = make([]float64, o.job.Iterations)
+		}
+		o.recorded[rec.fullName], o.series = series, append(o.series, series)
+	}
+	o.resetting = o.net.recorded(resettingName)
+}
+
+func (o *observer) keepExtras(i int) {
+	samples, w := o.job.Iterations, o.net.runner.Estimates()
+	for k, deviation := range o.deviations {
+		if o.nodeCurves != nil {
+			o.nodeCurves[k*samples+i] = deviation
+		}
+		for tap := 0; o.weights != nil && o.weightShare[k] != 0 && tap < w.Length; tap++ {
+			o.weights[(o.data.targets.cluster(k)*w.Length+tap)*samples+i] += o.weightShare[k] * w.Row(k)[tap]
+		}
+	}
+}
+
+// diverge ends the algorithm's trial. Its measures are infinite from here on, since
+// a mean over the surviving trials would flatter it.
+func (o *observer) diverge() {
+	r := o.net.runner
+	i := r.Sample - 1
+	o.divergence = &Divergence{Trial: o.trial + 1, Node: r.WildestNode() + 1, Sample: r.Sample}
+	for _, m := range []measured{o.msd, o.emse} {
+		if engine.Fill(m.bySample[i:], math.Inf(1)); r.Sample <= o.job.steady.To {
+			engine.Fill(m.byNode, math.Inf(1))
+		}
+	}
+	for curve := range slices.Chunk(o.nodeCurves, o.job.Iterations) {
+		engine.Fill(curve[i:], math.Inf(1))
+	}
+	for _, series := range slices.AppendSeq(o.series, slices.Chunk(o.weights, o.job.Iterations)) {
+		engine.Fill(series[i:], math.NaN())
+	}
+}
+
+func (o *observer) finish() error {
+	r, samples := o.net.runner, o.job.Iterations
+	share := 1 / float64(o.job.steady.To-o.job.steady.From+1)
+	floats.Scale(share, o.msd.byNode)
+	floats.Scale(share, o.emse.byNode)
+	if o.divergence != nil {
+		samples = o.divergence.Sample
+	}
+	o.sent = r.Sent / float64(r.Nodes) / float64(samples)
+	return o.net.unused()
+}
