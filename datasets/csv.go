@@ -41,18 +41,48 @@ func SaveTable(path string, header []string, rows [][]string) error {
 
 // WriteCurves writes the learning curves as CSV: the iteration, from 1, then each
 // algorithm's MSD in dB at full precision. It is Inf once a curve has diverged.
-func WriteCurves(w io.Writer, r *rdrls.Result) error {
+func WriteCurves(w io.Writer, r *rdrls.Result) error { return WriteCurvesOf(w, r, rdrls.MSD) }
+
+// WriteCurvesOf is [WriteCurves] for some metric.
+func WriteCurvesOf(w io.Writer, r *rdrls.Result, metric rdrls.Metric) error {
 	if err := checkResult(r); err != nil {
 		return err
 	}
-	header := []string{"iteration"}
+	var names []string
+	var columns [][]float64
 	for _, c := range r.Curves {
-		header = append(header, c.Name)
+		db := c.Measure(metric).DB()
+		if len(db) != len(c.MSD) {
+			return fmt.Errorf("the curve %q has no %s; run its experiment again", c.Name, metric)
+		}
+		names, columns = append(names, c.Name), append(columns, db)
 	}
-	return writeRows(w, header, len(r.Curves[0].MSD), func(i int, cells []string) []string {
+	return writeBySample(w, names, columns, len(r.Curves[0].MSD))
+}
+
+// WriteRecorded writes as CSV what the algorithms recorded: the iteration, from 1,
+// then a column for each algorithm and value, such as "r-drls bound".
+func WriteRecorded(w io.Writer, r *rdrls.Result) error {
+	if err := checkResult(r); err != nil {
+		return err
+	}
+	var names []string
+	var columns [][]float64
+	for _, c := range r.Curves {
+		for _, name := range recordedNames(r) {
+			if values := c.Recorded[name]; values != nil {
+				names, columns = append(names, c.Name+" "+name), append(columns, values)
+			}
+		}
+	}
+	return writeBySample(w, names, columns, len(r.Curves[0].MSD))
+}
+
+func writeBySample(w io.Writer, names []string, columns [][]float64, samples int) error {
+	return writeRows(w, append([]string{"iteration"}, names...), samples, func(i int, cells []string) []string {
 		cells = append(cells, strconv.Itoa(i+1))
-		for _, c := range r.Curves {
-			cells = append(cells, formatNumber(rdrls.DB(c.MSD[i])))
+		for _, column := range columns {
+			cells = append(cells, formatNumber(column[i]))
 		}
 		return cells
 	})

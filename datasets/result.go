@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"path/filepath"
 	"slices"
@@ -93,7 +94,49 @@ func resultArrays(r *rdrls.Result) ([]array.Array, error) {
 		array.String("experiment", string(plan)), array.List("warnings", r.Warnings),
 		array.String("product_version", r.Version), array.String("kernel", r.Kernel),
 	}
+	arrays = append(arrays, furtherArrays(r, columns)...)
 	return slices.DeleteFunc(arrays, func(a array.Array) bool { return !a.IsText && len(a.Values) == 0 }), nil
+}
+
+// furtherArrays holds the EMSE, the numbers sent, the mean weights and the recorded values.
+func furtherArrays(r *rdrls.Result, columns func(string, func(rdrls.Curve) []float64) array.Array) []array.Array {
+	var steady, steadyErr, sent []float64
+	names, samples := recordedNames(r), len(r.Curves[0].MSD)
+	for _, c := range r.Curves {
+		steady, steadyErr, sent = append(steady, c.EMSE.Steady), append(steadyErr, c.EMSE.SteadyStdErr), append(sent, c.Sent)
+	}
+	weights := columns("weights", func(c rdrls.Curve) []float64 { return sideBySide("", slices.Concat(c.Weights...)).Values })
+	if first := r.Curves[0].Weights; first != nil {
+		weights.Shape = []int{samples, len(first) * len(first[0]), len(r.Curves)}
+	}
+	arrays := []array.Array{
+		columns("emse_db", func(c rdrls.Curve) []float64 { return c.EMSE.DB() }),
+		columns("emse", func(c rdrls.Curve) []float64 { return c.EMSE.BySample }),
+		columns("emse_std_err", func(c rdrls.Curve) []float64 { return c.EMSE.StdErr }),
+		columns("node_emse", func(c rdrls.Curve) []float64 { return c.EMSE.ByNode }),
+		columns("node_emse_std_err", func(c rdrls.Curve) []float64 { return c.EMSE.NodeStdErr }),
+		array.Vector("steady_emse", steady), array.Vector("steady_emse_std_err", steadyErr), array.Vector("sent", sent), weights,
+	}
+	if names == nil {
+		return arrays
+	}
+	recorded := columns("recorded", func(c rdrls.Curve) []float64 {
+		series := make([][]float64, len(names))
+		for n, name := range names {
+			series[n] = c.Recorded[name]
+		}
+		return sideBySide("", series).Values
+	})
+	recorded.Shape = []int{samples, len(names), len(r.Curves)}
+	return append(arrays, recorded, array.List("recorded_names", names))
+}
+
+func recordedNames(r *rdrls.Result) (names []string) {
+	for _, c := range r.Curves {
+		names = slices.AppendSeq(names, maps.Keys(c.Recorded))
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }
 
 // sideBySide makes a matrix of columns, filling out the shorter ones with NaN.
@@ -119,6 +162,11 @@ func checkResult(r *rdrls.Result) error {
 	for _, c := range r.Curves {
 		if first := r.Curves[0]; len(c.MSD) != len(first.MSD) {
 			return fmt.Errorf("the curve %q has %d samples but %q has %d; save them separately", c.Name, len(c.MSD), first.Name, len(first.MSD))
+		}
+		for _, series := range slices.AppendSeq(slices.Concat(c.Weights...), maps.Values(c.Recorded)) {
+			if len(series) != len(c.MSD) {
+				return fmt.Errorf("the curve %q has %d samples, but weights or a recorded value of %d; give them the same length", c.Name, len(c.MSD), len(series))
+			}
 		}
 	}
 	return nil

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/rdrls/lab/datasets/internal/jsonfile"
 	"github.com/rdrls/lab/rdrls"
@@ -12,7 +13,7 @@ import (
 
 const (
 	resultFormat  = "rdrls-result"
-	resultVersion = 1
+	resultVersion = 2
 )
 
 type resultHeader struct {
@@ -25,26 +26,51 @@ type resultHeader struct {
 
 type resultFile struct {
 	resultHeader
-	Steady   [2]int      `json:"steady"`
-	Warnings []string    `json:"warnings,omitempty"`
-	Curves   []curveFile `json:"curves"`
+	Steady   [2]int        `json:"steady"`
+	Warnings []string      `json:"warnings,omitempty"`
+	Details  []warningFile `json:"warning_details,omitempty"`
+	Partial  bool          `json:"partial,omitzero"`
+	Curves   []curveFile   `json:"curves"`
+}
+
+type warningFile struct {
+	Kind      rdrls.WarningKind `json:"kind"`
+	Algorithm string            `json:"algorithm,omitzero"`
+	Trial     int               `json:"trial,omitzero"`
+	Node      int               `json:"node,omitzero"`
+	Sample    int               `json:"sample,omitzero"`
+	Text      string            `json:"text"`
+}
+
+type measureFile struct {
+	BySample     jsonfile.Numbers `json:"by_sample"`
+	StdErr       jsonfile.Numbers `json:"std_err,omitzero"`
+	Steady       jsonfile.Number  `json:"steady"`
+	SteadyStdErr jsonfile.Number  `json:"steady_std_err"`
+	ByNode       jsonfile.Numbers `json:"by_node,omitzero"`
+	NodeStdErr   jsonfile.Numbers `json:"node_std_err,omitzero"`
 }
 
 type curveFile struct {
-	Name         string             `json:"name"`
-	SteadyMSD    jsonfile.Number    `json:"steady_msd"`
-	SteadyStdErr jsonfile.Number    `json:"steady_std_err"`
-	Resets       int                `json:"resets"`
-	Diverged     int                `json:"diverged"`
-	Divergence   divergenceFile     `json:"divergence,omitzero"`
-	NodeMSD      jsonfile.Numbers   `json:"node_msd,omitzero"`
-	NodeStdErr   jsonfile.Numbers   `json:"node_std_err,omitzero"`
-	MSD          jsonfile.Numbers   `json:"msd"`
-	StdErr       jsonfile.Numbers   `json:"std_err,omitzero"`
-	Bound        jsonfile.Numbers   `json:"bound,omitzero"`
-	Scale        jsonfile.Numbers   `json:"scale,omitzero"`
-	Resetting    jsonfile.Numbers   `json:"resetting,omitzero"`
-	NodeCurves   []jsonfile.Numbers `json:"node_curves,omitzero"`
+	Name         string               `json:"name"`
+	SteadyMSD    jsonfile.Number      `json:"steady_msd"`
+	SteadyStdErr jsonfile.Number      `json:"steady_std_err"`
+	Resets       int                  `json:"resets"`
+	Diverged     int                  `json:"diverged"`
+	Divergence   divergenceFile       `json:"divergence,omitzero"`
+	NodeMSD      jsonfile.Numbers     `json:"node_msd,omitzero"`
+	NodeStdErr   jsonfile.Numbers     `json:"node_std_err,omitzero"`
+	MSD          jsonfile.Numbers     `json:"msd"`
+	StdErr       jsonfile.Numbers     `json:"std_err,omitzero"`
+	Bound        jsonfile.Numbers     `json:"bound,omitzero"`
+	Scale        jsonfile.Numbers     `json:"scale,omitzero"`
+	Resetting    jsonfile.Numbers     `json:"resetting,omitzero"`
+	NodeCurves   []jsonfile.Numbers   `json:"node_curves,omitzero"`
+	EMSE         *measureFile         `json:"emse,omitzero"`
+	Sent         jsonfile.Number      `json:"sent"`
+	Weights      [][]jsonfile.Numbers `json:"weights,omitzero"`
+	// Recorded holds an empty list for a value that has a key of its own above.
+	Recorded map[string]jsonfile.Numbers `json:"recorded,omitzero"`
 }
 
 type divergenceFile struct {
@@ -60,19 +86,13 @@ func writeResultJSON(w io.Writer, r *rdrls.Result) error {
 	}
 	file := resultFile{
 		resultHeader: resultHeader{resultFormat, resultVersion, r.Version, r.Kernel, plan},
-		Steady:       [2]int{r.Steady.From, r.Steady.To}, Warnings: r.Warnings,
+		Steady:       [2]int{r.Steady.From, r.Steady.To}, Warnings: r.Warnings, Partial: r.Partial,
+	}
+	for _, w := range r.WarningDetails {
+		file.Details = append(file.Details, warningFile(w))
 	}
 	for _, c := range r.Curves {
-		saved := curveFile{
-			Name: c.Name, SteadyMSD: jsonfile.Number(c.SteadyMSD), SteadyStdErr: jsonfile.Number(c.SteadyStdErr),
-			Resets: c.Resets, Diverged: c.Diverged, Divergence: divergenceFile(c.Divergence),
-			NodeMSD: c.NodeMSD, NodeStdErr: c.NodeStdErr, MSD: c.MSD, StdErr: c.StdErr,
-			Bound: c.Bound, Scale: c.Scale, Resetting: c.Resetting,
-		}
-		for _, curve := range c.NodeCurves {
-			saved.NodeCurves = append(saved.NodeCurves, curve)
-		}
-		file.Curves = append(file.Curves, saved)
+		file.Curves = append(file.Curves, saveCurve(c))
 	}
 	return jsonfile.Write(w, file)
 }
@@ -99,19 +119,13 @@ func LoadResult(path string) (*rdrls.Result, error) {
 	}
 	r := &rdrls.Result{
 		Plan: plan, Steady: rdrls.Span{From: saved.Steady[0], To: saved.Steady[1]},
-		Warnings: saved.Warnings, Version: saved.ProductVersion, Kernel: saved.Kernel,
+		Warnings: saved.Warnings, Partial: saved.Partial, Version: saved.ProductVersion, Kernel: saved.Kernel,
+	}
+	for _, w := range saved.Details {
+		r.WarningDetails = append(r.WarningDetails, rdrls.Warning(w))
 	}
 	for _, c := range saved.Curves {
-		curve := rdrls.Curve{
-			Name: c.Name, SteadyMSD: float64(c.SteadyMSD), SteadyStdErr: float64(c.SteadyStdErr),
-			Resets: c.Resets, Diverged: c.Diverged, Divergence: rdrls.Divergence(c.Divergence),
-			NodeMSD: c.NodeMSD, NodeStdErr: c.NodeStdErr, MSD: c.MSD, StdErr: c.StdErr,
-			Bound: c.Bound, Scale: c.Scale, Resetting: c.Resetting,
-		}
-		for _, values := range c.NodeCurves {
-			curve.NodeCurves = append(curve.NodeCurves, values)
-		}
-		r.Curves = append(r.Curves, curve)
+		r.Curves = append(r.Curves, c.load(saved.FormatVersion))
 	}
 	if err := checkResult(r); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
@@ -120,11 +134,79 @@ func LoadResult(path string) (*rdrls.Result, error) {
 }
 
 func (h resultHeader) plan(file jsonfile.File) (rdrls.Plan, error) {
-	if h.FormatVersion != resultVersion {
-		return rdrls.Plan{}, file.Explain(fmt.Errorf("the result has format_version %d; rdrls %s reads version %d, so use the release that wrote it, or a later one", h.FormatVersion, rdrls.Version, resultVersion), nil)
+	if h.FormatVersion < 1 || h.FormatVersion > resultVersion {
+		return rdrls.Plan{}, file.Explain(fmt.Errorf("the result has format_version %d; rdrls %s reads versions 1 to %d, so use the release that wrote it, or a later one", h.FormatVersion, rdrls.Version, resultVersion), nil)
 	}
 	if h.Experiment == nil {
 		return rdrls.Plan{}, file.Explain(errors.New("the result has lost its experiment; save it again"), nil)
 	}
 	return decodePlan(file, h.Experiment)
+}
+
+func saveCurve(c rdrls.Curve) curveFile {
+	saved := curveFile{
+		Name: c.Name, SteadyMSD: jsonfile.Number(c.SteadyMSD), SteadyStdErr: jsonfile.Number(c.SteadyStdErr),
+		Resets: c.Resets, Diverged: c.Diverged, Divergence: divergenceFile(c.Divergence), Sent: jsonfile.Number(c.Sent),
+		NodeMSD: c.NodeMSD, NodeStdErr: c.NodeStdErr, MSD: c.MSD, StdErr: c.StdErr,
+		Bound: c.Bound, Scale: c.Scale, Resetting: c.Resetting, NodeCurves: convertEach[jsonfile.Numbers](c.NodeCurves),
+	}
+	if m := c.EMSE; m.BySample != nil {
+		saved.EMSE = &measureFile{m.BySample, m.StdErr, jsonfile.Number(m.Steady), jsonfile.Number(m.SteadyStdErr), m.ByNode, m.NodeStdErr}
+	}
+	for _, taps := range c.Weights {
+		saved.Weights = append(saved.Weights, convertEach[jsonfile.Numbers](taps))
+	}
+	for name, values := range c.Recorded {
+		if saved.Recorded == nil {
+			saved.Recorded = map[string]jsonfile.Numbers{}
+		}
+		if saved.Recorded[name] = values; saved.ownKeys()[name] != nil {
+			saved.Recorded[name] = jsonfile.Numbers{}
+		}
+	}
+	return saved
+}
+
+// ownKeys returns the recorded values that stand under keys of their own.
+func (c curveFile) ownKeys() map[string][]float64 {
+	return map[string][]float64{"bound": c.Bound, "scale": c.Scale, "resetting": c.Resetting}
+}
+
+func (c curveFile) load(version int) rdrls.Curve {
+	curve := rdrls.Curve{
+		Name: c.Name, SteadyMSD: float64(c.SteadyMSD), SteadyStdErr: float64(c.SteadyStdErr),
+		Resets: c.Resets, Diverged: c.Diverged, Divergence: rdrls.Divergence(c.Divergence), Sent: float64(c.Sent),
+		NodeMSD: c.NodeMSD, NodeStdErr: c.NodeStdErr, MSD: c.MSD, StdErr: c.StdErr,
+		Bound: c.Bound, Scale: c.Scale, Resetting: c.Resetting, NodeCurves: convertEach[[]float64](c.NodeCurves),
+	}
+	if m := c.EMSE; m != nil {
+		curve.EMSE = rdrls.Measure{
+			BySample: m.BySample, StdErr: m.StdErr, Steady: float64(m.Steady), SteadyStdErr: float64(m.SteadyStdErr), ByNode: m.ByNode, NodeStdErr: m.NodeStdErr,
+		}
+	}
+	for _, taps := range c.Weights {
+		curve.Weights = append(curve.Weights, convertEach[[]float64](taps))
+	}
+	if version == 1 { // it has none of these, and a zero would pass for a result
+		curve.Sent, curve.EMSE.Steady, curve.EMSE.SteadyStdErr = math.NaN(), math.NaN(), math.NaN()
+		if c.Bound != nil {
+			curve.Recorded = c.ownKeys()
+		}
+	}
+	for name, values := range c.Recorded {
+		if curve.Recorded == nil {
+			curve.Recorded = map[string][]float64{}
+		}
+		if curve.Recorded[name] = values; len(values) == 0 {
+			curve.Recorded[name] = c.ownKeys()[name]
+		}
+	}
+	return curve
+}
+
+func convertEach[To, From ~[]float64](all []From) (converted []To) {
+	for _, values := range all {
+		converted = append(converted, To(values))
+	}
+	return converted
 }

@@ -21,7 +21,7 @@ type (
 	absentNoise  struct{ absent }
 	absentRule   struct{ absent }
 	absentChange struct{ absent }
-	absentLink struct{ absent }
+	absentLink   struct{ absent }
 )
 
 func (absentInput) Start(Node) (InputStream, error) { return InputStream{}, errAbsent("Input") }

@@ -1,6 +1,5 @@
 package rdrls
 
-
 // CG is diffusion conjugate gradient, "dcg". Each node keeps
 //
 //	Φ ← λΦ + u uᵀ;  b ← λb + d·u
@@ -77,4 +76,3 @@ func (a CG) Start(Setup) (Update, error) {
 		}
 	}), err
 }
-

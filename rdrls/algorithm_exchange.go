@@ -1,6 +1,5 @@
 package rdrls
 
-
 // ExchangeRLS is diffusion RLS in which neighbours exchange their measurements as
 // well as their estimates, "drls-exchange". From ψ = w and P ← P/λ, node k takes
 // the sample of each neighbour l in turn, with the weight c = c(l,k):

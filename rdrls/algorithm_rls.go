@@ -89,4 +89,3 @@ func (a RobustRLS) Start(Setup) (Update, error) {
 		}
 	}), err
 }
-

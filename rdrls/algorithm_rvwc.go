@@ -1,6 +1,5 @@
 package rdrls
 
-
 // RVWC is diffusion LMS with robust variable weighting coefficients, "rvwc-dlms".
 // It is a reconstruction from the description and parameters in arXiv 1812.09985;
 // the original (Ahn et al., 2017) was not available.
@@ -74,4 +73,3 @@ func (a RVWC) Start(Setup) (Update, error) {
 		}
 	}), err
 }
-

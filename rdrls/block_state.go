@@ -22,19 +22,19 @@ type State struct {
 	// root is the algorithm that this one is a part of, or else itself.
 	root   *State
 	prefix string // of the names that it records
-	parts int
+	parts  int
 
 	running, needsPowers bool
 	guards               []func() *engine.Guard
 	views                []*Vectors
 	records, own         []*record // all of them, in the root; and this one's
 
-	regressors, estimates, adapted        *Vectors
-	errors, squares, norms, measurements  sampleCopy
-	complexErrors                         []complex128
-	scratch                               []float64
-	sharedTaps                            []bool
-	rand                                  *rand.Rand
+	regressors, estimates, adapted       *Vectors
+	errors, squares, norms, measurements sampleCopy
+	complexErrors                        []complex128
+	scratch                              []float64
+	sharedTaps                           []bool
+	rand                                 *rand.Rand
 }
 
 // sampleCopy is a slice by node that is filled once a sample.
@@ -198,4 +198,3 @@ func demand(err error) {
 		engine.Refuse("%w", err)
 	}
 }
-

@@ -89,7 +89,7 @@ type alignment struct {
 	net  *State
 	gain *Gain
 	// alongU, alongG and norm are the three sums.
-	alongU, alongG  *Vectors
+	alongU, alongG    *Vectors
 	norm, t, sign, ug []float64
 	// reach is the last window's mean of ‖g‖²‖u‖², which turns e²/‖u‖² into a step's squared length.
 	reach, reachSum, heard []float64

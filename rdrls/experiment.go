@@ -116,11 +116,16 @@ func (x Experiment) resolved() (Experiment, error) {
 	return x, nil
 }
 
-func (x *Experiment) checkInitialWeights() error {
-	length := x.taps()
+// weightsLength is how many numbers an estimate holds.
+func (x *Experiment) weightsLength() int {
 	if x.Complex != nil {
-		length *= 2
+		return 2 * x.taps()
 	}
+	return x.taps()
+}
+
+func (x *Experiment) checkInitialWeights() error {
+	length := x.weightsLength()
 	if w := x.InitialWeights; w != nil && (len(w) != length || !usable(w)) {
 		return fmt.Errorf("Experiment.InitialWeights has %d values; it needs %d, each finite and within ±1e60", len(w), length)
 	}

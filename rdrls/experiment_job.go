@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/rdrls/lab/internal/memory"
@@ -19,15 +20,14 @@ import (
 // job is a checked experiment, with everything that its trials share.
 type job struct {
 	Experiment
-	algorithms []Algorithm
-	names      []string
-	configs    []engine.Config // by algorithm
-	steady     Span
-	kernels    *simd.Set
-	warnings   []Warning
-	heavyTails bool // some node's noise has no variance
-	// noiseLevels is σ_v²·σ_u² of each node.
-	noiseLevels []float64
+	algorithms  []Algorithm
+	names       []string
+	configs     []engine.Config // by algorithm
+	steady      Span
+	kernels     *simd.Set
+	warnings    []Warning
+	heavyTails  bool // some node's noise has no variance
+	noiseLevels func() ([]float64, error)
 
 	// sideBySide trials run at once, on teamSize cores each.
 	sideBySide, teamSize int
@@ -56,22 +56,20 @@ func newJob(x Experiment, algorithms []Algorithm) (j *job, err error) {
 	if err := cmp.Or(checkPresent(nil, x.Change), memory.Check(j.modelBytes())); err != nil {
 		return nil, err
 	}
-	anyPower, err := j.checkModels()
-	if err != nil {
-		return nil, err
-	}
-	stateBytes := 0.0
+	j.noiseLevels = sync.OnceValues(j.findNoiseLevels)
+	stateBytes, needPowers := 0.0, false
 	for a, update := range updates {
 		net, err := j.rehearse(j.names[a], update, stateBytes)
 		if err != nil {
 			return nil, err
 		}
-		if net.needsPowers && !anyPower {
-			return nil, errors.New("the first bound of R-dRLS comes from the signal powers, which are zero here; set xi0")
-		}
+		needPowers = needPowers || net.needsPowers
 		stateBytes, j.warnings = net.runner.Bytes, append(j.warnings, update.warnings(j.names[a], x.Network)...)
 	}
-	return j, j.planMemory(stateBytes, cmp.Or(x.Workers, runtime.GOMAXPROCS(0)))
+	if err := j.planMemory(stateBytes, cmp.Or(x.Workers, runtime.GOMAXPROCS(0))); err != nil {
+		return nil, err
+	}
+	return j, j.checkModels(needPowers)
 }
 
 // rehearse settles an algorithm's weights and builds it once, on top of the bytes that the others need.
@@ -99,21 +97,33 @@ func (j *job) site(trial int) *site {
 	}
 }
 
-func (j *job) checkModels() (anyPower bool, err error) {
+func (j *job) findNoiseLevels() (levels []float64, err error) {
+	models, err := j.startModels(j.FirstTrial)
+	for _, m := range models {
+		levels = append(levels, m.noise.Power*m.inputPower)
+	}
+	return levels, err
+}
+
+func (j *job) checkModels(needPowers bool) error {
 	models, err := j.startModels(j.FirstTrial)
 	if err != nil {
-		return false, err
+		return err
 	}
 	var inputPowers []float64
+	anyPower := false
 	for _, m := range models {
 		anyPower = anyPower || m.inputPower > 0 && m.measuredPower() > 0
 		j.heavyTails = j.heavyTails || math.IsInf(m.noise.Power, 1)
-		inputPowers, j.noiseLevels = append(inputPowers, m.inputPower), append(j.noiseLevels, m.noise.Power*m.inputPower)
+		inputPowers = append(inputPowers, m.inputPower)
 	}
 	for a, algorithm := range j.algorithms {
 		j.warnings = append(j.warnings, unitWarnings(j.names[a], algorithm, inputPowers)...)
 	}
-	return anyPower, nil
+	if needPowers && !anyPower {
+		return errors.New("the first bound of R-dRLS comes from the signal powers, which are zero here; set xi0")
+	}
+	return nil
 }
 
 // warnings name the settings that have no effect.

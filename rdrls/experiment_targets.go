@@ -25,7 +25,9 @@ type targets struct {
 func newTargets(x *Experiment, trial int, e *engine.Engine) *targets {
 	t := &targets{engine: e, byCluster: x.firstTargets(), clusters: x.Clusters.byNode(e.Nodes), change: x.Change}
 	if t.clusters == nil {
-		one := func() *engine.Rows { return &engine.Rows{Data: make([]float64, e.U.Stride), Length: e.U.Length, Stride: e.U.Stride} }
+		one := func() *engine.Rows {
+			return &engine.Rows{Data: make([]float64, e.U.Stride), Length: e.U.Length, Stride: e.U.Stride}
+		}
 		t.aims, t.negated = one(), one()
 	} else {
 		t.aims, t.negated, t.step = e.NewRows(e.Taps), e.NewRows(e.Taps), e.U.Stride

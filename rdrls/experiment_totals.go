@@ -154,7 +154,7 @@ func (t *totals) curve(algorithm int) Curve {
 		Sent: c.sent / float64(t.trials), Resets: c.resets, Diverged: c.diverged, Divergence: c.first,
 	}
 	if c.weights != nil {
-		curve.Weights = slices.Collect(slices.Chunk(series(c.weights), j.weightCount()/len(j.firstTargets())))
+		curve.Weights = slices.Collect(slices.Chunk(series(c.weights), j.weightsLength()))
 	}
 	for name, total := range c.recorded {
 		if curve.Recorded == nil {

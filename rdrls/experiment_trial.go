@@ -54,14 +54,10 @@ func newOutcome(j *job) *outcome {
 
 // weightCount is how many numbers the mean weights hold at one sample.
 func (j *job) weightCount() int {
-	count := j.taps()
-	if j.Complex != nil {
-		count *= 2
-	}
 	if j.Clusters != nil {
-		count *= j.Clusters.count()
+		return j.weightsLength() * j.Clusters.count()
 	}
-	return count
+	return j.weightsLength()
 }
 
 func (j *job) runTrial(ctx context.Context, trial int, out *outcome) (err error) {
@@ -128,13 +124,13 @@ type observer struct {
 	data  *source
 	trial int
 	// errorsServe says that the algorithm's own errors, less the noise, give the excess errors.
-	errorsServe         bool
-	deviations, excess  []float64
-	series              [][]float64 // of net.records
-	resetting           *record
-	wasReset            bool
-	deviationPhase      func(engine.Group)
-	weightShare         []float64 // by node, in its cluster's mean
+	errorsServe        bool
+	deviations, excess []float64
+	series             [][]float64 // of net.records
+	resetting          *record
+	wasReset           bool
+	deviationPhase     func(engine.Group)
+	weightShare        []float64 // by node, in its cluster's mean
 }
 
 func newObserver(j *job, trial int, net *State, t *trace, data *source) *observer {

@@ -134,7 +134,7 @@ func TestFilterErrors(t *testing.T) {
 
 	f = must(rdrls.NewFilter(network, 1, rdrls.RobustRLS{}))
 	must(f.Step(u, d))
-	wantWarning(t, f.Warnings(), "node 1 has not adapted")
+	wantWarning(t, f.Warnings(), "node 1: it has not adapted")
 }
 
 func TestAStrayInputAtAnySampleDoesNotFreezeALoneNode(t *testing.T) {

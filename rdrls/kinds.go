@@ -34,7 +34,7 @@ var (
 	inputKinds = kinds[Input]{"input", []kind[Input]{
 		{"white", White{}}, {"ar", AR{Coefficients: []float64{1.6, -0.81}, Variance: 0.3}}, {"independent", Independent{}},
 	}}
-	linkKinds = kinds[Link]{"link", []kind[Link]{{"noisy", NoisyLink{}}, {"false-estimate", FalseEstimate{}}}}
+	linkKinds   = kinds[Link]{"link", []kind[Link]{{"noisy", NoisyLink{}}, {"false-estimate", FalseEstimate{}}}}
 	changeKinds = kinds[Change]{"change", []kind[Change]{
 		{"none", nil}, {"flip", Flip{}}, {"jump", Jump{Size: 0.1}}, {"drift", Drift{Variance: 1e-8}},
 	}}

@@ -21,7 +21,7 @@ type Network struct {
 	// Node k's neighbours, itself included, are from[start[k]:start[k+1]], ascending.
 	start, from []int
 	positions   [][2]float64
-	anyOneWay bool
+	anyOneWay   bool
 }
 
 // FromEdges returns the network with the given links. A link given twice, or

@@ -21,7 +21,7 @@ type scenarioPart struct {
 
 // scenarioParts is all that can be set of an experiment by name. Commands, their help and sweeps
 // read it. Settings are applied in this order, so a part comes after those that it depends on.
-var scenarioParts = []scenarioPart{
+var scenarioParts = append([]scenarioPart{
 	{name: "seed", help: "of the trials, and of a network or target that is drawn at random", set: func(x *Experiment, value string) (err error) {
 		if x.Seed, err = strconv.ParseUint(value, 10, 64); err != nil {
 			return fmt.Errorf("seed is %q; it must be a whole number in [0, 2^64)", value)
@@ -93,7 +93,7 @@ var scenarioParts = []scenarioPart{
 			x.Change, err = changeKinds.editor(e)(x.Change)
 			return err
 		}},
-}
+}, furtherParts...)
 
 // wrapsModel reports whether the setting builds on the model in force, and does not replace it.
 func (s setting) wrapsModel() bool { return s == setting{"input", "independent"} }
@@ -189,7 +189,9 @@ func (k kinds[T]) with(model T, s setting) (T, error) {
 
 // applyTags checks the tags of users' own models and fills in their defaults. Built-in models see to their own.
 func (x *Experiment) applyTags() error {
-	var errs [3]error
+	var errs [5]error
+	x.Link, errs[3] = param.Apply(x.Link)
+	x.Lie, errs[4] = param.Apply(x.Lie)
 	x.Input, errs[0] = mapInput(x.Input, inputKinds.applyTags)
 	x.Noise, errs[1] = mapNoise(x.Noise, noiseKinds.applyTags)
 	x.Change, errs[2] = param.Apply(x.Change) // a Change has no error to return, so the built-in ones are checked here too

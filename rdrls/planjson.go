@@ -25,11 +25,19 @@ type planFile struct {
 	Iterations     int             `json:"iterations"`
 	Steady         [2]int          `json:"steady,omitzero"`
 	KeepNodeCurves bool            `json:"keep_node_curves,omitzero"`
+	KeepWeights    bool            `json:"keep_weights,omitzero"`
 	Algorithms     []algorithmFile `json:"algorithms"`
 	Target         []float64       `json:"target"`
 	Change         *modelFile      `json:"change,omitzero"`
 	Rule           *modelFile      `json:"rule,omitzero"`
 	LinkFailure    float64         `json:"link_failure,omitzero"`
+	Link           *modelFile      `json:"link,omitzero"`
+	Liars          []int           `json:"liars,omitempty"`
+	Lie            *modelFile      `json:"lie,omitzero"`
+	Clusters       *clustersFile   `json:"clusters,omitzero"`
+	Complex        *complexFile    `json:"complex,omitzero"`
+	RegressorNoise float64         `json:"regressor_noise,omitzero"`
+	InitialWeights []float64       `json:"initial_weights,omitzero"`
 	Input          *modelFile      `json:"input,omitzero"`
 	Noise          *modelFile      `json:"noise"`
 	Network        networkFile     `json:"network"`
@@ -39,6 +47,7 @@ type networkFile struct {
 	At        strictjson.Place `json:"-"`
 	Nodes     int              `json:"nodes"`
 	Edges     [][2]int         `json:"edges"`
+	OneWay    [][2]int         `json:"one_way,omitzero"`
 	Positions [][2]float64     `json:"positions,omitzero"`
 }
 
@@ -62,7 +71,7 @@ type modelFile struct {
 	Of           []*modelFile       `json:"of,omitzero"`
 }
 
-// MarshalJSON writes the plan with every default spelt out. Workers and Progress,
+// MarshalJSON writes the plan with every default spelt out. Workers, Progress and Watch,
 // which change no result, are left out.
 //
 // Code cannot be saved. A model of your own, or an algorithm that its name and
@@ -78,7 +87,9 @@ func (p Plan) MarshalJSON() ([]byte, error) {
 		Seed: x.Seed, Trials: x.Trials, FirstTrial: x.FirstTrial, Iterations: x.Iterations,
 		Steady: [2]int{x.Steady.From, x.Steady.To}, KeepNodeCurves: x.KeepNodeCurves, Target: x.Target, LinkFailure: x.LinkFailure,
 		Change: changeKinds.save(x.Change), Rule: ruleKinds.save(x.Rule), Input: saveInput(x.Input), Noise: saveNoise(x.Noise),
-		Network: networkFile{Nodes: x.Network.Nodes(), Edges: append([][2]int{}, x.Network.Edges()...), Positions: x.Network.positions},
+		Network:     networkFile{Nodes: x.Network.Nodes(), Edges: append([][2]int{}, x.Network.Edges()...), OneWay: x.Network.OneWay(), Positions: x.Network.positions},
+		KeepWeights: x.KeepWeights, Link: linkKinds.save(x.Link), Liars: x.Liars, Lie: linkKinds.save(x.Lie), Clusters: (*clustersFile)(x.Clusters),
+		Complex: saveComplex(x.Complex), RegressorNoise: x.RegressorNoise, InitialWeights: x.InitialWeights,
 	}
 	for _, algorithm := range p.Algorithms {
 		if err := checkNotNil(algorithm); err != nil {
@@ -125,8 +136,10 @@ func (file planFile) load() (Plan, error) {
 	x := Experiment{
 		Seed: file.Seed, Trials: file.Trials, FirstTrial: file.FirstTrial, Iterations: file.Iterations,
 		Steady: Span{file.Steady[0], file.Steady[1]}, KeepNodeCurves: file.KeepNodeCurves, Target: file.Target, LinkFailure: file.LinkFailure,
+		KeepWeights: file.KeepWeights, Liars: file.Liars, Clusters: (*Clusters)(file.Clusters), Complex: file.Complex.load(),
+		RegressorNoise: file.RegressorNoise, InitialWeights: file.InitialWeights,
 	}
-	var errs [7]error
+	var errs [9]error
 	var algorithms []Algorithm
 	x.Network, errs[0] = file.Network.load()
 	x.Change, errs[1] = changeKinds.load(file.Change, absentChange{absent{file.Change}})
@@ -134,7 +147,9 @@ func (file planFile) load() (Plan, error) {
 	x.Input, errs[3] = loadInput(file.Input)
 	x.Noise, errs[4] = loadNoise(file.Noise)
 	algorithms, errs[5] = mapFiles(file.Algorithms, algorithmFile.load)
-	_, errs[6] = x.resolved()
+	x.Link, errs[6] = linkKinds.load(file.Link, absentLink{absent{file.Link}})
+	x.Lie, errs[7] = linkKinds.load(file.Lie, absentLink{absent{file.Lie}})
+	_, errs[8] = x.resolved()
 	if err := cmp.Or(errs[:]...); err != nil {
 		return Plan{}, err
 	}
@@ -143,6 +158,9 @@ func (file planFile) load() (Plan, error) {
 
 func (f networkFile) load() (*Network, error) {
 	network, err := FromEdges(f.Nodes, f.Edges)
+	if err == nil && len(f.OneWay) > 0 {
+		network, err = network.WithOneWay(f.OneWay)
+	}
 	if err == nil && len(f.Positions) > 0 {
 		network, err = network.WithPositions(f.Positions)
 	}

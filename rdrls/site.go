@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
-"math/rand/v2"
-"slices"
+	"math/rand/v2"
+	"slices"
 
 	"github.com/rdrls/lab/rdrls/internal/engine"
 	"github.com/rdrls/lab/rdrls/internal/param"
@@ -16,8 +16,8 @@ type site struct {
 	setup    Setup
 	clusters []int // by node; nil if there is one target
 	newRand  func() *rand.Rand
-	// noiseLevels is σ_v²·σ_u² of each node. It is nil in a filter, which does not know them.
-	noiseLevels []float64
+	// noiseLevels gives σ_v²·σ_u² of each node. It is nil in a filter, which does not know them.
+	noiseLevels func() ([]float64, error)
 	// failingLinks and imperfectLinks say whether links may fail, and whether they change what they carry.
 	failingLinks, imperfectLinks bool
 	recordByNode                 bool
@@ -55,10 +55,14 @@ func (s *site) configure(cooperation Cooperation, rule Rule) (config engine.Conf
 		if s.noiseLevels == nil {
 			return config, errors.New("the rule relative-variance needs each node's true noise power, which only a simulation knows; use the rule adaptive, which learns it")
 		}
-		if k := slices.IndexFunc(s.noiseLevels, func(level float64) bool { return !(level > 0) || math.IsInf(level, 1) }); k >= 0 {
+		levels, err := s.noiseLevels()
+		if err != nil {
+			return config, err
+		}
+		if k := slices.IndexFunc(levels, func(level float64) bool { return !(level > 0) || math.IsInf(level, 1) }); k >= 0 {
 			return config, fmt.Errorf("the rule relative-variance needs noise and input of finite power above zero, which node %d does not have; use the rule adaptive", k+1)
 		}
-		rule = inverseOf(s.noiseLevels)
+		rule = inverseOf(levels)
 	}
 	weights, err := linkWeights(rule, s.setup.Network)
 	if err == nil {

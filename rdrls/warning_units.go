@@ -3,7 +3,7 @@ package rdrls
 import (
 	"fmt"
 	"slices"
-"strings"
+	"strings"
 
 	"github.com/rdrls/lab/rdrls/internal/param"
 )

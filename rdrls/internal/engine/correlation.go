@@ -40,8 +40,12 @@ func (r *Runner) NewCorrelation(lambda, delta float64) *Correlation {
 		matrices: r.newRows(r.Nodes*r.Taps, r.Taps), keep: r.PerNode(), swamp: r.PerNode(), doubt: make([]int, r.Nodes), factor: r.values(r.Taps * r.Taps),
 	}
 	taps, stride := r.Taps, r.U.Stride
-	c.addPhase = func(g Group) { r.Kernels.Outer(c.matrices.Data[g.Lo*taps*stride:], r.U.Of(g), c.keep[g.Lo:g.Hi], taps, stride) }
-	c.productPhase = func(g Group) { r.Kernels.Product(c.out.Of(g), c.matrices.Data[g.Lo*taps*stride:], c.x.Of(g), taps, stride) }
+	c.addPhase = func(g Group) {
+		r.Kernels.Outer(c.matrices.Data[g.Lo*taps*stride:], r.U.Of(g), c.keep[g.Lo:g.Hi], taps, stride)
+	}
+	c.productPhase = func(g Group) {
+		r.Kernels.Product(c.out.Of(g), c.matrices.Data[g.Lo*taps*stride:], c.x.Of(g), taps, stride)
+	}
 	for k := range r.Nodes {
 		c.restart(k)
 	}

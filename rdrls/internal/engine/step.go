@@ -36,7 +36,9 @@ func (r *Runner) holdMissing() {
 }
 
 // StepAlong adds size·direction to ψ.
-func (r *Runner) StepAlong(direction *Rows, size []float64) { r.AddScaled(r.Psi, r.origin(), size, direction) }
+func (r *Runner) StepAlong(direction *Rows, size []float64) {
+	r.AddScaled(r.Psi, r.origin(), size, direction)
+}
 
 // StepByError adds factor·e*·direction to ψ. Nil factors are ones.
 func (r *Runner) StepByError(direction *Rows, factor []float64) {
