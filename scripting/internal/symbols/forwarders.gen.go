@@ -1719,21 +1719,35 @@ func (p forwardSolveTo_1) SolveTo(a0 *gonum_mat_.Dense, a1 bool, a2 gonum_mat_.M
 
 type forwardStart_1 rt.Box
 
-func (p forwardStart_1) Start(a0 lab_rdrls_.Node) (r0 lab_rdrls_.InputStream, r1 error) {
-	rt.Forward(rt.Box(p), "Start", &a0, &r0, &r1)
+func (p forwardStart_1) Start(a0 *lab_rdrls_.State, a1 *lab_rdrls_.Gain, a2 *lab_rdrls_.Bound) (r0 func()) {
+	rt.Forward(rt.Box(p), "Start", &a0, &a1, &a2, &r0)
 	return
 }
 
 type forwardStart_2 rt.Box
 
-func (p forwardStart_2) Start(a0 lab_rdrls_.Node) (r0 lab_rdrls_.NoiseStream, r1 error) {
+func (p forwardStart_2) Start(a0 lab_rdrls_.LinkEnds) (r0 func(vector []float64), r1 error) {
 	rt.Forward(rt.Box(p), "Start", &a0, &r0, &r1)
 	return
 }
 
 type forwardStart_3 rt.Box
 
-func (p forwardStart_3) Start(a0 lab_rdrls_.Setup) (r0 lab_rdrls_.Update, r1 error) {
+func (p forwardStart_3) Start(a0 lab_rdrls_.Node) (r0 lab_rdrls_.InputStream, r1 error) {
+	rt.Forward(rt.Box(p), "Start", &a0, &r0, &r1)
+	return
+}
+
+type forwardStart_4 rt.Box
+
+func (p forwardStart_4) Start(a0 lab_rdrls_.Node) (r0 lab_rdrls_.NoiseStream, r1 error) {
+	rt.Forward(rt.Box(p), "Start", &a0, &r0, &r1)
+	return
+}
+
+type forwardStart_5 rt.Box
+
+func (p forwardStart_5) Start(a0 lab_rdrls_.Setup) (r0 lab_rdrls_.Update, r1 error) {
 	rt.Forward(rt.Box(p), "Start", &a0, &r0, &r1)
 	return
 }
@@ -2543,6 +2557,8 @@ func init() {
 		forwardStart_1{},
 		forwardStart_2{},
 		forwardStart_3{},
+		forwardStart_4{},
+		forwardStart_5{},
 		forwardStat_1{},
 		forwardStat_2{},
 		forwardStatus_1{},

@@ -28,7 +28,9 @@ func init() {
 				"SaveTable":          reflect_.ValueOf(lab_datasets_.SaveTable),
 				"Suthaharan":         reflect_.ValueOf(lab_datasets_.Suthaharan),
 				"WriteCurves":        reflect_.ValueOf(lab_datasets_.WriteCurves),
+				"WriteCurvesOf":      reflect_.ValueOf(lab_datasets_.WriteCurvesOf),
 				"WriteFit":           reflect_.ValueOf(lab_datasets_.WriteFit),
+				"WriteRecorded":      reflect_.ValueOf(lab_datasets_.WriteRecorded),
 			},
 			Types: map[string]reflect_.Type{
 				"ComplexInstant": reflect_.TypeFor[lab_datasets_.ComplexInstant](),
