@@ -31,5 +31,15 @@ To run them all, put octave, chromium, pdftotext, pdflatex with pgfplots, and qe
 TEXT
 fi
 
+# Debian has no JupyterLab. Without it the browser test falls back on the classic Notebook.
+lab=${XDG_CACHE_HOME:-$HOME/.cache}/rdrls-test/jupyterlab
+if [[ -z ${RDRLS_TEST_JUPYTERLAB:-} ]]; then
+  if [[ ! -x $lab/bin/jupyter-lab ]] && command -v micromamba >/dev/null; then
+    echo "Installing JupyterLab in $lab"
+    micromamba create -y -q -p "$lab" -c conda-forge 'jupyterlab=4' jupyterlab_widgets >/dev/null || rm -rf "$lab"
+  fi
+  [[ ! -x $lab/bin/jupyter-lab ]] || export RDRLS_TEST_JUPYTERLAB=$lab/bin/jupyter-lab
+fi
+
 (($#)) || set -- ./...
 exec go test -timeout 30m "$@"

@@ -25,15 +25,16 @@ import (
 
 var screenshots = flag.String("screenshots", "", "a folder for the browser test's pictures")
 
-// startJupyter runs "rdrls notebook" on a folder, with the classic Notebook as the only Jupyter, and returns its address.
-func startJupyter(t *testing.T, lab *jupytertest.Lab, dir string) (address, token string) {
+// jupyterLabVariable names a jupyter-lab command that has jupyterlab_widgets. test.sh sets it.
+const jupyterLabVariable = "RDRLS_TEST_JUPYTERLAB"
+
+// startJupyter runs "rdrls notebook" on a folder, and returns its address. The script stands in for the jupyter command.
+func startJupyter(t *testing.T, lab *jupytertest.Lab, dir, script string, flags ...string) (address, token string) {
 	bin := t.TempDir()
-	script := fmt.Sprintf("#!/bin/sh\n[ \"$1\" = notebook ] && exec '%s' -m \"$@\"\n", testtool.Python(t, "notebook"))
-	if err := os.WriteFile(filepath.Join(bin, "jupyter"), []byte(script), 0o700); err != nil {
-		t.Fatal(err)
-	}
-	if err := os.WriteFile(filepath.Join(bin, "jupyter-lab"), []byte("#!/bin/sh\nexit 1\n"), 0o700); err != nil {
-		t.Fatal(err)
+	for name, text := range map[string]string{"jupyter": script, "jupyter-lab": "exit 1"} {
+		if err := os.WriteFile(filepath.Join(bin, name), []byte("#!/bin/sh\n"+text+"\n"), 0o700); err != nil {
+			t.Fatal(err)
+		}
 	}
 	free, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
@@ -45,6 +46,9 @@ func startJupyter(t *testing.T, lab *jupytertest.Lab, dir string) (address, toke
 	cmd := lab.Command(t, lab.Executable, "notebook", dir, "--no-browser", "--port", port)
 	if os.Geteuid() == 0 {
 		cmd.Args = append(cmd.Args, "--allow-root")
+	}
+	if cmd.Args = append(append(cmd.Args, "--"), flags...); os.Getenv(jupyterLabVariable) != "" {
+		cmd.Env = append(cmd.Env, "RDRLS_GOPLS=")
 	}
 	cmd.Env = append(cmd.Env, "PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"))
 	log, err := cmd.StderrPipe()
@@ -58,7 +62,7 @@ func startJupyter(t *testing.T, lab *jupytertest.Lab, dir string) (address, toke
 		_ = cmd.Process.Signal(syscall.SIGTERM)
 		_ = cmd.Wait()
 	})
-	loopback := regexp.MustCompile(`(http://(?:localhost|127\.0\.0\.1):\d+)/\?token=(\w+)`)
+	loopback := regexp.MustCompile(`(http://(?:localhost|127\.0\.0\.1):\d+)/(?:lab)?\?token=(\w+)`)
 	for lines := bufio.NewScanner(log); lines.Scan(); {
 		if t.Log(lines.Text()); loopback.MatchString(lines.Text()) {
 			go func() { _, _ = io.Copy(io.Discard, log) }()
@@ -70,7 +74,7 @@ func startJupyter(t *testing.T, lab *jupytertest.Lab, dir string) (address, toke
 	return "", ""
 }
 
-// testInBrowser opens the tour on each kernel, clears it, runs its first cells and finds their figure.
+// testInBrowser uses the tour as a person would, in JupyterLab or else in the classic Notebook.
 func testInBrowser(t *testing.T, lab *jupytertest.Lab) {
 	chromium := testtool.Program(t, "chromium")
 	dir := t.TempDir()
@@ -81,7 +85,16 @@ func testInBrowser(t *testing.T, lab *jupytertest.Lab) {
 		t.Fatal(err)
 	}
 	write(t, filepath.Join(dir, "compiled.ipynb"), string(compiled))
-	address, token := startJupyter(t, lab, dir)
+
+	var address, token string
+	use := useJupyterLab
+	if path := os.Getenv(jupyterLabVariable); path != "" {
+		address, token = startJupyter(t, lab, dir, fmt.Sprintf(`[ "$1" = lab ] && shift && exec '%s' "$@"`, path), jupyterLabFlags...)
+	} else {
+		t.Log(jupyterLabVariable, "is not set, so this is the classic Notebook, without sliders or live curves")
+		use = useClassicNotebook
+		address, token = startJupyter(t, lab, dir, fmt.Sprintf(`[ "$1" = notebook ] && exec '%s' -m "$@"`, testtool.Python(t, "notebook")))
+	}
 
 	start := launcher.New().Bin(chromium).Leakless(false).UserDataDir(t.TempDir()).NoSandbox(os.Geteuid() == 0).
 		Set("disable-gpu").Set("disable-quic").Set("no-first-run").Set("disable-background-networking").
@@ -94,10 +107,26 @@ func testInBrowser(t *testing.T, lab *jupytertest.Lab) {
 	defer start.Cleanup()
 	defer start.Kill()
 
+	browser := rod.New().ControlURL(control).NoDefaultDevice()
+	if err := browser.Connect(); err != nil {
+		t.Fatal(err)
+	}
+	use(t, browser, address, token)
+
+	response, err := http.Get(address + "/api/contents")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _ = response.Body.Close(); response.StatusCode != http.StatusForbidden {
+		t.Errorf("without the token Jupyter answered %s", response.Status)
+	}
+}
+
+// useClassicNotebook opens the tour on each kernel, clears it, runs its first cells and finds their figure.
+func useClassicNotebook(t *testing.T, browser *rod.Browser, address, token string) {
 	if err := rod.Try(func() {
-		browser := rod.New().ControlURL(control).MustConnect().Timeout(3 * time.Minute)
 		for _, name := range []string{"tour", "compiled"} {
-			page := browser.MustPage(address + "/notebooks/" + name + ".ipynb?token=" + token)
+			page := browser.Timeout(3 * time.Minute).MustPage(address + "/notebooks/" + name + ".ipynb?token=" + token)
 			page.MustWait(`() => window.Jupyter?.notebook?.kernel?.info_reply?.status === "ok" && Jupyter.notebook._fully_loaded`)
 			page.MustEval(`() => { Jupyter.notebook.clear_all_output(); Jupyter.notebook.select(0); Jupyter.notebook.focus_cell() }`)
 			page.MustWait(`() => !document.querySelector(".output_png img")`)
@@ -112,13 +141,5 @@ func testInBrowser(t *testing.T, lab *jupytertest.Lab) {
 		}
 	}); err != nil {
 		t.Fatal(err)
-	}
-
-	response, err := http.Get(address + "/api/contents")
-	if err != nil {
-		t.Fatal(err)
-	}
-	if _ = response.Body.Close(); response.StatusCode != http.StatusForbidden {
-		t.Errorf("without the token Jupyter answered %s", response.Status)
 	}
 }

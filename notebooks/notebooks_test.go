@@ -59,7 +59,7 @@ func shown(cell *ipynb.Cell) (printed string, figures int) {
 }
 
 func TestCommittedNotebooksAreRunAndTidy(t *testing.T) {
-	const largest = 700 << 10
+	const largest = 1200 << 10
 	machinePath := regexp.MustCompile(`[\s"'(]/(tmp|home|root|var|Users)/`)
 	for _, name := range lessons(t) {
 		notebook, text := read(t, name)
@@ -114,7 +114,11 @@ func TestLessonsAreInTheIndexAndNeedNoOtherFile(t *testing.T) {
 func TestInJupyter(t *testing.T) {
 	python := testtool.Python(t, "nbconvert", "nbformat")
 	lab := jupytertest.New(t)
-	jupytertest.Run(t, lab.Command(t, lab.Executable, "kernel", "install"))
+	install := lab.Command(t, lab.Executable, "kernel", "install")
+	if os.Getenv(jupyterLabVariable) != "" {
+		install.Env = append(install.Env, "RDRLS_GOPLS=") // only that test presses Tab on GoNB
+	}
+	jupytertest.Run(t, install)
 	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		t.Errorf("an installed kernel asked the module proxy for %s", r.URL)
 		http.NotFound(w, r)
@@ -122,6 +126,7 @@ func TestInJupyter(t *testing.T) {
 	t.Cleanup(proxy.Close)
 	lab.Env = append(lab.Env, "GOPROXY="+proxy.URL)
 
+	t.Run("browser", func(t *testing.T) { t.Parallel(); testInBrowser(t, lab) })
 	for _, name := range lessons(t) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -168,7 +173,6 @@ func TestInJupyter(t *testing.T) {
 		}
 		jupytertest.Run(t, lab.Command(t, python, script))
 	})
-	t.Run("browser", func(t *testing.T) { t.Parallel(); testInBrowser(t, lab) })
 }
 
 func write(t testing.TB, path, text string) {

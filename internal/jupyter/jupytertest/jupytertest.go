@@ -24,7 +24,8 @@ func New(t testing.TB) *Lab {
 	t.Helper()
 	dir := t.TempDir()
 	lab := &Lab{Executable: filepath.Join(dir, "rdrls.exe"), Cache: filepath.Join(dir, "cache"), Env: os.Environ()}
-	lab.Env = append(lab.Env, "RDRLS_CACHE="+lab.Cache, "PYTHONDONTWRITEBYTECODE=1")
+	// Every GoNB that lives long enough would have its own gopls load the library.
+	lab.Env = append(lab.Env, "RDRLS_GOPLS=off", "RDRLS_CACHE="+lab.Cache, "PYTHONDONTWRITEBYTECODE=1")
 	for _, name := range []string{"JUPYTER_DATA_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"} {
 		lab.Env = append(lab.Env, name+"="+filepath.Join(dir, name))
 	}
