@@ -28,6 +28,11 @@ var screenshots = flag.String("screenshots", "", "a folder for the browser test'
 // jupyterLabVariable names a jupyter-lab command that has jupyterlab_widgets. test.sh sets it.
 const jupyterLabVariable = "RDRLS_TEST_JUPYTERLAB"
 
+// testsGopls reports whether Tab is pressed on GoNB. Building gopls takes a new machine a minute.
+func testsGopls() bool {
+	return os.Getenv(jupyterLabVariable) != "" && os.Getenv("RDRLS_GOPLS") != "off"
+}
+
 // startJupyter runs "rdrls notebook" on a folder, and returns its address. The script stands in for the jupyter command.
 func startJupyter(t *testing.T, lab *jupytertest.Lab, dir, script string, flags ...string) (address, token string) {
 	bin := t.TempDir()
@@ -47,7 +52,7 @@ func startJupyter(t *testing.T, lab *jupytertest.Lab, dir, script string, flags 
 	if os.Geteuid() == 0 {
 		cmd.Args = append(cmd.Args, "--allow-root")
 	}
-	if cmd.Args = append(append(cmd.Args, "--"), flags...); os.Getenv(jupyterLabVariable) != "" {
+	if cmd.Args = append(append(cmd.Args, "--"), flags...); testsGopls() {
 		cmd.Env = append(cmd.Env, "RDRLS_GOPLS=")
 	}
 	cmd.Env = append(cmd.Env, "PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"))

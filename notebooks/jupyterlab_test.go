@@ -32,12 +32,19 @@ func (b tab) eval(script string) string {
 	return b.page.MustEval("async () => {" + inPage + script + "}").String()
 }
 
-func (b tab) await(condition string) {
-	for limit := time.Now().Add(2 * time.Minute); b.eval("return Boolean("+condition+")") != "true"; time.Sleep(100 * time.Millisecond) {
-		if time.Now().After(limit) {
-			b.shoot("failure")
-			panic(fmt.Sprintf("%s never held; the output is %.2000q", condition, b.eval("return text")))
+func (b tab) holdsWithin(wait time.Duration, condition string) bool {
+	for limit := time.Now().Add(wait); time.Now().Before(limit); time.Sleep(200 * time.Millisecond) {
+		if b.eval("return Boolean("+condition+")") == "true" {
+			return true
 		}
+	}
+	return false
+}
+
+func (b tab) await(condition string) {
+	if !b.holdsWithin(2*time.Minute, condition) {
+		b.shoot("failure")
+		panic(fmt.Sprintf("%s never held; the output is %.2000q", condition, b.eval("return text")))
 	}
 }
 
@@ -54,7 +61,8 @@ func (b tab) open(name string) tab {
 	b.await(`window.jupyterapp`)
 	b.eval(`await jupyterapp.restored; await jupyterapp.commands.execute("docmanager:open", {path: "` + name + `.ipynb"})`)
 	b.await(`panel?.context?.path === "` + name + `.ipynb" && kernel?.connectionStatus === "connected" && notebook.widgets.length > 5`)
-	b.eval(`await kernel.info; await jupyterapp.commands.execute("notebook:clear-all-cell-outputs")`)
+	b.eval(`await kernel.info; jupyterapp.commands.execute("apputils:dismiss-notification");
+		await jupyterapp.commands.execute("notebook:clear-all-cell-outputs")`)
 	return b
 }
 
@@ -76,13 +84,25 @@ func (b tab) runCellWith(words string) {
 
 // addCell types in a new cell below the active one.
 func (b tab) addCell(code string) {
-	b.page.MustElement(`.jp-NotebookPanel:not(.lm-mod-hidden) .jp-NotebookPanel-toolbar [data-command="notebook:insert-cell-below"]`).MustClick()
+	b.click(`panel.toolbar.node.querySelector("[data-command='notebook:insert-cell-below']")`)
 	b.await(`notebook.activeCell.model.sharedModel.source === "" && (notebook.mode = "edit") && (notebook.activeCell.editor?.hasFocus() || notebook.activeCell.editor?.focus())`)
 	b.page.MustInsertText(code)
 }
 
-func (b tab) interrupt() {
-	b.page.MustElement(`.jp-NotebookPanel:not(.lm-mod-hidden) [data-command="notebook:interrupt-kernel"]`).MustClick()
+// point moves the mouse to an element. Rod's own way waits for ever on a button with a shadow tree.
+func (b tab) point(element string) {
+	b.await(element + `?.getBoundingClientRect().width > 0`)
+	var x, y float64
+	middle := b.eval(`const r = ` + element + `.getBoundingClientRect(); return (r.x + r.width/2) + " " + (r.y + r.height/2)`)
+	if _, err := fmt.Sscan(middle, &x, &y); err != nil {
+		panic(err)
+	}
+	b.page.Mouse.MustMoveTo(x, y)
+}
+
+func (b tab) click(element string) {
+	b.point(element)
+	b.page.Mouse.MustClick("left")
 }
 
 // moveSlider drags the tour's first slider to its left end, and waits for another figure.
@@ -90,8 +110,7 @@ func (b tab) moveSlider(handle string) {
 	b.await(`text.includes("lambda = 0.995") && picture?.naturalWidth > 1.9 * picture?.width && out.querySelector("` + handle + `")`)
 	b.eval(`window.before = picture.src; out.scrollIntoView({block: "center"})`)
 	b.shoot("slider-before")
-	element := b.page.MustElementByJS(`() => lastRun.outputArea.node.querySelector("` + handle + `")`)
-	element.MustHover()
+	b.point(`out.querySelector("` + handle + `")`)
 	b.page.Mouse.MustDown("left")
 	from := b.page.Mouse.Position()
 	for step := 1.0; step <= 10; step++ {
@@ -109,16 +128,22 @@ func (b tab) interruptLiveRun() {
 	b.await(`picture && out.querySelector("progress") && (window.before = picture.src)`)
 	b.await(`picture.src !== before && out.querySelectorAll("img").length === 1`)
 	b.shoot("live")
-	b.interrupt()
+	b.click(`panel.toolbar.node.querySelector("[data-command='notebook:interrupt-kernel']")`)
 	b.await(finished + ` && picture`)
 	b.shoot("interrupted")
 }
 
 func (b tab) complete(typed, want string) {
 	b.addCell(typed)
-	b.page.Keyboard.MustType(input.Tab)
-	b.await(fmt.Sprintf(`notebook.activeCell.model.sharedModel.source.endsWith(%[1]q) ||
-		document.querySelector(".jp-Completer:not(.lm-mod-hidden)")?.innerText.includes(%[1]q)`, want))
+	offered := fmt.Sprintf(`notebook.activeCell.model.sharedModel.source.endsWith(%[1]q) ||
+		document.querySelector(".jp-Completer:not(.lm-mod-hidden)")?.innerText.includes(%[1]q)`, want)
+	// GoNB offers nothing until gopls has read the library.
+	for range 10 {
+		if b.page.Keyboard.MustType(input.Tab); b.holdsWithin(10*time.Second, offered) {
+			break
+		}
+	}
+	b.await(offered)
 	b.shoot("completion")
 	b.page.Keyboard.MustType(input.Escape)
 }
@@ -165,10 +190,12 @@ func useJupyterLab(t *testing.T, browser *rod.Browser, address, token string) {
 		}
 		b.runCellWith("plots.Interact")
 		b.moveSlider("input[type=range]")
-		b.page.MustElement(".rdrls-sliders button").MustClick()
+		b.click(`out.querySelector(".rdrls-sliders button")`)
 		b.await(finished + ` && text.includes("The sliders have stopped")`)
 		b.interruptLiveRun()
-		b.complete("%%\nrdrls.RobustR", "RobustRLS")
+		if testsGopls() {
+			b.complete("%%\nrdrls.RobustR", "RobustRLS")
+		}
 	}); err != nil {
 		t.Fatal(err)
 	}

@@ -115,8 +115,8 @@ func TestInJupyter(t *testing.T) {
 	python := testtool.Python(t, "nbconvert", "nbformat")
 	lab := jupytertest.New(t)
 	install := lab.Command(t, lab.Executable, "kernel", "install")
-	if os.Getenv(jupyterLabVariable) != "" {
-		install.Env = append(install.Env, "RDRLS_GOPLS=") // only that test presses Tab on GoNB
+	if testsGopls() {
+		install.Env = append(install.Env, "RDRLS_GOPLS=")
 	}
 	jupytertest.Run(t, install)
 	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -149,18 +149,25 @@ func TestInJupyter(t *testing.T) {
 	t.Run("manual", func(t *testing.T) {
 		t.Parallel()
 		manual, err := os.ReadFile(filepath.Join("..", "docs", "notebooks.md"))
-		example := regexp.MustCompile("(?s)```go\n(.*?)```").FindSubmatch(manual)
-		if example == nil {
+		var cells []string
+		for _, example := range regexp.MustCompile("(?s)```go\n(.*?)```").FindAllSubmatch(manual, -1) {
+			cells = append(cells, fmt.Sprintf(`{"cell_type": "code", "source": %q}`, example[1]))
+		}
+		if cells == nil {
 			t.Fatalf("the manual shows no cell: %v", err)
 		}
-		text := fmt.Sprintf(`{"nbformat": 4, "cells": [{"cell_type": "code", "source": %q}]}`, example[1])
 		for _, kernel := range []jupyter.Kernel{jupyter.Compiled, jupyter.Interpreted} {
-			cmd := lab.Command(t, lab.Executable, "run", "cell.ipynb", "--kernel", kernel.Name)
-			write(t, filepath.Join(cmd.Dir, "cell.ipynb"), text)
+			cmd := lab.Command(t, lab.Executable, "run", "cells.ipynb", "--kernel", kernel.Name)
+			write(t, filepath.Join(cmd.Dir, "cells.ipynb"), `{"nbformat": 4, "cells": [`+strings.Join(cells, ",")+`]}`)
 			jupytertest.Run(t, cmd)
-			notebook, _ := read(t, filepath.Join(cmd.Dir, "cell.ipynb"))
-			if printed, figures := shown(notebook.Cells[0]); !strings.Contains(printed, "r-drls") || figures != 1 {
-				t.Errorf("on %s it showed %d figures and %q", kernel.Name, figures, printed)
+			notebook, text := read(t, filepath.Join(cmd.Dir, "cells.ipynb"))
+			for i, cell := range notebook.Cells {
+				if _, figures := shown(cell); figures != 1 {
+					t.Errorf("on %s, example %d showed %d figures", kernel.Name, i+1, figures)
+				}
+			}
+			if !strings.Contains(text, "lambda = 0.995, Ec = 1") || !strings.Contains(text, "r-drls ") {
+				t.Errorf("on %s the examples lack the sliders' values or the table", kernel.Name)
 			}
 		}
 	})

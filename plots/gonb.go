@@ -22,7 +22,7 @@ func init() {
 	if gonbui.IsNotebook {
 		notebook := &ambient.Notebook{Send: sendToGoNB}
 		ambient.Set(ambient.Host{
-			Notebook: notebook, Progress: notebook.Progress,
+			Notebook: notebook, Progress: notebook.Progress, Watched: hasBrowser,
 			Interact: func(p ambient.Panel) error { return interactInGoNB(notebook, p) },
 		})
 	}

@@ -133,6 +133,8 @@ func (standardStreams) Complain(line string) { fmt.Fprintln(os.Stderr, line) }
 // Redraw does nothing: the program may have printed since, and that must not be erased.
 func (standardStreams) Redraw(string, string) {}
 
+func (standardStreams) Preview(func(int, int) string) {}
+
 // Progress returns a function for [rdrls.Experiment.Progress] that shows a bar with
 // the time left: inline in a notebook, and elsewhere on standard error if that is a terminal.
 func Progress(label string) func(rdrls.Progress) {

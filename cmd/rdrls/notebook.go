@@ -85,7 +85,7 @@ func openNotebooks(cmd *cobra.Command, args []string) error {
 			}
 		}
 	}
-	if err := os.Chdir(dir); err != nil {
+	if err := errors.Join(jupyter.UseLabDefaults(), os.Chdir(dir)); err != nil {
 		return err
 	}
 	return jupyter.Become(append(server, jupyterFlags...), os.Environ())

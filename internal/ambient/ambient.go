@@ -52,6 +52,8 @@ type Terminal interface {
 	Complain(line string)
 	// Redraw prints text in place of the last one with this ID, if nothing has been printed since.
 	Redraw(id, text string)
+	// Preview shows a chart above the progress bar, until it is called with nil.
+	Preview(draw func(columns, rows int) string)
 }
 
 // Host receives what running code shows. A nil field leaves the usual behaviour.
@@ -64,7 +66,21 @@ type Host struct {
 	Progress func(label string) func(Progress)
 	// Interact shows a panel's sliders and its figure, and redraws the figure as they move.
 	Interact func(Panel) error
+	// Watched reports whether a person sees the output as it comes, so that live curves are worth drawing.
+	Watched func() bool
+	// Stopped gets the partial *rdrls.Result of a run whose context ended.
+	Stopped func(result any)
 }
+
+// Follower shows one run's curves while it lasts.
+type Follower interface {
+	// SoFar gets a *rdrls.Result of the trials that have finished. This package cannot name that type.
+	SoFar(result any)
+	End()
+}
+
+// Follow is set by package plots, which the library cannot import.
+var Follow func(Host) Follower
 
 var host atomic.Pointer[Host]
 

@@ -53,45 +53,58 @@ func (p Picture) output(id string) Output {
 	return Output{ID: id, Text: p.Title, PNG: p.PNG, Width: p.Width}
 }
 
-// borrow returns the ID for an output that release will blank again.
-func (n *Notebook) borrow() (id string) {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	if last := len(n.blank) - 1; last >= 0 {
-		id, n.blank = n.blank[last], n.blank[:last]
-		return id
-	}
-	return rand.Text()
+// Scratch is an output that lasts only as long as a run. It appears at its first use. Its methods
+// return no error, since a run must not fail for want of its display.
+type Scratch struct {
+	notebook *Notebook
+	id       string
 }
 
-func (n *Notebook) release(id string) {
-	if id == "" {
+// Scratch returns a new one.
+func (n *Notebook) Scratch() *Scratch { return &Scratch{notebook: n} }
+
+// Show replaces the output with a picture.
+func (s *Scratch) Show(p Picture) { s.send(p.output("")) }
+
+func (s *Scratch) send(o Output) {
+	n := s.notebook
+	if n.quiet.Load() {
 		return
 	}
-	_ = n.Send(Output{ID: id}) // a run must not fail for want of its display
+	n.mu.Lock()
+	if s.id == "" && len(n.blank) > 0 {
+		s.id, n.blank = n.blank[0], n.blank[1:]
+	} else if s.id == "" {
+		s.id = rand.Text()
+	}
+	n.mu.Unlock()
+	o.ID = s.id
+	_ = n.Send(o)
+}
+
+// Erase blanks the output, and leaves its place to the cell's next run.
+func (s *Scratch) Erase() {
+	if s.id == "" {
+		return
+	}
+	n := s.notebook
+	_ = n.Send(Output{ID: s.id})
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	n.blank = append(n.blank, id)
+	n.blank, s.id = append(n.blank, s.id), ""
 }
 
 // Progress starts a bar, which updates in place and is blank once the run has ended.
 func (n *Notebook) Progress(label string) func(Progress) {
-	var bar string
+	bar := n.Scratch()
 	return func(p Progress) {
 		if p.Ended {
-			n.release(bar)
-			bar = ""
-			return
+			bar.Erase()
+		} else if p.Elapsed >= ProgressDelay {
+			bar.send(Output{
+				Text: strings.TrimSpace(label + " " + p.Words()),
+				HTML: fmt.Sprintf(`%s <progress value="%.3f"></progress> %s`, html.EscapeString(label), p.Done, p.Words()),
+			})
 		}
-		if p.Elapsed < ProgressDelay || n.quiet.Load() {
-			return
-		}
-		if bar == "" {
-			bar = n.borrow()
-		}
-		_ = n.Send(Output{
-			ID: bar, Text: strings.TrimSpace(label + " " + p.Words()),
-			HTML: fmt.Sprintf(`%s <progress value="%.3f"></progress> %s`, html.EscapeString(label), p.Done, p.Words()),
-		})
 	}
 }

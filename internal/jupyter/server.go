@@ -3,8 +3,30 @@ package jupyter
 import (
 	"context"
 	"errors"
+	"os"
 	"os/exec"
+	"path/filepath"
+	"strings"
+
+	"github.com/rdrls/lab/internal/atomicfile"
 )
+
+// JupyterLab waits one second for completions, and GoNB often needs more.
+const labDefaults = `{"@jupyterlab/completer-extension:manager": {"providerTimeout": 15000}}` + "\n"
+
+// UseLabDefaults gives the Jupyter that this process starts some other defaults. The user's own settings still win.
+func UseLabDefaults() error {
+	data, err := DataDir()
+	if err != nil {
+		return err
+	}
+	dir := filepath.Join(data, "kernels", Interpreted.Name, "config")
+	if err := atomicfile.WriteBytes(filepath.Join(dir, "labconfig", "default_setting_overrides.json"), []byte(labDefaults)); err != nil {
+		return err
+	}
+	const variable = "JUPYTER_CONFIG_PATH"
+	return os.Setenv(variable, strings.Join(append(filepath.SplitList(os.Getenv(variable)), dir), string(os.PathListSeparator)))
+}
 
 // FindServer returns the command line that starts JupyterLab, or else Jupyter Notebook.
 func FindServer(ctx context.Context) ([]string, error) {

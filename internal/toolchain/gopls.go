@@ -14,9 +14,9 @@ const goplsVersion = "v0.23.0"
 // GoplsVariable, when set to "off", stops gopls from being built or started.
 const GoplsVariable = "RDRLS_GOPLS"
 
-// goplsWrapper keeps gopls off the network, and has it end by itself if GoNB is killed.
+// goplsWrapper keeps gopls off the network, lets cells go first while it reads the library, and has it end by itself if GoNB is killed.
 const goplsWrapper = `#!/bin/sh
-GOPROXY=off exec "$0.bin" -listen.timeout=2m "$@"
+GOPROXY=off exec nice "$0.bin" -listen.timeout=2m "$@"
 `
 
 func goplsIsOff() bool { return os.Getenv(GoplsVariable) == "off" }

@@ -20,9 +20,12 @@ type screen struct {
 	previous       ambient.Host
 
 	mu sync.Mutex
-	// bar counts the rows of the progress display, which ends at the cursor.
-	bar int
-	// chart is a live figure that ends just above the cursor, or above the progress display.
+	// The status is a run's curves so far, and below them its progress bar.
+	curves []string
+	bar    string
+	// statusRows counts the rows of the status that are on the screen. They end at the cursor.
+	statusRows int
+	// chart is a live figure that ends just above the cursor, or above the status.
 	chart struct {
 		id   string
 		rows int
@@ -50,7 +53,7 @@ func newScreen(stdout, stderr io.Writer) *screen {
 	s.stdout, s.stderr = &stream{s, stdout, isTerminal(stdout)}, &stream{s, stderr, isTerminal(stderr)}
 	host := s.previous
 	if host.Terminal = s; s.stderr.movesCursor() {
-		host.Progress = s.progress
+		host.Progress, host.Watched = s.progress, func() bool { return true }
 	}
 	ambient.Set(host)
 	return s
@@ -72,7 +75,7 @@ func (w *stream) Write(text []byte) (int, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if w.terminal && len(text) > 0 {
-		s.eraseBar()
+		s.eraseStatus()
 		s.chart.id = ""
 		if s.open = w; text[len(text)-1] == '\n' {
 			s.open = nil
@@ -94,7 +97,7 @@ func (s *screen) share(editor *lineedit.Editor) {
 func (s *screen) setEditing(editing bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.editing, s.open, s.chart.id, s.bar = editing, nil, "", 0
+	s.editing, s.open, s.chart.id, s.statusRows = editing, nil, "", 0
 }
 
 // endLine moves a terminal's cursor to a fresh line. What goes to a file or a pipe is left as it is.
@@ -111,7 +114,7 @@ func (s *screen) endLine() {
 func (s *screen) interrupted() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.stderr.terminal && s.bar == 0 {
+	if s.stderr.terminal && s.statusRows == 0 {
 		s.open = s.stderr
 	}
 }
@@ -137,7 +140,7 @@ func (s *screen) Redraw(id, text string) {
 	if !s.stdout.movesCursor() || s.editing {
 		return
 	}
-	s.eraseBar()
+	s.eraseStatus()
 	s.closeLine()
 	rows, erase := s.stdout.fit(text), ""
 	if s.chart.id == id {
@@ -147,12 +150,17 @@ func (s *screen) Redraw(id, text string) {
 	fmt.Fprint(s.stdout.w, erase, strings.Join(rows, "\n"), "\n")
 }
 
-// fit returns the last rows of a text that the screen can hold: rows that scroll off it cannot be erased.
+// fit cuts a text to the screen: rows that wrap or scroll off it could not be erased.
 func (w *stream) fit(text string) []string {
-	_, height := lineedit.Size(w.w.(*os.File))
+	width, height := w.size()
 	rows := strings.Split(strings.TrimRight(text, "\n"), "\n")
+	for i, row := range rows {
+		rows[i] = lineedit.Clip(row, width)
+	}
 	return rows[max(len(rows)-max(height-1, 1), 0):]
 }
+
+func (w *stream) size() (width, height int) { return lineedit.Size(w.w.(*os.File)) }
 
 func (s *screen) closeLine() {
 	if s.open != nil {
@@ -161,10 +169,33 @@ func (s *screen) closeLine() {
 	}
 }
 
-func (s *screen) eraseBar() {
-	if s.bar > 0 {
-		fmt.Fprint(s.stderr.w, lineedit.EraseRows(s.bar-1))
-		s.bar = 0
+func (s *screen) eraseStatus() {
+	if s.statusRows > 0 {
+		fmt.Fprint(s.stderr.w, lineedit.EraseRows(s.statusRows-1))
+		s.statusRows = 0
+	}
+}
+
+func (s *screen) drawStatus() {
+	if s.eraseStatus(); s.editing || s.curves == nil && s.bar == "" {
+		return
+	}
+	s.closeLine()
+	fmt.Fprint(s.stderr.w, strings.Join(append(s.curves, s.bar), "\n"))
+	s.statusRows = len(s.curves) + 1
+}
+
+// Preview implements [ambient.Terminal].
+func (s *screen) Preview(draw func(columns, rows int) string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.curves = nil
+	if width, height := s.stderr.size(); draw != nil && width >= 40 && height >= 16 {
+		s.curves = s.stderr.fit(draw(min(width-1, 100), min(height-6, 18)))
+	}
+	if s.curves != nil || s.statusRows > 0 {
+		s.chart.id = "" // the two may not fit on the screen together
+		s.drawStatus()
 	}
 }
 
@@ -172,13 +203,13 @@ func (s *screen) progress(label string) func(ambient.Progress) {
 	return func(p ambient.Progress) {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		s.eraseBar()
-		if p.Ended || p.Elapsed < ambient.ProgressDelay || s.editing {
-			return
+		if s.bar = ""; !p.Ended && p.Elapsed >= ambient.ProgressDelay {
+			s.bar = s.stderr.fit(p.Bar(label))[0]
 		}
-		s.closeLine()
-		width, _ := lineedit.Size(s.stderr.w.(*os.File))
-		fmt.Fprintf(s.stderr.w, "%.*s", width-1, p.Bar(label))
-		s.bar = 1
+		if s.statusRows > 0 && s.bar != "" {
+			fmt.Fprint(s.stderr.w, "\r\x1b[K", s.bar) // the curves would flicker
+		} else {
+			s.drawStatus()
+		}
 	}
 }

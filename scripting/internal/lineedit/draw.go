@@ -57,6 +57,9 @@ func layOut(prompt, margin, text string, cursor, width int) frame {
 	return f
 }
 
+// Clip returns as much of a line as fits on a row.
+func Clip(line string, width int) string { return layOut("", "", line, 0, width).rows[0] }
+
 // visible replaces what the terminal would obey rather than show.
 func visible(text string) string {
 	return strings.Map(func(r rune) rune {

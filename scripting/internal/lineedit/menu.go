@@ -67,7 +67,6 @@ func (m *menu) rows(width, height int) []string {
 	if height < 2 {
 		return nil
 	}
-	fitted := func(text string) string { return layOut("", "", text, 0, width).rows[0] }
 	columns := max((width+1)/(widest+2), 1)
 	from, to := 0, len(m.names)
 	if page := (height - 1) * columns; len(m.names) > height*columns {
@@ -76,7 +75,7 @@ func (m *menu) rows(width, height int) []string {
 	}
 	rows := make([]string, (to-from+columns-1)/columns)
 	for i, used := from, 0; i < to; i++ {
-		name, row := fitted(m.names[i]), &rows[(i-from)/columns]
+		name, row := Clip(m.names[i], width), &rows[(i-from)/columns]
 		if (i-from)%columns > 0 {
 			*row += strings.Repeat(" ", widest+2-used)
 		}
@@ -86,7 +85,7 @@ func (m *menu) rows(width, height int) []string {
 		*row += name
 	}
 	if to-from < len(m.names) {
-		rows = append(rows, fitted(fmt.Sprintf("(%d-%d of %d; Tab goes on)", from+1, to, len(m.names))))
+		rows = append(rows, Clip(fmt.Sprintf("(%d-%d of %d; Tab goes on)", from+1, to, len(m.names)), width))
 	}
 	return rows
 }
