@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/rdrls/lab/internal/handover"
 	"github.com/rdrls/lab/rdrls/internal/engine"
 	"github.com/rdrls/lab/rdrls/internal/param"
 )
@@ -163,8 +164,8 @@ func panicError(where string, value any) error {
 	if refusal, ok := errors.AsType[*engine.Refusal](cause); ok {
 		return fmt.Errorf("%s: %w", strings.TrimSuffix(where, ","), refusal.Unwrap())
 	}
-	if isError {
-		return fmt.Errorf("%s panicked: %w", where, cause)
+	if where += " panicked" + handover.Where(); isError {
+		return fmt.Errorf("%s: %w", where, cause)
 	}
-	return fmt.Errorf("%s panicked: %v", where, value)
+	return fmt.Errorf("%s: %v", where, value)
 }

@@ -17,12 +17,13 @@ import (
 // If ctx ends the run after some trials have finished, Run returns the error together
 // with the result of those trials, in which Partial is set.
 func (x Experiment) Run(ctx context.Context, algorithms ...Algorithm) (*Result, error) {
+	return x.runCompiled(ctx, algorithms)
+}
+
+func (x Experiment) run(ctx context.Context, algorithms []Algorithm) (*Result, error) {
 	j, err := newJob(x, algorithms)
 	if err != nil {
 		return nil, err
-	}
-	if ctx == nil {
-		ctx = context.Background()
 	}
 	totals := newTotals(j)
 	finished := make(chan error, 1)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 
+	_ "github.com/rdrls/lab/scripting/internal/autocompile" // It takes over slow runs.
 	"github.com/rdrls/lab/scripting/internal/input"
 	"github.com/rdrls/lab/scripting/internal/lower"
 	"github.com/rdrls/lab/scripting/internal/rt"

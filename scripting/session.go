@@ -25,10 +25,13 @@ type Options struct {
 	// Slow, if not nil, is called from any goroutine, at most once for each input or script, when
 	// interpreted code (as opposed to the compiled library) has done some seconds of work.
 	Slow func()
+	// Note, if not nil, takes the place of Stderr for lines about compiling an experiment's code. It is
+	// called from any goroutine.
+	Note func(line string)
 }
 
 func (o Options) machine(args []string) *rt.Machine {
-	return rt.NewMachine(rt.Surroundings{Stdin: o.Stdin, Stdout: o.Stdout, Stderr: o.Stderr, Args: args, Slow: o.Slow})
+	return rt.NewMachine(rt.Surroundings{Stdin: o.Stdin, Stdout: o.Stdout, Stderr: o.Stderr, Args: args, Slow: o.Slow, Note: o.Note})
 }
 
 // Session evaluates inputs and keeps what they declare. Its methods may be called from any

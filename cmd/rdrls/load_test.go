@@ -1,6 +1,9 @@
 package main
 
 import (
+	"os"
+	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -16,4 +19,29 @@ func TestLoad(t *testing.T) {
 		env.Setenv("RDRLS_CACHE", env.WorkDir+"/cache")
 		return nil
 	}})
+}
+
+// The difference is in a branch that never runs, so only the text can show it.
+func TestAWorkerWithOtherCodeIsRefused(t *testing.T) {
+	t.Setenv("RDRLS_COMPILE", "off")
+	const code = `type Mine struct{ Mu float64 }
+func (Mine) Name() string { return "mine" }
+func (a Mine) Start(s rdrls.Setup) (rdrls.Update, error) {
+	if s.Taps == 1000 { a.Mu = 0 }
+	return rdrls.LMS{Mu: a.Mu}.Start(s)
+}`
+	dir := t.TempDir()
+	file := func(name, text string) string {
+		path := filepath.Join(dir, name)
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		return path
+	}
+	c := launch(t, sweepSecret, "sweep --algorithm mine --vary mu=0.001,0.002 --trials 2 --iterations 100 --flip-after 0 --listen 127.0.0.1:0",
+		"--out", filepath.Join(dir, "out"), "--load", file("mine.go", code))
+	launch(t, sweepSecret, "worker --join "+c.address(), "--load", file("other.go", strings.Replace(code, "1000", "1001", 1))).fails("--load")
+	w := launch(t, sweepSecret, "worker --join "+c.address(), "--load", file("same.go", "// A comment.\n"+code))
+	c.succeeds()
+	w.succeeds()
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	_ "github.com/rdrls/lab" // the library's source, and this command's
+	"github.com/rdrls/lab/internal/handover"
 	"github.com/rdrls/lab/internal/jupyter"
 	"github.com/rdrls/lab/internal/loaded"
 	"github.com/rdrls/lab/internal/toolchain"
@@ -120,7 +121,7 @@ func commandWith(sources []loaded.Source) (toolchain.Program, error) {
 	}
 	var imports, codes strings.Builder
 	for i, s := range sources {
-		folder := fmt.Sprintf("%s/%d", toolchain.LoadedFolder, i)
+		folder := fmt.Sprintf("%s/%d", handover.LoadedFolder, i)
 		for j, f := range s.Files {
 			files[fmt.Sprintf("%s/file%d.go", folder, j)] = fmt.Sprintf("//line %s:1:1\n%s", strings.ReplaceAll(f.Name, "\n", " "), f.Text)
 		}

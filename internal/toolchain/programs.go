@@ -53,9 +53,6 @@ const FirstBuild = "compiling your code together with the library; only the firs
 // slowBuild is several times what a build takes once Go has compiled the library.
 const slowBuild = 3 * time.Second
 
-// LoadedFolder is where, from the library's root, the packages given to --load seem to lie.
-const LoadedFolder = "user"
-
 // Program is a main package that is built as if it lay inside the library.
 type Program struct {
 	// Main is the package's folder, from the library's root.

@@ -63,9 +63,11 @@ func (s *screen) close() { ambient.Set(s.previous) }
 
 // options sends a session's output here. The advice is given once, when interpreted code proves slow.
 func (s *screen) options(advice string) scripting.Options {
-	return scripting.Options{Stdout: s.stdout, Stderr: s.stderr, Slow: sync.OnceFunc(func() {
-		s.complain("note: interpreted code is slow; " + advice)
-	})}
+	return scripting.Options{
+		Stdout: s.stdout, Stderr: s.stderr,
+		Slow: sync.OnceFunc(func() { s.complain("note: interpreted code is slow; " + advice) }),
+		Note: func(line string) { s.complain(place(line, "")) },
+	}
 }
 
 func (w *stream) movesCursor() bool { return w.terminal && os.Getenv("TERM") != "dumb" }

@@ -1,9 +1,11 @@
 package lower
 
 import (
+	"go/ast"
 	"go/types"
 	"maps"
 
+	"github.com/rdrls/lab/scripting/internal/library"
 	"github.com/rdrls/lab/scripting/internal/rt"
 	"golang.org/x/tools/go/ssa"
 )
@@ -32,4 +34,25 @@ func (u *Unit) noteOrigin(source *ssa.Function, target *rt.Func) {
 // types that they lead to must be declared at package level.
 func Key(t types.Type) string {
 	return (&Unit{enclosing: map[*types.TypeName][]types.Type{}}).key(t)
+}
+
+// NewPackage returns a checked package main in a program that has its imports. Nothing is built yet.
+func NewPackage(pkg *types.Package, files []*ast.File, info *types.Info, mode ssa.BuilderMode) *ssa.Package {
+	program := ssa.NewProgram(library.Fset, mode|ssa.InstantiateGenerics|ssa.BareInits|ssa.BuildSerially)
+	var create func(imports []*types.Package)
+	create = func(imports []*types.Package) {
+		for _, imported := range imports {
+			if program.Package(imported) != nil {
+				continue
+			}
+			if p, err := library.Load(imported.Path()); err == nil && p.File != nil {
+				program.CreatePackage(imported, []*ast.File{p.File}, p.Info, true)
+				create(imported.Imports())
+			} else {
+				program.CreatePackage(imported, nil, nil, true)
+			}
+		}
+	}
+	create(pkg.Imports())
+	return program.CreatePackage(pkg, files, info, false)
 }

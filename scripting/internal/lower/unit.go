@@ -104,24 +104,8 @@ type pending struct {
 // NewUnit starts on a package that has no type errors. It changes file and info.
 func (l *Linker) NewUnit(pkg *types.Package, file *ast.File, info *types.Info) *Unit {
 	rewriter{pkg, info}.file(file)
-	program := ssa.NewProgram(library.Fset, ssa.NaiveForm|ssa.InstantiateGenerics|ssa.BareInits|ssa.BuildSerially)
-	var create func(imports []*types.Package)
-	create = func(imports []*types.Package) {
-		for _, imported := range imports {
-			if program.Package(imported) != nil {
-				continue
-			}
-			if p, err := library.Load(imported.Path()); err == nil && p.File != nil {
-				program.CreatePackage(imported, []*ast.File{p.File}, p.Info, true)
-				create(imported.Imports())
-			} else {
-				program.CreatePackage(imported, nil, nil, true)
-			}
-		}
-	}
-	create(pkg.Imports())
 	u := &Unit{
-		Linker: l, main: program.CreatePackage(pkg, []*ast.File{file}, info, false),
+		Linker: l, main: NewPackage(pkg, []*ast.File{file}, info, ssa.NaiveForm),
 		globals: map[string]reflect.Value{}, seen: map[*ssa.Function]*rt.Func{},
 		defined: map[string]*linked{}, methodSets: map[*rt.Type]types.Type{}, enclosing: map[*types.TypeName][]types.Type{},
 	}

@@ -21,6 +21,8 @@ type Surroundings struct {
 	Args []string
 	// Slow, if not nil, is called once in a run that has interpreted for some seconds.
 	Slow func()
+	// Note, if not nil, gets the lines that [Machine.Note] would write to Stderr.
+	Note func(line string)
 }
 
 // host stands in for the parts of the standard library that act on the whole process.

@@ -72,6 +72,7 @@ type epoch struct {
 // NewMachine returns a machine whose code sees the given surroundings.
 func NewMachine(surroundings Surroundings) *Machine {
 	m := &Machine{slow: surroundings.Slow}
+	m.Record.note = surroundings.Note
 	m.renew()
 	m.host = newHost(m, surroundings)
 	return m

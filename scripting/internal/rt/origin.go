@@ -36,6 +36,7 @@ type Record struct {
 	State atomic.Value
 	// explained is set once the run in progress has been told why it is slow.
 	explained atomic.Bool
+	note      func(line string)
 }
 
 // Streams returns what the machine's code has for standard output and standard error.
@@ -47,7 +48,17 @@ func (m *Machine) Streams() (stdout, stderr io.Writer) {
 // Note tells the user about the speed of this run, in place of the general advice.
 func (m *Machine) Note(text string) {
 	m.Record.explained.Store(true)
+	if m.Record.note != nil {
+		m.Record.note("note: " + text)
+		return
+	}
 	fmt.Fprintln(m.host.stderr, "note:", text)
+}
+
+// HoldMaps keeps the machine's goroutines from changing any map until release is called.
+func (m *Machine) HoldMaps() (release func()) {
+	m.mapAccess.RLock()
+	return m.mapAccess.RUnlock
 }
 
 // Machine returns the machine that runs the function.

@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import socket
+import tempfile
 import time
 import unittest
 from queue import Empty
@@ -324,6 +325,14 @@ class Behaviour(unittest.TestCase):
         figure, caption = of_type(messages, "display_data")
         self.assertEqual((of_type(messages, "comm_open"), caption["data"]["text/plain"]), ([], "n = 2\ntwice is 4 <nil>"))
         self.assertIn("image/png", figure["data"])
+
+    def test_load_shares_a_file(self):
+        with tempfile.TemporaryDirectory() as folder:
+            path = os.path.join(folder, "my code.go")
+            with open(path, "w") as file:
+                file.write("package main\n\nvar base = 20\n\nfunc twice(n int) int { return 2*n + base }\n")
+            self.assertEqual(self.value(f"%load {path}\ntwice(11)"), "42")
+        self.assertIn("my code.go", self.finish(self.client.execute(f"%load {path}"))[0]["evalue"])
 
     def test_standard_input(self):
         request = self.client.execute("var n int; fmt.Scanln(&n); fmt.Print(2 * n)", allow_stdin=True)

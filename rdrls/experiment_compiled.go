@@ -1,0 +1,19 @@
+package rdrls
+
+import (
+	"context"
+
+	"github.com/rdrls/lab/internal/handover"
+)
+
+// runCompiled lets the interpreter, if the program has one, move a slow run to compiled code.
+func (x Experiment) runCompiled(ctx context.Context, algorithms []Algorithm) (*Result, error) {
+	if ctx == nil {
+		ctx = context.Background()
+	}
+	if handover.Runner == nil {
+		return x.run(ctx, algorithms)
+	}
+	result, err := handover.Runner(ctx, Plan{Experiment: x, Algorithms: algorithms}, func() (any, error) { return x.run(ctx, algorithms) })
+	return result.(*Result), err
+}
