@@ -3,6 +3,7 @@ package plots
 import (
 	"errors"
 
+	"github.com/rdrls/lab/rdrls"
 	"github.com/rdrls/lab/rdrls/compare"
 )
 
@@ -29,7 +30,11 @@ func byEntry(r *compare.Result, f Figure, values func(compare.Entry) Series) *Fi
 
 // Comparison plots the learning curves of the tuned algorithms on the fresh trials.
 func Comparison(r *compare.Result) *Figure {
-	return byEntry(r, Figure{XLabel: "Iteration", YLabel: "MSD (dB)"}, func(e compare.Entry) Series {
+	label := "MSD (dB)"
+	if r != nil && r.Metric == rdrls.EMSE {
+		label = "EMSE (dB)"
+	}
+	return byEntry(r, Figure{XLabel: "Iteration", YLabel: label}, func(e compare.Entry) Series {
 		s := Series{Y: decibels(e.Curve)}
 		for _, sample := range r.Samples {
 			s.X = append(s.X, float64(sample))

@@ -98,13 +98,13 @@ func curveTable(r *compare.Result) [][]string {
 }
 
 func costTable(r *compare.Result) [][]string {
-	table := [][]string{{"algorithm", "nanoseconds_per_node_and_sample"}}
+	table := [][]string{{"algorithm", "nanoseconds_per_node_and_sample", "numbers_sent"}}
 	for _, e := range r.Entries {
 		took := ""
 		if !math.IsNaN(e.Nanoseconds) {
 			took = strconv.FormatFloat(e.Nanoseconds, 'f', 0, 64)
 		}
-		table = append(table, []string{e.Name, took})
+		table = append(table, []string{e.Name, took, strconv.FormatFloat(e.Sent, 'g', 4, 64)})
 	}
 	return table
 }
@@ -119,7 +119,7 @@ type report struct {
 
 func reportOf(r *compare.Result) report {
 	page := report{Result: r, Title: PaperName(r.Entries[0].Name), Version: rdrls.Version, Scores: r.Table(), Cost: costTable(r)}
-	page.Cost[0] = []string{"algorithm", "time (nanoseconds)"}
+	page.Cost[0] = []string{"algorithm", "time (nanoseconds)", "numbers sent"}
 	page.Settings = [][]string{{"algorithm", "parameter", "value", "how it was chosen"}}
 	for n, e := range r.Entries {
 		name := e.Name

@@ -69,13 +69,13 @@ var furtherParts = []scenarioPart{
 		},
 		edit: func(x *Experiment, e modelEditor) error {
 			if x.Clusters == nil && e.set != nil {
-				return fmt.Errorf("%s is set, but there are no clusters; add clusters=2, or more", e.set.name)
+				return &UnknownSettingError{e.set.name, e.set.name + " is set, but there are no clusters; add clusters=2, or more"}
 			}
 			return editModel(&x.Clusters, nil, "clusters", e)
 		}},
 	{name: "changed-clusters", help: "how many of the clusters the change moves, counted from the first", set: func(x *Experiment, value string) error {
 		if x.Clusters == nil {
-			return errors.New("changed-clusters is set, but there are no clusters; add clusters=2, or more")
+			return &UnknownSettingError{"changed-clusters", "changed-clusters is set, but there are no clusters; add clusters=2, or more"}
 		}
 		count, err := parseCount("changed-clusters", value, fmt.Sprintf("[1,%d]", x.Clusters.count()))
 		x.Clusters = x.Clusters.clone()
@@ -100,7 +100,7 @@ var furtherParts = []scenarioPart{
 		},
 		edit: func(x *Experiment, e modelEditor) error {
 			if x.Complex == nil && e.set != nil {
-				return fmt.Errorf("%s is set, but the data are real; add data=complex or data=widely-linear", e.set.name)
+				return &UnknownSettingError{e.set.name, e.set.name + " is set, but the data are real; add data=complex or data=widely-linear"}
 			}
 			return editModel(&x.Complex, nil, "data", e)
 		}},

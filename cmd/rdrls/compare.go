@@ -25,7 +25,7 @@ type compareFlags struct {
 	planFlags
 	coordinatorFlags
 	rivals, search       []string
-	out, score           string
+	out, score, metric   string
 	effort, tuningTrials int
 }
 
@@ -58,6 +58,7 @@ The default rivals: ` + strings.Join(field, ", "),
 	flags.StringVar(&f.out, "out", "", "the `DIR` for the report and finished trials")
 	flags.StringSliceVar(&f.rivals, "rival", nil, "a rival's `NAME`, in place of the default ones; repeat it for more, or give none")
 	flags.StringVar(&f.score, "score", "curve", scoreHelp)
+	flags.StringVar(&f.metric, "metric", "msd", metricHelp)
 	flags.StringArrayVar(&f.search, "search", nil, "another range to search, `NAME=log:FROM:TO`, NAME=linear:FROM:TO or NAME=memory:FROM:TO; may be repeated")
 	flags.IntVar(&f.effort, "effort", 120, "how many settings of each algorithm to try")
 	flags.IntVar(&f.tuningTrials, "tuning-trials", 0, "trials for each of those settings; 0 chooses from 2 to 20, to suit --trials")
@@ -117,7 +118,7 @@ func (f *compareFlags) comparison(cmd *cobra.Command, args []string) (c compare.
 	}
 	c = compare.Comparison{
 		Experiment: plan.Experiment, Algorithms: plan.Algorithms, Settings: settings, Search: f.search,
-		Score: sweep.Score(f.score), Effort: f.effort, TuningTrials: f.tuningTrials, Dir: f.out,
+		Score: sweep.Score(f.score), Metric: rdrls.Metric(f.metric), Effort: f.effort, TuningTrials: f.tuningTrials, Dir: f.out,
 	}
 	c.Experiment.Progress = plots.Progress("compare")
 	for a := 0; !cmd.Flags().Changed("algorithm") && a < len(c.Algorithms); a++ {

@@ -8,19 +8,22 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rdrls/lab/plots"
+	"github.com/rdrls/lab/rdrls"
 	"github.com/rdrls/lab/rdrls/sweep"
 	"github.com/rdrls/lab/rdrls/sweep/cluster"
 )
 
 func init() { commands = append(commands, sweepCommand) }
 
+const metricHelp = "the error that is scored: msd, the mean square deviation, or emse, the excess mean square error"
+
 const scoreHelp = "the `SCORE` that the best setting makes lowest: curve, steady, steady:FROM:TO or speed:FLOOR_DB"
 
 type sweepFlags struct {
 	planFlags
 	coordinatorFlags
-	vary       []string
-	out, score string
+	vary               []string
+	out, score, metric string
 }
 
 func sweepCommand() *cobra.Command {
@@ -45,6 +48,7 @@ which need the same secret in RDRLS_TOKEN.`,
 	flags.StringArrayVar(&f.vary, "vary", nil, "an axis, `NAME=V1,V2,...`, NAME=log:FROM:TO:COUNT or NAME=linear:FROM:TO:COUNT; may be repeated")
 	flags.StringVar(&f.out, "out", "", "the `DIR` for results and finished trials")
 	flags.StringVar(&f.score, "score", "", scoreHelp+" (default: curve if the target changes, or else steady)")
+	flags.StringVar(&f.metric, "metric", "msd", metricHelp)
 	return cmd
 }
 
@@ -66,7 +70,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	s := sweep.Sweep{Experiment: plan.Experiment, Algorithms: plan.Algorithms, Settings: settings, Score: sweep.Score(f.score), Dir: f.out}
+	s := sweep.Sweep{Experiment: plan.Experiment, Algorithms: plan.Algorithms, Settings: settings, Score: sweep.Score(f.score), Metric: rdrls.Metric(f.metric), Dir: f.out}
 	s.Experiment.Progress = plots.Progress("sweep")
 	for _, text := range f.vary {
 		axis, err := sweep.ParseAxis(text)

@@ -2,6 +2,8 @@
 package sheet
 
 import (
+	"encoding/csv"
+	"io"
 	"regexp"
 	"strings"
 )
@@ -18,4 +20,14 @@ func Cell(cell string) string {
 		return "'" + cell
 	}
 	return cell
+}
+
+// WriteCSV writes a table, after making each of its cells safe in place.
+func WriteCSV(w io.Writer, table [][]string) error {
+	for _, cells := range table {
+		for j := range cells {
+			cells[j] = Cell(cells[j])
+		}
+	}
+	return csv.NewWriter(w).WriteAll(table)
 }

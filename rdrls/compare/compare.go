@@ -53,6 +53,8 @@ type Comparison struct {
 	// Under [sweep.SpeedTo], each algorithm is tuned to have its steady state at the floor.
 	// With "speed" alone, the floor is that of the first algorithm before tuning.
 	Score sweep.Score
+	// Metric is the error that is scored. Empty means [rdrls.MSD].
+	Metric rdrls.Metric
 
 	// Effort is how many settings of each algorithm are tried. Zero means 120.
 	Effort int
@@ -91,6 +93,7 @@ type contest struct {
 	Comparison
 	x        rdrls.Experiment // after the settings
 	goal     work.Goal
+	plain    work.Measure // of the metric
 	entrants []*entrant
 	runner   runner
 	warnings []string
@@ -105,6 +108,9 @@ func (c Comparison) prepare() (t *contest, err error) {
 	t = &contest{Comparison: c}
 	t.Score, t.Effort = cmp.Or(c.Score, sweep.WholeCurve), cmp.Or(c.Effort, 120)
 	if t.goal, err = work.ParseGoal(string(t.Score)); err != nil {
+		return nil, err
+	}
+	if t.plain, err = work.MeasureOf(c.Metric); err != nil {
 		return nil, err
 	}
 	if err := cmp.Or(
@@ -155,7 +161,7 @@ func (t *contest) run(ctx context.Context) (*Result, error) {
 }
 
 func (t *contest) measure(curve work.Extent) work.Measure {
-	m := work.Measure{Curve: curve, EachTrial: true}
+	m := work.Measure{Metric: t.plain.Metric, Curve: curve, EachTrial: true}
 	if t.goal.Kind == work.Speed && !math.IsNaN(t.goal.Floor) {
 		m.Level = t.goal.Level()
 	}

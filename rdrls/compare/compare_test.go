@@ -17,6 +17,7 @@ import (
 
 	"github.com/rdrls/lab/rdrls"
 	"github.com/rdrls/lab/rdrls/compare"
+	"github.com/rdrls/lab/rdrls/internal/param"
 	"github.com/rdrls/lab/rdrls/sweep"
 )
 
@@ -206,7 +207,7 @@ func TestEqualFloors(t *testing.T) {
 	r := must(c.Run(t.Context()))
 	floor := rdrls.DB(must(c.Experiment.Run(t.Context(), own{})).Curves[0].SteadyMSD)
 	for _, e := range r.Entries[:3] {
-		if math.Abs(rdrls.DB(e.SteadyMSD)-floor) > 1.5 {
+		if math.Abs(rdrls.DB(e.Steady)-floor) > 1.5 {
 			t.Errorf("%s is not at the floor of %.1f dB:\n%v", e.Name, floor, r)
 		}
 	}
@@ -221,7 +222,7 @@ func TestTwinsAndDivergence(t *testing.T) {
 	c.Rivals = []rdrls.Algorithm{rdrls.LMS{Mu: 50}, rdrls.LMS{Mu: 0.1}}
 	r := must(c.Run(t.Context()))
 	want := []string{"own and dlms (2) have the same score in every trial.", "own and dlms cannot be compared by their scores: dlms diverged in 30 of 30 trials."}
-	if !slices.Equal(r.Findings(), want) || !strings.Contains(csvOf(r), "\ndlms,Inf,,,Inf,,,not comparable,Inf,,30,30,mu=50\n") {
+	if !slices.Equal(r.Findings(), want) || !strings.Contains(csvOf(r), "\ndlms,Inf,,,Inf,,,not comparable,Inf,,30,30,") {
 		t.Errorf("got\n%v\n%s", r, csvOf(r))
 	}
 }
@@ -291,6 +292,49 @@ func TestBadComparisons(t *testing.T) {
 		change(&c)
 		if _, err := c.Run(t.Context()); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("the error is %v; want one with %q", err, want)
+		}
+	}
+}
+
+func TestEMSEOfComplexDataOverNoisyLinks(t *testing.T) {
+	c := small(rdrls.LMS{})
+	c.Metric, c.Rivals, c.Effort, c.Settings = rdrls.EMSE, nil, 8, []string{"data=widely-linear", "link.noise=1e-5"}
+	r := must(c.Run(t.Context()))
+	for a, curve := range must(r.Plan.Run(t.Context())).Curves {
+		if e := r.Entries[a]; !floats.EqualApprox(e.Curve, curve.EMSE.BySample, 1e-12) || math.Abs(e.Sent-curve.Sent) > 1e-9 {
+			t.Errorf("%s sends %v and has the steady state %v; a single run gives %v and %v", e.Name, e.Sent, e.Steady, curve.Sent, curve.EMSE.Steady)
+		}
+	}
+	wantWarning(t, r, "the rival rvwc-dlms is left out")
+}
+
+func TestEveryBuiltInDeclaresItsRanges(t *testing.T) {
+	for _, entry := range rdrls.Algorithms() {
+		for _, f := range param.List(entry.Algorithm) {
+			if f.Search == "" {
+				t.Errorf("%s has no search tag", f.Label)
+			}
+		}
+	}
+}
+
+// Input and noise a thousand times as large are the same problem, so tuning must end at nearly the same score.
+// It cannot if a parameter with units has no scale, or is not tuned.
+func TestBuiltInRangesFollowTheScale(t *testing.T) {
+	var scores [3]map[string]float64
+	for n, size := range []float64{1, 1e3, 1e-3} {
+		c := small()
+		for _, entry := range rdrls.Algorithms() {
+			c.Algorithms = append(c.Algorithms, entry.Algorithm)
+		}
+		c.Rivals, c.Effort, c.TuningTrials, c.Experiment.Trials = []rdrls.Algorithm{}, 48, 2, 4
+		c.Experiment.Iterations, c.Experiment.Change = 200, nil
+		c.Experiment.Input, c.Experiment.Noise = rdrls.White{Variance: size * size}, rdrls.Gaussian{Variance: 0.01 * size * size}
+		scores[n] = map[string]float64{}
+		for _, e := range must(c.Run(t.Context())).Entries {
+			if scores[n][e.Name] = e.Score; !(math.Abs(e.Score-scores[0][e.Name]) < 1) {
+				t.Errorf("%s scores %.1f dB with data of size %v (%s), and %.1f dB with size 1", e.Name, e.Score, size, e.Settings(), scores[0][e.Name])
+			}
 		}
 	}
 }

@@ -9,22 +9,13 @@ import (
 	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
-// idle does nothing, so a run of it costs only the drawing of the data and the measuring.
-type idle struct{}
-
-func (idle) Name() string { return "idle" }
-
-func (idle) Start(rdrls.Setup) (rdrls.Update, error) {
-	return rdrls.Adapt(func(int, []float64, []float64, float64) {}), nil
-}
-
 // time measures each entry's cost on one core. The algorithms take turns, and the quickest round counts.
 func (t *contest) time(ctx context.Context, r *Result) error {
 	const rounds, mostCost = 3, 2e5
 	x := t.x
 	x.Trials, x.Workers, x.Steady, x.Progress = 1, 1, rdrls.Span{}, func(rdrls.Progress) {}
 	x.Iterations = min(x.Iterations, max(200, int(float64(x.Iterations)*mostCost/work.Cost(x))))
-	algorithms := []rdrls.Algorithm{rdrls.Variant{Algorithm: idle{}, Rule: rdrls.NoCooperation{}}}
+	algorithms := []rdrls.Algorithm{work.Idle{}} // it costs only the drawing of the data and the measuring
 	for _, entry := range r.Entries {
 		algorithms = append(algorithms, entry.Algorithm)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/rdrls/lab/rdrls"
 	"github.com/rdrls/lab/rdrls/internal/param"
+	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
 // Rivals returns the default field: R-dRLS alone and with each change detector,
@@ -100,7 +101,7 @@ func (t *contest) enter() error {
 	if len(t.entrants) < 2 {
 		return errors.New("there is nothing to compare with; give a second algorithm or a rival")
 	}
-	t.x.Trials, t.x.KeepNodeCurves, t.x.Workers, t.x.Progress = cmp.Or(t.x.Trials, 200), false, 0, nil
+	t.x = work.Bare(t.x)
 	return nil
 }
 

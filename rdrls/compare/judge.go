@@ -25,15 +25,15 @@ const (
 // report takes the results of the fresh trials, one for each entrant.
 func (t *contest) report(finals []*request) *Result {
 	r := &Result{
-		Plan: rdrls.Plan{Experiment: t.x}, Score: t.Score, Effort: t.Effort, TuningTrials: t.TuningTrials,
+		Plan: rdrls.Plan{Experiment: t.x}, Score: t.Score, Metric: t.plain.Named(), Effort: t.Effort, TuningTrials: t.TuningTrials,
 		Steady: finals[0].last.Steady, Samples: work.KeptSamples(t.x.Iterations),
 		Blocks: t.runner.blocks, Reused: t.runner.reused, inSamples: t.goal.Kind == work.Speed,
 	}
-	var ofRuns []string
+	var ofRuns []rdrls.Warning
 	for _, final := range finals {
 		entry := t.entryOf(final.entrant, final.tallies[0])
 		t.doubt(&entry, final.tallies[0], r)
-		r.Entries, ofRuns = append(r.Entries, entry), work.AddWarnings(ofRuns, final.last.Warnings)
+		r.Entries, ofRuns = append(r.Entries, entry), work.AddDoubts(ofRuns, final.last.Doubts)
 	}
 	slices.SortStableFunc(r.Entries[len(t.Algorithms):], func(a, b Entry) int { return cmp.Compare(a.rank(), b.rank()) })
 	for _, entry := range r.Entries {
@@ -43,7 +43,10 @@ func (t *contest) report(finals []*request) *Result {
 	if t.x.Trials < fewTrials {
 		t.warn("%d trials may miss an algorithm's rare failures, and then the intervals are too narrow; use at least %d for a result to publish", t.x.Trials, fewTrials)
 	}
-	r.Warnings = append(t.warnings, ofRuns...)
+	for _, w := range ofRuns {
+		t.warn("%v", w)
+	}
+	r.Warnings = t.warnings
 	return r
 }
 
@@ -68,7 +71,7 @@ func (e Entry) rank() float64 {
 func (t *contest) entryOf(e *entrant, tally work.Tally) Entry {
 	entry := Entry{
 		Name: e.name, Algorithm: e.chosen(), Rival: e.rival, Scores: t.scores(tally), Curve: tally.Curve, Diverged: tally.Diverged,
-		SteadyMSD: tally.Steady, SteadyStdErr: work.StdErr(tally.Steady, tally.Squares, t.x.Trials),
+		Sent: tally.Sent, Steady: tally.Steady, SteadyStdErr: work.StdErr(tally.Steady, tally.Squares, t.x.Trials),
 	}
 	entry.Score, entry.Low, entry.High = interval(entry.Scores, 1-confidence)
 	lowest := math.Inf(1)
@@ -106,7 +109,7 @@ func (t *contest) warnOfEdge(e *entrant, d dimension, value float64) {
 
 // doubt warns where an entry's score could mislead.
 func (t *contest) doubt(e *Entry, tally work.Tally, r *Result) {
-	steady := rdrls.DB(e.SteadyMSD)
+	steady := rdrls.DB(e.Steady)
 	switch {
 	case e.Diverged > 0:
 		t.warn("%s diverged in %d of %d trials, so it has no score", e.Name, e.Diverged, t.x.Trials)
@@ -120,7 +123,7 @@ func (t *contest) doubt(e *Entry, tally work.Tally, r *Result) {
 		t.doubtSpread(e, areaUnder(e.Curve, r.Samples, t.x.Iterations))
 	default:
 		t.doubtSpread(e, steady)
-		if r.Steady.To < t.x.Iterations && tally.Last > 100*e.SteadyMSD {
+		if r.Steady.To < t.x.Iterations && tally.Last > 100*e.Steady {
 			t.warn("%s ends %.0f dB above its steady state: it has not recovered from the change of target, which this score does not count", e.Name, rdrls.DB(tally.Last)-steady)
 		}
 	}

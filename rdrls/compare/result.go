@@ -15,6 +15,7 @@ type Result struct {
 	Plan rdrls.Plan
 	// Score is the one used, with its floor if it has one.
 	Score                sweep.Score
+	Metric               rdrls.Metric
 	Effort, TuningTrials int
 	// Steady is the span of the steady-state values.
 	Steady rdrls.Span
@@ -45,9 +46,11 @@ type Entry struct {
 	// mean, and Low and High bound its 95% confidence interval.
 	Scores           []float64
 	Score, Low, High float64
-	// Curve is the mean MSD at Result.Samples, and SteadyMSD its mean over Result.Steady. They are linear, as in [rdrls.Curve].
-	Curve                   []float64
-	SteadyMSD, SteadyStdErr float64
+	// Curve is the metric's mean at Result.Samples, and Steady its mean over Result.Steady. They are linear, as in [rdrls.Curve].
+	Curve                []float64
+	Steady, SteadyStdErr float64
+	// Sent is how many real numbers a node sent in a sample, on average.
+	Sent float64
 	// Diverged counts the trials in which the estimate blew up.
 	Diverged int
 	// Nanoseconds is the time for one sample at one node, measured on one core of this machine, or NaN.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/rdrls/lab/rdrls"
 	"github.com/rdrls/lab/rdrls/internal/param"
+	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
 // space is the tuned parameters of one algorithm. The search sees each as a place from 0 to 1.
@@ -118,7 +119,7 @@ type units map[string]float64
 
 // unitsOf takes the median node's powers. A power of zero counts as 1.
 func unitsOf(x rdrls.Experiment) (units, error) {
-	moments, err := x.Moments()
+	moments, err := work.Moments(x)
 	if err != nil {
 		return nil, err
 	}
@@ -128,7 +129,7 @@ func unitsOf(x rdrls.Experiment) (units, error) {
 		inputs, signals = append(inputs, mat.Trace(m.Covariance)/taps), append(signals, m.SignalPower)
 	}
 	u, d := math.Sqrt(cmp.Or(median(inputs), 1)), math.Sqrt(cmp.Or(median(signals), 1))
-	return units{"u": u, "d": d, "w": d / u, "M": taps, "N": float64(len(moments))}, nil
+	return units{"u": u, "d": d, "w": d / u, "M": float64(work.Taps(x)), "N": float64(len(moments))}, nil
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

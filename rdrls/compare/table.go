@@ -1,7 +1,6 @@
 package compare
 
 import (
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
@@ -14,6 +13,8 @@ import (
 	"github.com/rdrls/lab/rdrls/internal/param"
 	"github.com/rdrls/lab/rdrls/internal/work"
 )
+
+func (r *Result) metricName() string { return strings.ToUpper(string(r.Metric)) }
 
 func (r *Result) unit() string {
 	if r.inSamples {
@@ -44,10 +45,10 @@ func (r *Result) Method() string {
 	}
 	goal, _ := work.ParseGoal(string(r.Score)) // Run has checked it
 	score := map[work.GoalKind]string{
-		work.Curve:  fmt.Sprintf("its MSD in dB, averaged over all %d samples", r.Plan.Experiment.Iterations),
-		work.Steady: fmt.Sprintf("its steady-state MSD over samples %d to %d, in dB", r.Steady.From, r.Steady.To),
-		work.Speed: fmt.Sprintf("the first sample at which its MSD is within 3 dB of %g dB, the level to which every steady state (samples %d to %d) was tuned",
-			goal.Floor, r.Steady.From, r.Steady.To),
+		work.Curve:  fmt.Sprintf("its %s in dB, averaged over all %d samples", r.metricName(), r.Plan.Experiment.Iterations),
+		work.Steady: fmt.Sprintf("its steady-state %s over samples %d to %d, in dB", r.metricName(), r.Steady.From, r.Steady.To),
+		work.Speed: fmt.Sprintf("the first sample at which its %s is within 3 dB of %g dB, the level to which every steady state (samples %d to %d) was tuned",
+			r.metricName(), goal.Floor, r.Steady.From, r.Steady.To),
 	}[goal.Kind]
 	return fmt.Sprintf("A trial's score is %s. Lower is better. Each algorithm was tuned on up to %d settings with %d trials each, and its best few on %d more trials. "+
 		"The results are means over %d other trials, the same for all algorithms.",
@@ -79,14 +80,14 @@ func (r *Result) Table() [][]string {
 	if r == nil {
 		return nil
 	}
-	table := [][]string{{"algorithm", "score (" + r.unit() + ")", "difference", "95% interval", "verdict", "steady MSD (dB)"}}
+	table := [][]string{{"algorithm", "score (" + r.unit() + ")", "difference", "95% interval", "verdict", "steady " + r.metricName() + " (dB)"}}
 	for n, e := range r.Entries {
 		d, gap, bounds, steady := r.fromFirst(n), "", "", "diverged"
 		if d.Verdict != "" && d.Verdict != NotComparable {
 			gap, bounds = r.number(d.Mean), r.number(d.Low)+" to "+r.number(d.High)
 		}
 		if e.Diverged == 0 {
-			steady = strconv.FormatFloat(rdrls.DB(e.SteadyMSD), 'f', 2, 64)
+			steady = strconv.FormatFloat(rdrls.DB(e.Steady), 'f', 2, 64)
 		}
 		table = append(table, []string{e.Name, r.number(e.rank()), gap, bounds, string(d.Verdict), steady})
 	}
@@ -101,7 +102,7 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	unit := strings.ToLower(r.unit())
 	table := [][]string{{
 		"algorithm", "score_" + unit, "score_low", "score_high", "difference_" + unit, "difference_low", "difference_high", "verdict",
-		"steady_msd_db", "std_error_db", "diverged_trials", "total_trials", "settings",
+		"steady_" + string(r.Metric) + "_db", "std_error_db", "diverged_trials", "total_trials", "numbers_sent", "settings",
 	}}
 	exact := func(value float64) string {
 		if math.IsNaN(value) {
@@ -113,14 +114,12 @@ func (r *Result) WriteCSV(w io.Writer) error {
 		d := r.fromFirst(n)
 		cells := []string{
 			e.Name, exact(e.Score), exact(e.Low), exact(e.High), exact(d.Mean), exact(d.Low), exact(d.High), string(d.Verdict),
-			exact(rdrls.DB(e.SteadyMSD)), exact(rdrls.StdErrDB(e.SteadyMSD, e.SteadyStdErr)), strconv.Itoa(e.Diverged), strconv.Itoa(len(e.Scores)), e.Settings(),
-		}
-		for j := range cells {
-			cells[j] = sheet.Cell(cells[j])
+			exact(rdrls.DB(e.Steady)), exact(rdrls.StdErrDB(e.Steady, e.SteadyStdErr)), strconv.Itoa(e.Diverged), strconv.Itoa(len(e.Scores)),
+			exact(e.Sent), e.Settings(),
 		}
 		table = append(table, cells)
 	}
-	return csv.NewWriter(w).WriteAll(table)
+	return sheet.WriteCSV(w, table)
 }
 
 // String returns the table, the settings and the findings, followed by any warnings.

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -23,6 +24,7 @@ import (
 const (
 	manifestFile = "sweep.json"
 	summaryFile  = "summary.csv"
+	detailsFile  = "sweep-details.csv"
 	blocksDir    = "blocks"
 	lockFile     = ".sweep.lock"
 )
@@ -104,7 +106,7 @@ func idOf(manifest []byte) string {
 
 // occupant says what a new sweep, or the command's figures, would overwrite in a folder that has no manifest.
 func (f *folder) occupant() string {
-	for _, name := range []string{manifestFile, summaryFile, blocksDir, "sweep.png", "sweep.svg", "sweep.pdf"} {
+	for _, name := range []string{manifestFile, summaryFile, detailsFile, blocksDir, "sweep.tex", "sweep.png", "sweep.svg", "sweep.pdf"} {
 		if _, err := os.Lstat(f.path(name)); err == nil {
 			return "already holds " + name + ", which is not from this sweep"
 		}
@@ -164,7 +166,7 @@ func (f *folder) store(job work.Job, block work.Block) error {
 }
 
 func (f *folder) storeSummary(r *Result) error {
-	return resumable(atomicfile.Write(f.path(summaryFile), r.WriteCSV))
+	return resumable(cmp.Or(atomicfile.Write(f.path(summaryFile), r.WriteCSV), atomicfile.Write(f.path(detailsFile), r.writeDetails)))
 }
 
 func resumable(err error) error {

@@ -21,22 +21,18 @@ func (r *Result) judge() {
 	var failed, twins []string
 	for i := range r.Rows {
 		row := &r.Rows[i]
-		switch {
-		case row.Diverged > 0:
-			failed = append(failed, fmt.Sprintf("%s diverged in %d of %d trials", row.Name, row.Diverged, row.Trials))
-			continue
-		case row.runaway:
-			failed = append(failed, fmt.Sprintf("%s ends %.0f dB worse than an estimate of zero, and may be diverging", row.Name, rdrls.DB(row.last/row.untrained)))
+		if row.Failed() {
+			failed = append(failed, row.Warnings[len(row.Warnings)-1].Text)
 			continue
 		}
 		key := contest{row.Algorithm, row.Scenario}
 		if learnt[key] = learnt[key] || row.learnt(); !math.IsInf(row.Score, 1) && (best[key] == nil || row.Score < best[key].Score) {
 			best[key] = row
 		}
-		if key := (outcome{row.Algorithm, row.SteadyMSD, row.last}); seen[key] == "" {
+		if key := (outcome{row.Algorithm, row.level, row.last}); seen[key] == "" {
 			seen[key] = row.Name
 		} else {
-			twins = append(twins, seen[key]+" and "+row.Name+" have the very same MSD")
+			twins = append(twins, seen[key]+" and "+row.Name+" have the very same results")
 		}
 	}
 	for key, row := range best {
@@ -66,8 +62,8 @@ func (r *Result) doubtBest() {
 		if !row.Settled {
 			falling = append(falling, fmt.Sprintf("%s is best but still falling at sample %d", row.Name, row.Steady.From))
 		}
-		if row.Steady.To < row.Plan.Experiment.Iterations && row.last > 100*row.SteadyMSD {
-			lost = append(lost, fmt.Sprintf("%s is best but ends %.0f dB above its steady state", row.Name, rdrls.DB(row.last/row.SteadyMSD)))
+		if row.Steady.To < row.Plan.Experiment.Iterations && row.last > 100*row.level {
+			lost = append(lost, fmt.Sprintf("%s is best but ends %.0f dB above its steady state", row.Name, rdrls.DB(row.last/row.level)))
 		}
 		if names := r.edgesAt(row); names != nil {
 			edges = append(edges, fmt.Sprintf("%s is best but at the end of the values of %s", row.Name, strings.Join(names, " and ")))

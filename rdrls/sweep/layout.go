@@ -20,10 +20,11 @@ const (
 
 // layout is a sweep cut into jobs.
 type layout struct {
-	rows   []*Row
-	groups []*group
-	jobs   []work.Job
-	goal   work.Goal
+	rows    []*Row
+	groups  []*group
+	jobs    []work.Job
+	goal    work.Goal
+	measure work.Measure
 	// warnings are those known before anything runs.
 	warnings []string
 }
@@ -51,14 +52,22 @@ func (s Sweep) layOut(ctx context.Context) (*layout, error) {
 		return nil, err
 	}
 	l := &layout{rows: grid.rows, goal: grid.goal, warnings: grid.warnings}
+	if l.measure, err = work.MeasureOf(s.Metric); err != nil {
+		return nil, err
+	}
 	for _, shared := range grid.scenarios {
 		x := shared.experiment
 		if err := x.Check(shared.rows[0].Plan.Algorithms...); err != nil {
 			return nil, at(shared.place, err)
 		}
+		untrained, err := work.Untrained(ctx, x, l.measure)
+		if err != nil {
+			return nil, at(shared.place, err)
+		}
 		for members := range slices.Chunk(shared.rows, work.MostTogether(x)) {
 			g := &group{plan: rdrls.Plan{Experiment: x}, rows: members}
 			for _, row := range members {
+				row.untrained, row.metric = untrained, l.measure.Named()
 				g.plan.Algorithms = append(g.plan.Algorithms, row.algorithm)
 			}
 			// A bad setting is refused now, rather than hours in.
@@ -75,7 +84,7 @@ func (s Sweep) layOut(ctx context.Context) (*layout, error) {
 		trials := g.plan.Experiment.Trials
 		g.trialsPerJob = max(1, trials/mostJobsEach, min(trials, int(jobCost/g.cost()), trials*len(l.groups)/fewestJobs))
 		for skip := 0; skip < trials; skip += g.trialsPerJob {
-			l.jobs = append(l.jobs, work.Job{Index: len(l.jobs), Plan: p, Skip: skip, Trials: min(g.trialsPerJob, trials-skip)})
+			l.jobs = append(l.jobs, work.Job{Index: len(l.jobs), Plan: p, Skip: skip, Trials: min(g.trialsPerJob, trials-skip), Measure: l.measure})
 		}
 	}
 	return l, nil

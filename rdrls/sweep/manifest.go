@@ -27,6 +27,7 @@ type manifest struct {
 	Plan    json.RawMessage `json:"plan,omitempty"` // before the axes act
 	// Settings are those that Plan cannot show, because only an axis gives them a place.
 	Settings []string      `json:"settings,omitempty"`
+	Metric   rdrls.Metric  `json:"metric,omitempty"`
 	Groups   []groupRecord `json:"groups"`
 }
 
@@ -45,7 +46,7 @@ func (s Sweep) manifest(ctx context.Context, l *layout) (manifest, error) {
 		m.Axes = append(m.Axes, axis.Name+"="+strings.Join(axis.Values, ","))
 	}
 	base, rest := s.settled()
-	base.Experiment.KeepNodeCurves, m.Settings = false, rest
+	base.Experiment, m.Settings, m.Metric = work.Bare(base.Experiment), rest, l.measure.Metric
 	base.Experiment.Steady = cmp.Or(l.goal.Span, base.Experiment.Steady)
 	if s.MakeExperiment == nil {
 		m.Plan, _ = json.Marshal(base) // if only the axes complete it, the digests stand in
@@ -73,6 +74,9 @@ func (s Sweep) manifest(ctx context.Context, l *layout) (manifest, error) {
 func (m manifest) difference(stored manifest) string {
 	if !slices.Equal(m.Axes, stored.Axes) {
 		return "it varies " + brief(strings.Join(stored.Axes, " "))
+	}
+	if m.Metric != stored.Metric {
+		return "its metric is " + string(cmp.Or(stored.Metric, rdrls.MSD))
 	}
 	if !slices.Equal(m.Settings, stored.Settings) {
 		return "it differs in its settings"

@@ -1,9 +1,10 @@
 package sweep
 
 import (
-	"encoding/csv"
+	"cmp"
 	"errors"
 	"io"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -17,8 +18,9 @@ import (
 // Result is the outcome of a sweep.
 type Result struct {
 	Axes []Axis
-	// Score is the one that chose the best rows.
-	Score Score
+	// Score and Metric are those that chose the best rows.
+	Score  Score
+	Metric rdrls.Metric
 	// Rows go by algorithm and then by setting, the last axis changing fastest.
 	Rows []Row
 	// Warnings name what a reader of these numbers should know, such as a best value at the edge of the grid.
@@ -44,7 +46,11 @@ type Row struct {
 	// trial had diverged by then. SteadyStdErr is NaN then, or after only one trial.
 	SteadyMSD, SteadyStdErr float64
 	Steady                  rdrls.Span
-	// Converged is the first sample at which the mean MSD is within 3 dB of SteadyMSD.
+	// SteadyEMSE and Sent are as in [rdrls.Curve], and Recorded holds the mean over Steady of each value that
+	// the algorithm records. They are NaN or nil if the row used blocks that release 1.0.0 stored.
+	SteadyEMSE, Sent float64
+	Recorded         map[string]float64
+	// Converged is the first sample at which the metric's mean is within 3 dB of its steady state.
 	// It is 0 if the row failed, or is not 6 dB better than an estimate of zero.
 	Converged int
 	// Settled is false if the row failed, is no better than an estimate of zero, or was still
@@ -52,6 +58,8 @@ type Row struct {
 	Settled bool
 	// Diverged counts those of the Trials that blew up at any sample.
 	Diverged, Trials int
+	// Warnings are those that a single run gives. A failed row's last one says how it failed.
+	Warnings []rdrls.Warning
 
 	// Score is the row's value of [Result.Score], in decibels or samples, and ScoreStdErr its standard error or NaN.
 	// Under [SpeedTo] it is +Inf if the row's steady state is above the floor.
@@ -63,9 +71,11 @@ type Row struct {
 	// empty if there are none, or if they are all that the sweep varies.
 	Scenario string
 
-	algorithm rdrls.Variant // as it runs beside the other rows
-	runaway   bool
-	// The MSD before the first sample and after the last, and the score WholeCurve, which is NaN if unknown.
+	algorithm          rdrls.Variant // as it runs beside the other rows
+	runaway            bool
+	metric             rdrls.Metric
+	level, levelStdErr float64 // the metric's steady state
+	// The metric before the first sample and after the last, and the score WholeCurve, which is NaN if unknown.
 	untrained, last, whole, wholeStdErr float64
 	reached                             int // the first sample within 3 dB of the score's floor
 }
@@ -74,11 +84,23 @@ type Row struct {
 // Under noise without a variance the limit is 100 dB.
 func (r Row) Failed() bool { return r.Diverged > 0 || r.runaway }
 
-// DB returns the steady-state MSD in decibels.
-func (r Row) DB() float64 { return rdrls.DB(r.SteadyMSD) }
+// DB returns the steady state of the sweep's metric in decibels.
+func (r Row) DB() float64 {
+	if r.metric == rdrls.EMSE {
+		return rdrls.DB(r.SteadyEMSE)
+	}
+	return rdrls.DB(r.SteadyMSD)
+}
 
 // StdErrDB returns the standard error of [Row.DB]; see [rdrls.StdErrDB].
-func (r Row) StdErrDB() float64 { return rdrls.StdErrDB(r.SteadyMSD, r.SteadyStdErr) }
+func (r Row) StdErrDB() float64 {
+	if r.metric == rdrls.EMSE {
+		return rdrls.StdErrDB(r.SteadyEMSE, r.levelStdErr)
+	}
+	return rdrls.StdErrDB(r.SteadyMSD, r.SteadyStdErr)
+}
+
+func (r *Result) metricName() string { return strings.ToUpper(string(cmp.Or(r.Metric, rdrls.MSD))) }
 
 // Best returns the best row of each algorithm in each scenario. There is none if no setting can be best.
 func (r *Result) Best() []Row {
@@ -87,7 +109,7 @@ func (r *Result) Best() []Row {
 
 // Table returns a summary for reading, as cells of text: a header, then the rows.
 func (r *Result) Table() [][]string {
-	header := []string{"MSD (dB)", "std. error (dB)", "converged at", "diverged"}
+	header := []string{r.metricName() + " (dB)", "std. error (dB)", "converged at", "diverged"}
 	scoreHeader, decimals := map[work.GoalKind][]string{work.Curve: {"whole curve (dB)"}, work.Speed: {"near floor at"}}[r.kind], 2
 	if r.kind == work.Speed {
 		decimals = 0
@@ -116,7 +138,7 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	if r == nil {
 		return errors.New("the sweep's result is nil; check the error from Run")
 	}
-	header := []string{"steady_msd_db", "std_error_db", "samples_to_converge", "settled", "diverged_trials", "total_trials", "best"}
+	header := []string{"steady_" + strings.ToLower(r.metricName()) + "_db", "std_error_db", "samples_to_converge", "settled", "diverged_trials", "total_trials", "best"}
 	scoreHeader := map[work.GoalKind][]string{work.Curve: {"whole_curve_db", "whole_curve_std_error_db"}, work.Speed: {"samples_to_floor"}}[r.kind]
 	table := r.cells(append(header, scoreHeader...), func(row Row) []string {
 		score := []string{number(r.shownScore(row), -1, ""), number(row.ScoreStdErr, -1, "")}
@@ -125,12 +147,33 @@ func (r *Result) WriteCSV(w io.Writer) error {
 			strconv.Itoa(row.Diverged), strconv.Itoa(row.Trials), strconv.FormatBool(row.Best),
 		}, score[:len(scoreHeader)]...)
 	})
-	for _, cells := range table {
-		for j := range cells {
-			cells[j] = sheet.Cell(cells[j])
-		}
+	return sheet.WriteCSV(w, table)
+}
+
+// writeDetails writes what the summary has no columns for.
+func (r *Result) writeDetails(w io.Writer) error {
+	var names []string
+	for _, row := range r.Rows {
+		names = appendNew(names, slices.Sorted(maps.Keys(row.Recorded))...)
 	}
-	return csv.NewWriter(w).WriteAll(table)
+	header := []string{"steady_msd_db", "steady_emse_db", "numbers_sent"}
+	for _, name := range names {
+		header = append(header, "recorded_"+name)
+	}
+	return sheet.WriteCSV(w, r.cells(append(header, "warnings"), func(row Row) []string {
+		cells := []string{number(rdrls.DB(row.SteadyMSD), -1, ""), number(rdrls.DB(row.SteadyEMSE), -1, ""), number(row.Sent, -1, "")}
+		for _, name := range names {
+			value, recorded := row.Recorded[name]
+			if cells = append(cells, ""); recorded && !math.IsNaN(value) {
+				cells[len(cells)-1] = strconv.FormatFloat(value, 'g', -1, 64)
+			}
+		}
+		var warnings []string
+		for _, warning := range row.Warnings {
+			warnings = append(warnings, warning.String())
+		}
+		return append(cells, strings.Join(warnings, " | "))
+	}))
 }
 
 // shownScore is NaN for a row that never reaches the floor.

@@ -11,6 +11,7 @@ import (
 )
 
 // Score says what makes a setting good, in the words of --score. A lower score is better.
+// With the metric EMSE, read that for the MSD.
 type Score string
 
 const (
@@ -75,9 +76,9 @@ func (r *Result) score(goal work.Goal, rows []*Row) {
 func (r *Result) ScoreLabel() string {
 	switch r.kind {
 	case work.Curve:
-		return "Whole-curve MSD (dB)"
+		return "Whole-curve " + r.metricName() + " (dB)"
 	case work.Speed:
 		return "Samples to reach the floor"
 	}
-	return "Steady-state MSD (dB)"
+	return "Steady-state " + r.metricName() + " (dB)"
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/rdrls/lab/rdrls"
+	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
 // How Sweep.Settings and the axes that act by name reach a row. Plan.WithSettings
@@ -138,10 +139,7 @@ func (g *grid) experimentAt(point []int) (rdrls.Experiment, error) {
 	for _, unknown := range a.skipped {
 		g.warn(fmt.Sprintf("some rows run without the setting %s: %v", unknown.Name, unknown))
 	}
-	x := a.plan.Experiment
-	if x.KeepNodeCurves, x.Workers, x.Progress = false, 0, nil; x.Trials == 0 {
-		x.Trials = 200
-	}
+	x := work.Bare(a.plan.Experiment)
 	if err == nil {
 		err = g.goal.Apply(&x)
 	}
@@ -205,6 +203,10 @@ func (g *grid) checkSettings(x rdrls.Experiment) error {
 
 // settled returns the experiment and algorithms with those Settings that need no axis, and the others.
 func (s Sweep) settled() (plan rdrls.Plan, rest []string) {
-	a, _ := apply(rdrls.Plan{Experiment: s.Experiment, Algorithms: s.Algorithms}, s.Settings, nil) // expand reports errors
+	plan = rdrls.Plan{Experiment: s.Experiment, Algorithms: s.Algorithms}
+	a, err := apply(plan, s.Settings, nil)
+	if err != nil { // some value, such as a number of liars, fits only what an axis gives
+		return plan, slices.Sorted(slices.Values(s.Settings))
+	}
 	return a.plan, slices.Sorted(slices.Values(where(s.Settings, a.skips)))
 }

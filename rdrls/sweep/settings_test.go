@@ -17,6 +17,8 @@ func TestARowIsASingleRunWhateverTheOrder(t *testing.T) {
 		{"seed", "1 2", ""}, {"trials", "1 2", ""}, {"iterations", "30 50", ""}, {"network", "geometric:6 ring:5", ""}, {"taps", "3 5", ""},
 		{"link-failure", "0 0.3", ""}, {"noise", "laplace bg", ""}, {"noise.variance", "5 0.5", ""}, {"input", "ar white", ""},
 		{"input.variance", "0.1 0.2", ""}, {"change", "flip jump", ""}, {"change.after", "10 20", "change"},
+		{"one-way", "0 0.5", ""}, {"link.noise", "0 0.01", ""}, {"link.step", "0.1 0.01", ""}, {"liars", "0 1", ""}, {"lie.bias", "2 3", "liars"},
+		{"regressor-noise", "0 0.1", ""}, {"clusters", "2 3", ""}, {"clusters.spread", "0.1 1", "clusters"}, {"initial-weights", "zero 0.5", ""},
 		{"rule", "adaptive", ""}, {"nu", "0.2 0.5", "rule"}, {"cooperation", "cta atc", ""}, {"lambda", "0.9 0.95", ""}, {"dlms.mu", "0.01 0.002", ""},
 	}
 	rng := rand.New(rand.NewPCG(1, 2))
@@ -31,7 +33,7 @@ func TestARowIsASingleRunWhateverTheOrder(t *testing.T) {
 			}
 			if given[c.name] = values[rng.IntN(len(values))]; rng.IntN(2) == 0 {
 				s.Settings = append(s.Settings, c.name+"="+given[c.name])
-			} else if rng.IntN(3) == 0 {
+			} else if rng.IntN(5) == 0 {
 				s.Axes = append(s.Axes, sweep.Axis{Name: c.name, Values: values})
 			} else {
 				s.Axes = append(s.Axes, sweep.Axis{Name: c.name, Values: []string{given[c.name]}})

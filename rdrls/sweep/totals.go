@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/rdrls/lab/rdrls"
 	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
@@ -48,11 +49,13 @@ func appendNew[T comparable](all []T, more ...T) []T {
 }
 
 func (t *totals) result(s Sweep) *Result {
-	r := &Result{Axes: slices.Clone(s.Axes), Score: s.Score, Blocks: len(t.layout.jobs), Warnings: slices.Clone(t.layout.warnings)}
+	r := &Result{Axes: slices.Clone(s.Axes), Score: s.Score, Metric: t.layout.measure.Named(), Blocks: len(t.layout.jobs), Warnings: slices.Clone(t.layout.warnings)}
 	r.score(t.layout.goal, t.layout.rows)
+	var doubts []rdrls.Warning
 	for p := range t.layout.groups {
-		r.Warnings = work.AddWarnings(r.Warnings, t.sums.Of(p).Warnings)
+		doubts, r.Warnings = work.AddDoubts(doubts, t.sums.Of(p).Doubts), appendNew(r.Warnings, t.sums.Of(p).Warnings...)
 	}
+	r.Warnings = appendNew(r.Warnings, inWords(doubts)...)
 	platforms := slices.SortedFunc(maps.Keys(t.platforms), func(p, q work.Platform) int { return t.platforms[p] - t.platforms[q] })
 	for _, platform := range platforms {
 		r.ComputedBy = append(r.ComputedBy, platform.String())
@@ -62,4 +65,24 @@ func (t *totals) result(s Sweep) *Result {
 	}
 	r.judge()
 	return r
+}
+
+// inWords returns the warnings' texts. Of those about single algorithms it gives a few of each kind, and counts the rest.
+func inWords(doubts []rdrls.Warning) (texts []string) {
+	const most = 3
+	counts := map[rdrls.WarningKind]int{}
+	for _, w := range doubts {
+		if w.Algorithm != "" {
+			counts[w.Kind]++
+		}
+		if w.Algorithm == "" || counts[w.Kind] <= most {
+			texts = append(texts, w.String())
+		}
+	}
+	for _, kind := range slices.Sorted(maps.Keys(counts)) {
+		if counts[kind] > most {
+			texts = append(texts, fmt.Sprintf("%d more rows have a warning about their %s; Row.Warnings and sweep-details.csv hold them all", counts[kind]-most, kind))
+		}
+	}
+	return texts
 }

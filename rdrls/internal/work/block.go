@@ -6,7 +6,6 @@ import (
 	"encoding/gob"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/rdrls/lab/rdrls"
 )
@@ -16,26 +15,26 @@ type Block struct {
 	Platform Platform
 	Trials   int
 	Measure  Measure
-	// Scored is false in blocks of release 1.0.0, which lack Tally.Whole.
+	// Scored is false in blocks of release 1.0.0, whose tallies hold only Steady, Squares, Curve, Last and Diverged.
 	Scored bool
 	// Steady is the span of the steady-state values.
 	Steady rdrls.Span
 	// Tallies has one for each of the plan's algorithms.
-	Tallies  []Tally
+	Tallies []Tally
+	// Doubts holds the first warning of each sort, apart from divergence, which the tallies count.
+	Doubts []rdrls.Warning
+	// Warnings holds them in blocks of release 1.0.0, which have only their words.
 	Warnings []string
 }
 
 // blockOf takes the result of a single trial.
 func (m Measure) blockOf(r *rdrls.Result) Block {
 	x := r.Plan.Experiment
-	b := Block{Platform: platformOf(r), Trials: 1, Measure: m, Scored: true, Steady: r.Steady, Warnings: r.Warnings}
+	b := Block{Platform: platformOf(r), Trials: 1, Measure: m, Scored: true, Steady: r.Steady}
+	b.Doubts = slices.DeleteFunc(r.WarningDetails, func(w rdrls.Warning) bool { return w.Kind == rdrls.WarnDivergence })
 	samples := m.Curve.Samples(r.Steady, x.Iterations)
 	for _, c := range r.Curves {
-		b.Tallies = append(b.Tallies, m.tallyOf(c, r.Steady, samples, Untrained(x)))
-		// These count one block's trials. The sweep words them again for all.
-		b.Warnings = slices.DeleteFunc(b.Warnings, func(w string) bool {
-			return strings.HasPrefix(w, c.Name+" diverged in ") || strings.HasPrefix(w, c.Name+" ends ")
-		})
+		b.Tallies = append(b.Tallies, m.tallyOf(c, r.Steady, samples))
 	}
 	return b
 }
@@ -51,20 +50,16 @@ func (b *Block) Merge(next Block) {
 	for a, added := range next.Tallies {
 		b.Tallies[a].merge(added, before, float64(next.Trials)/float64(b.Trials))
 	}
-	b.Warnings = AddWarnings(b.Warnings, next.Warnings)
+	if b.Doubts = AddDoubts(b.Doubts, next.Doubts); len(next.Warnings) > len(b.Warnings) {
+		b.Warnings = next.Warnings // words alone do not show which are of one sort, so the block with the most speaks for all
+	}
 }
 
-// AddWarnings keeps the first of each kind. Those about a trial begin "trial 3, node 1, sample 9: ".
-func AddWarnings(all, more []string) []string {
-	kind := func(warning string) string {
-		if _, what, found := strings.Cut(warning, ": "); found && strings.HasPrefix(warning, "trial ") {
-			return what
-		}
-		return warning
-	}
-	for _, warning := range more {
-		if !slices.ContainsFunc(all, func(w string) bool { return kind(w) == kind(warning) }) {
-			all = append(all, warning)
+// AddDoubts keeps the first of the warnings that differ only in their place.
+func AddDoubts(all, more []rdrls.Warning) []rdrls.Warning {
+	for _, w := range more {
+		if !slices.ContainsFunc(all, func(seen rdrls.Warning) bool { return seen.Algorithm == w.Algorithm && seen.Text == w.Text }) {
+			all = append(all, w)
 		}
 	}
 	return all

@@ -1,6 +1,7 @@
 package work
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -9,12 +10,26 @@ import (
 
 // Measure says what a job keeps of its trials.
 type Measure struct {
-	Curve Extent
+	// Metric is empty for the MSD, as in blocks of release 1.0.0.
+	Metric rdrls.Metric
+	Curve  Extent
 	// EachTrial asks for Tally.Each.
 	EachTrial bool
 	// Level is the power at which Trial.Reached is read.
 	Level float64
 }
+
+// MeasureOf returns the plainest measure of a metric, of which empty means the MSD.
+func MeasureOf(metric rdrls.Metric) (Measure, error) {
+	metric, err := rdrls.ParseMetric(string(cmp.Or(metric, rdrls.MSD)))
+	if metric == rdrls.MSD {
+		metric = ""
+	}
+	return Measure{Metric: metric}, err
+}
+
+// Named returns the metric.
+func (m Measure) Named() rdrls.Metric { return cmp.Or(m.Metric, rdrls.MSD) }
 
 // Extent is how much of the mean curve a tally holds.
 type Extent int
@@ -47,12 +62,17 @@ func KeptSamples(last int) []int {
 	return samples
 }
 
-// Tally is one algorithm's results over some trials.
+// Tally is one algorithm's results over some trials. What it says of the MSD holds for the measure's metric.
 type Tally struct {
 	// Steady is the mean of the trials' steady-state MSD, and Squares the sum of their squared distances from it.
 	Steady, Squares float64
 	// Whole and WholeSquares are the same of Trial.Whole.
 	Whole, WholeSquares float64
+	// Other and OtherSquares are as Steady and Squares, for the other of MSD and EMSE.
+	Other, OtherSquares float64
+	// Sent is as in [rdrls.Curve], and Recorded holds each recorded value's mean over the steady span.
+	Sent     float64
+	Recorded map[string]float64
 	// Curve is the mean MSD at the samples of the measure's Extent, and Last at the end of the run.
 	Curve    []float64
 	Last     float64
@@ -70,11 +90,22 @@ type Trial struct {
 }
 
 // tallyOf takes the curve of a single trial.
-func (m Measure) tallyOf(c rdrls.Curve, steady rdrls.Span, samples []int, start float64) Tally {
-	values, level := c.MSD, c.SteadyMSD
+func (m Measure) tallyOf(c rdrls.Curve, steady rdrls.Span, samples []int) Tally {
+	own, other := c.Measure(rdrls.MSD), c.Measure(rdrls.EMSE)
+	if m.Metric == rdrls.EMSE {
+		own, other = other, own
+	}
+	values, level := own.BySample, own.Steady
 	// Without noise the error can be exactly zero, which says no more than one at the level of rounding.
-	least := max(1e-32*start, 1e-300)
+	least := max(1e-32*min(values[0], 1e150), 1e-300)
 	t := Tally{Steady: level, Last: values[len(values)-1], Diverged: c.Diverged, Whole: meanDB(values, least)}
+	t.Other, t.Sent, t.Recorded = other.Steady, c.Sent, map[string]float64{}
+	for name, recorded := range c.Recorded {
+		for _, value := range recorded[steady.From-1 : steady.To] {
+			t.Recorded[name] += value
+		}
+		t.Recorded[name] /= float64(steady.To - steady.From + 1)
+	}
 	for _, sample := range samples {
 		t.Curve = append(t.Curve, values[sample-1])
 	}
@@ -113,6 +144,15 @@ func (t *Tally) merge(added Tally, before, share float64) {
 	t.Squares += added.Squares + spread(added.Steady-t.Steady)
 	t.WholeSquares += added.WholeSquares + spread(added.Whole-t.Whole)
 	t.Steady, t.Whole, t.Last = mean(t.Steady, added.Steady), mean(t.Whole, added.Whole), mean(t.Last, added.Last)
+	t.OtherSquares += added.OtherSquares + spread(added.Other-t.Other)
+	t.Other, t.Sent = mean(t.Other, added.Other), mean(t.Sent, added.Sent)
+	recorded := map[string]float64{}
+	for _, some := range []map[string]float64{t.Recorded, added.Recorded} {
+		for name := range some {
+			recorded[name] = mean(t.Recorded[name], added.Recorded[name])
+		}
+	}
+	t.Recorded = recorded
 	t.Diverged, t.Each = t.Diverged+added.Diverged, append(t.Each, added.Each...)
 	for i := range t.Curve {
 		t.Curve[i] = mean(t.Curve[i], added.Curve[i])

@@ -325,3 +325,13 @@ func TestAComparisonIsTheSameOnWorkers(t *testing.T) {
 		t.Errorf("the cluster gives\n%s\nand this process\n%s", &got, &want)
 	}
 }
+
+func TestEveryPartOfAScenarioTravels(t *testing.T) {
+	t.Parallel()
+	c, s := listen(t), smallSweep(rdrls.RobustRLS{})
+	startWorker(t, c.joining())
+	s.Metric, s.Experiment.Trials = rdrls.EMSE, 2
+	s.Settings = []string{"one-way=0.3", "link.step=0.01", "liars=1", "lie.bias=0.1", "regressor-noise=0.01", "clusters=2", "change=flip", "changed-clusters=1", "initial-weights=0.1"}
+	s.Axes = []sweep.Axis{sweep.Vary("link.noise", 0, 1e-3), {Name: "data", Values: []string{"real", "widely-linear"}}}
+	wantSameAsInProcess(t, c, s)
+}
