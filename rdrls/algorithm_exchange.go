@@ -11,7 +11,7 @@ type ExchangeRLS struct {
 	// Lambda is the forgetting factor λ. Zero means 0.995.
 	Lambda float64 `default:"0.995" range:"[0.01,1]" search:"memory:0.9:0.9999" doc:"forgetting factor"`
 	// Delta is the regularisation δ, in the units of u². Zero means 0.01.
-	Delta float64 `default:"0.01" range:"[1e-100,1e100]" search:"-" scale:"u^2" doc:"regularisation; P starts at I/delta"`
+	Delta float64 `default:"0.01" range:"[1e-100,1e100]" search:"log:1e-4:100" scale:"u^2" doc:"regularisation; P starts at I/delta"`
 }
 
 // Name returns "drls-exchange".
@@ -33,7 +33,7 @@ type CentralRLS struct {
 	// Lambda is the forgetting factor λ. Zero means 0.995.
 	Lambda float64 `default:"0.995" range:"[0.01,1]" search:"memory:0.9:0.9999" doc:"forgetting factor"`
 	// Delta is the regularisation δ, in the units of u². Zero means 0.01.
-	Delta float64 `default:"0.01" range:"[1e-100,1e100]" search:"-" scale:"u^2" doc:"regularisation; P starts at I/delta"`
+	Delta float64 `default:"0.01" range:"[1e-100,1e100]" search:"log:1e-4:100" scale:"u^2" doc:"regularisation; P starts at I/delta"`
 }
 
 // Name returns "central-rls".

@@ -49,7 +49,7 @@ type NLMS struct {
 	// Mu is the step size μ, which has no units. Zero means 0.5.
 	Mu float64 `default:"0.5" range:"(0,2)" search:"log:0.003:1.9" doc:"normalised step size"`
 	// Epsilon is ε, in the units of u². Zero means 1e-6.
-	Epsilon float64 `default:"1e-6" range:"[1e-100,1e100]" search:"-" doc:"added to the regressor's squared length"`
+	Epsilon float64 `default:"1e-6" range:"[1e-100,1e100]" search:"log:1e-8:10" scale:"u^2 M" doc:"added to the regressor's squared length"`
 }
 
 // Name returns "dnlms".

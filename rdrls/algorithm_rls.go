@@ -11,7 +11,7 @@ type RLS struct {
 	// Lambda is the forgetting factor λ. Zero means 0.995.
 	Lambda float64 `default:"0.995" range:"[0.01,1]" search:"memory:0.9:0.9999" doc:"forgetting factor"`
 	// Delta is the regularisation δ, in the units of u². Zero means 0.01.
-	Delta float64 `default:"0.01" range:"[1e-100,1e100]" search:"-" scale:"u^2" doc:"regularisation; P starts at I/delta"`
+	Delta float64 `default:"0.01" range:"[1e-100,1e100]" search:"log:1e-4:100" scale:"u^2" doc:"regularisation; P starts at I/delta"`
 }
 
 // Name returns "drls".
@@ -41,11 +41,11 @@ type RobustRLS struct {
 	// Lambda is the forgetting factor λ. Zero means 0.995.
 	Lambda float64 `default:"0.995" range:"[0.01,1]" search:"memory:0.9:0.9999" doc:"forgetting factor"`
 	// Delta is the regularisation δ, in the units of u². Zero means 0.01.
-	Delta float64 `default:"0.01" range:"[1e-100,1e100]" search:"-" scale:"u^2" doc:"regularisation; P starts at I/delta"`
+	Delta float64 `default:"0.01" range:"[1e-100,1e100]" search:"log:1e-4:100" scale:"u^2" doc:"regularisation; P starts at I/delta"`
 	// Beta is the bound's memory β. Zero means 0.98.
-	Beta float64 `default:"0.98" range:"(0,1]" search:"memory:0.9:0.999" doc:"memory of the bound"`
+	Beta float64 `default:"0.98" range:"(0,1]" search:"memory:0.8:0.9999" doc:"memory of the bound"`
 	// Ec is the factor E_c in ξ(0). Zero means 1.
-	Ec float64 `default:"1" range:"(0,1e100]" search:"-" doc:"factor in the first bound"`
+	Ec float64 `default:"1" range:"(0,1e100]" search:"log:0.003:30" doc:"factor in the first bound"`
 	// Xi0, if not zero, is ξ(0) itself, and Ec plays no part.
 	Xi0 float64 `range:"(0,1e100] or unset" search:"-" doc:"the first bound, given outright"`
 	// Control raises the bound when the target changes. Nil means none.

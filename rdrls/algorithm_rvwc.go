@@ -19,11 +19,11 @@ type RVWC struct {
 	// Mu is the step size μ. Zero means 0.03.
 	Mu float64 `default:"0.03" range:"(0,inf)" search:"log:0.001:8" scale:"u^-2 M^-1" doc:"step size"`
 	// Window is L. Zero means 16.
-	Window int `default:"16" range:"[2,10000]" search:"-" doc:"samples in the median"`
+	Window int `default:"16" range:"[2,10000]" search:"log:4:64" doc:"samples in the median"`
 	// Alpha is the threshold α, in standard deviations. Zero means 2.58.
-	Alpha float64 `default:"2.58" range:"(0,inf)" search:"log:1:10" doc:"threshold in standard deviations"`
+	Alpha float64 `default:"2.58" range:"(0,inf)" search:"log:0.5:10" doc:"threshold in standard deviations"`
 	// Lambda is the variance's memory λ. Zero means 0.98.
-	Lambda float64 `default:"0.98" range:"(0,1]" search:"-" doc:"memory of the error variance"`
+	Lambda float64 `default:"0.98" range:"(0,1]" search:"memory:0.8:0.9999" doc:"memory of the error variance"`
 }
 
 // Name returns "rvwc-dlms".

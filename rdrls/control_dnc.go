@@ -10,9 +10,9 @@ package rdrls
 // cost some accuracy in steady state. [Track] does neither.
 type DNC struct {
 	// Rho is the window's length ρ, in multiples of M. Zero means 3.
-	Rho int `default:"3" range:"[1,1000]" search:"-" doc:"window length in multiples of the taps"`
+	Rho int `default:"3" range:"[1,1000]" search:"linear:1:6" doc:"window length in multiples of the taps"`
 	// Threshold is the rise in Θ, relative to ξ, that means a change. Zero means 25.
-	Threshold float64 `default:"25" range:"(0,inf)" search:"log:2:300" doc:"rise, relative to the bound, that means a change"`
+	Threshold float64 `default:"25" range:"(0,inf)" search:"log:1:1000" doc:"rise, relative to the bound, that means a change"`
 }
 
 // Name returns "dnc".

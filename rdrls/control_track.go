@@ -17,9 +17,9 @@ import "math"
 // docs/algorithms.md has the equations, and docs/tracking.md the measurements.
 type Track struct {
 	// Rho is the window's length ρ, in multiples of M; a window has at least 32 samples. Zero means 2.
-	Rho int `default:"2" range:"[1,1000]" search:"-" doc:"window length in multiples of the taps; at least 32 samples"`
+	Rho int `default:"2" range:"[1,1000]" search:"linear:1:6" doc:"window length in multiples of the taps; at least 32 samples"`
 	// Evidence is how far T must rise to mean a change, in standard deviations. Zero means 4.5.
-	Evidence float64 `default:"4.5" range:"(0,inf)" search:"linear:2.5:8" doc:"alignment, in standard deviations, that means a change"`
+	Evidence float64 `default:"4.5" range:"(0,inf)" search:"log:1:10" doc:"alignment, in standard deviations, that means a change"`
 	// Rise is the growth of Θ over its usual level that makes a change a reset. Zero means 10.
 	Rise float64 `default:"10" range:"(1,inf)" search:"-" doc:"growth of the error level that makes a change a reset"`
 }

@@ -91,12 +91,13 @@ func (c Comparison) RunOn(ctx context.Context, backend work.Backend) (*Result, e
 // contest is a checked comparison under way.
 type contest struct {
 	Comparison
-	x        rdrls.Experiment // after the settings
-	goal     work.Goal
-	plain    work.Measure // of the metric
-	entrants []*entrant
-	runner   runner
-	warnings []string
+	x         rdrls.Experiment // after the settings
+	goal      work.Goal
+	plain     work.Measure // of the metric
+	untrained float64      // the metric of an estimate of zero
+	entrants  []*entrant
+	runner    runner
+	warnings  []string
 }
 
 func (c Comparison) prepare() (t *contest, err error) {
@@ -133,7 +134,10 @@ func (c Comparison) prepare() (t *contest, err error) {
 	return t, t.chooseRanges()
 }
 
-func (t *contest) run(ctx context.Context) (*Result, error) {
+func (t *contest) run(ctx context.Context) (_ *Result, err error) {
+	if t.untrained, err = work.Untrained(ctx, t.x, t.plain); err != nil {
+		return nil, err
+	}
 	if err := t.identify(ctx); err != nil {
 		return nil, err
 	}

@@ -165,7 +165,7 @@ func TestTuningMatchesAFineGridAtAnyScale(t *testing.T) {
 			t.Errorf("with inputs of size %v a grid reaches %.2f dB:\n%v", size, best, r)
 		}
 		if size < 1 {
-			wantWarning(t, r, "is at the edge of the range that was guessed for it")
+			wantWarning(t, r, "bare never comes 3 dB below an estimate of zero")
 		}
 	}
 }
@@ -318,22 +318,22 @@ func TestEveryBuiltInDeclaresItsRanges(t *testing.T) {
 	}
 }
 
-// Input and noise a thousand times as large are the same problem, so tuning must end at nearly the same score.
-// It cannot if a parameter with units has no scale, or is not tuned.
+// Input and noise a million times as large are the same problem, and no default with units suits either
+// size. So both searches must take the same path, unless such a parameter has no scale or is not tuned.
 func TestBuiltInRangesFollowTheScale(t *testing.T) {
-	var scores [3]map[string]float64
-	for n, size := range []float64{1, 1e3, 1e-3} {
+	var scores [2]map[string]float64
+	for n, size := range []float64{1e3, 1e-3} {
 		c := small()
 		for _, entry := range rdrls.Algorithms() {
 			c.Algorithms = append(c.Algorithms, entry.Algorithm)
 		}
-		c.Rivals, c.Effort, c.TuningTrials, c.Experiment.Trials = []rdrls.Algorithm{}, 48, 2, 4
+		c.Rivals, c.Effort, c.TuningTrials, c.Experiment.Trials = []rdrls.Algorithm{}, 16, 2, 4
 		c.Experiment.Iterations, c.Experiment.Change = 200, nil
 		c.Experiment.Input, c.Experiment.Noise = rdrls.White{Variance: size * size}, rdrls.Gaussian{Variance: 0.01 * size * size}
 		scores[n] = map[string]float64{}
 		for _, e := range must(c.Run(t.Context())).Entries {
-			if scores[n][e.Name] = e.Score; !(math.Abs(e.Score-scores[0][e.Name]) < 1) {
-				t.Errorf("%s scores %.1f dB with data of size %v (%s), and %.1f dB with size 1", e.Name, e.Score, size, e.Settings(), scores[0][e.Name])
+			if scores[n][e.Name] = e.Score; !(math.Abs(e.Score-scores[0][e.Name]) < 0.1) {
+				t.Errorf("%s scores %.1f dB with data of size %v (%s), and %.1f dB with size 1000", e.Name, e.Score, size, e.Settings(), scores[0][e.Name])
 			}
 		}
 	}

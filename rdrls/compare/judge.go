@@ -113,6 +113,8 @@ func (t *contest) doubt(e *Entry, tally work.Tally, r *Result) {
 	switch {
 	case e.Diverged > 0:
 		t.warn("%s diverged in %d of %d trials, so it has no score", e.Name, e.Diverged, t.x.Trials)
+	case work.Near*slices.Min(e.Curve) > t.untrained && t.untrained > 0 && t.goal.Kind != work.Speed:
+		t.warn("%s never comes 3 dB below an estimate of zero; either it cannot learn in this scenario, or its ranges do not suit it", e.Name)
 	case t.goal.Kind == work.Speed:
 		if e.offFloor = steady > t.goal.Floor+floorSlack; e.offFloor {
 			t.warn("%s could not be tuned down to the floor of %g dB: its steady state is %.1f dB, so its speed is not compared", e.Name, t.goal.Floor, steady)

@@ -74,7 +74,7 @@ func (s *search) spread() [][]float64 {
 			places[n] = append(places[n], (float64(part)+0.5)/float64(count))
 		}
 	}
-	batch := [][]float64{s.space.values(s.space.places(s.space.start()))}
+	batch := [][]float64{s.space.values(s.space.home())}
 	for _, p := range places {
 		if values := s.space.values(p); !holds(batch, values) {
 			batch = append(batch, values)
@@ -157,7 +157,7 @@ func (s *search) learn(batch [][]float64, losses []float64) {
 
 func (s *search) pullOn(values []float64) (sum float64) {
 	for j, d := range s.space {
-		sum += pull * math.Abs(d.place(values[j])-d.place(d.start))
+		sum += pull * math.Abs(d.place(values[j])-d.home())
 	}
 	return sum
 }

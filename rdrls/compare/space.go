@@ -92,12 +92,19 @@ func (s space) places(values []float64) []float64 {
 	return places
 }
 
-func (s space) start() []float64 {
-	values := make([]float64, len(s))
-	for j, d := range s {
-		values[j] = d.start
+// home is the place of the starting value, or the middle of a range that does not hold it.
+func (d dimension) home() float64 {
+	if d.start < d.from || d.start > d.to {
+		return 0.5
 	}
-	return values
+	return d.place(d.start)
+}
+
+func (s space) home() (places []float64) {
+	for _, d := range s {
+		places = append(places, d.home())
+	}
+	return places
 }
 
 func parseRange(what, text string) (d dimension, err error) {

@@ -159,12 +159,8 @@ func (t *contest) chooseFloor(ctx context.Context) error {
 	if err := t.runner.run(ctx, []*request{first}, firstTuningTrial+t.TuningTrials, playOffFactor*t.TuningTrials, t.measure(work.NoCurve)); err != nil {
 		return err
 	}
-	untrained, err := work.Untrained(ctx, t.x, t.plain)
-	if err != nil {
-		return err
-	}
 	steady := first.tallies[0].Steady
-	if !(steady > 0 && work.Near*work.Near*steady < untrained) {
+	if !(steady > 0 && work.Near*work.Near*steady < t.untrained) {
 		return fmt.Errorf("before tuning, %s has its steady state at %.1f dB, which is no floor to compare at; name one, as in speed:-25", first.name, rdrls.DB(steady))
 	}
 	t.goal.Floor = math.Round(10*rdrls.DB(steady)) / 10

@@ -53,7 +53,7 @@ type Row struct {
 	// Converged is the first sample at which the metric's mean is within 3 dB of its steady state.
 	// It is 0 if the row failed, or is not 6 dB better than an estimate of zero.
 	Converged int
-	// Settled is false if the row failed, is no better than an estimate of zero, or was still
+	// Settled is false if the row failed, is not 3 dB better than an estimate of zero, or was still
 	// falling or rising at the steady span. A longer run would then give other numbers.
 	Settled bool
 	// Diverged counts those of the Trials that blew up at any sample.

@@ -9,8 +9,6 @@ import (
 	"github.com/rdrls/lab/rdrls/internal/work"
 )
 
-const oneDecibel = 1.26
-
 // fill gives a row its numbers from the sum of its group's blocks.
 func (r *Row) fill(sum work.Block, a int, goal work.Goal) {
 	t, x := sum.Tallies[a], r.Plan.Experiment
@@ -48,7 +46,7 @@ func (r *Row) fill(sum work.Block, a int, goal work.Goal) {
 	for _, msd := range t.Curve[from:to] {
 		earlier += msd / float64(to-from)
 	}
-	r.Settled = (r.untrained == 0 || r.gained(oneDecibel)) && (from == to || r.isLevelWith(earlier))
+	r.Settled = (r.untrained == 0 || r.gained(work.Near)) && (from == to || r.isLevelWith(earlier))
 }
 
 // gained reports whether the steady state is better than an untrained estimate by some ratio.
