@@ -89,12 +89,12 @@ func (u Update) AtCentre() Update {
 // and replaces each zero by its default tag. A run does this before it calls Start. Call it
 // yourself in a Start method that other code may call directly.
 func Resolve(parameters any) error {
-	pointer := reflect.ValueOf(parameters)
+	pointer := param.Stored(parameters)
 	if pointer.Kind() != reflect.Pointer || pointer.IsNil() {
 		return fmt.Errorf("Resolve was given a %T; give it a pointer, as in Resolve(&a)", parameters)
 	}
 	resolved, err := param.Resolve(parameters)
-	pointer.Elem().Set(reflect.ValueOf(resolved).Elem())
+	pointer.Elem().Set(param.Stored(resolved).Elem())
 	return err
 }
 
