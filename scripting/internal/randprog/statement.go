@@ -117,7 +117,9 @@ func (g *generator) body(depth int) { g.block(g.IntN(4), depth, false) }
 
 func (g *generator) compound(depth int) {
 	outer := len(g.scope)
-	switch g.IntN(10) {
+	switch g.IntN(11) {
+	case 10:
+		g.tapLoops()
 	case 0, 1:
 		g.line("if %s {", g.expression(tBool, 3))
 		for g.body(depth); g.chance(30); g.body(depth) {

@@ -3,6 +3,7 @@ package rt
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 )
@@ -112,6 +113,9 @@ func (m *Machine) assert(x any, want *Type) (v reflect.Value, missing string, ok
 	for _, need := range want.Needs {
 		if t != nil && t.methodSet().byName[need.Name].Signature == need.Signature {
 			continue
+		}
+		if t != nil && want.Native && slices.Contains(t.methodSet().Hidden, want.Rep.PkgPath()+"."+need.Name) {
+			continue // Go would find it, so the value is refused below.
 		}
 		if t == nil && need.Signature.Native {
 			if method := reflect.ValueOf(x).MethodByName(need.Name); method.IsValid() && method.Type() == need.Signature.Rep {
