@@ -1,6 +1,7 @@
 package scripting_test
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -50,9 +51,9 @@ func updates(n int) float64 {
 	return w[0]
 }`
 
-// BenchmarkLMSAgainstPlainYaegi runs the two in turn, so that a busy machine slows both alike.
+// BenchmarkLMSAgainstPlainYaegi runs the two in turn and compares medians, which a busy machine hardly changes.
 func BenchmarkLMSAgainstPlainYaegi(b *testing.B) {
-	const updates = 100
+	const updates = 20
 	result, err := scripting.NewSession(scripting.Options{}).Eval(b.Context(), lmsUpdates+"\nupdates")
 	if err != nil {
 		b.Fatal(err)
@@ -65,19 +66,20 @@ func BenchmarkLMSAgainstPlainYaegi(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	var spent [2]time.Duration
+	var spent [2][]time.Duration
 	var answers [2]float64
 	for b.Loop() {
 		for i, run := range []any{result.Values[0].Value, plain.Interface()} {
 			start := time.Now()
 			answers[i] = run.(func(int) float64)(updates)
-			spent[i] += time.Since(start)
+			spent[i] = append(spent[i], time.Since(start))
 		}
 	}
 	if answers[0] != answers[1] {
 		b.Fatalf("the first tap is %v, and %v under plain Yaegi", answers[0], answers[1])
 	}
-	b.ReportMetric(float64(spent[0])/float64(b.N*updates), "ns/op")
-	b.ReportMetric(float64(spent[1])/float64(b.N*updates), "plain-ns/op")
-	b.ReportMetric(float64(spent[0])/float64(spent[1]), "times-plain")
+	median := func(list []time.Duration) float64 { return float64(slices.Sorted(slices.Values(list))[len(list)/2]) / updates }
+	b.ReportMetric(median(spent[0]), "ns/op")
+	b.ReportMetric(median(spent[1]), "plain-ns/op")
+	b.ReportMetric(median(spent[0])/median(spent[1]), "times-plain")
 }

@@ -66,7 +66,7 @@ func (f *function) update(in *ssa.BinOp) bool {
 		return false
 	}
 	f.operands[in], f.absorbed = f.operand(load), store
-	if isCounter {
+	if step, ok := in.Y.(*ssa.Const); ok && rep == intRep && in.Op == token.ADD && step.Int64() == 1 {
 		f.emit("%s++", f.operand(load))
 	} else {
 		f.emit("%s %s= %s", f.operand(load), in.Op, f.operand(in.Y))

@@ -160,7 +160,9 @@ func (f *function) body() {
 		if f.nextBlock = nil; i+1 < len(blocks) {
 			f.nextBlock = blocks[i+1]
 		}
-		f.emit("L%d:", block.Index)
+		if !f.fallsInto(block, blocks[max(i-1, 0)]) {
+			f.emit("L%d:", block.Index)
+		}
 		start := len(f.lines)
 		if loops[block] {
 			f.poll(block)

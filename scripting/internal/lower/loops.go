@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"fmt"
 	"go/token"
 	"go/types"
 	"maps"
@@ -94,8 +95,14 @@ func (f *function) startLoop(c *counter) {
 		}
 	}
 	for _, limit := range limits {
-		f.emit("if %s > %s { %[1]s = %[2]s }", c.stop, limit)
+		f.emit("%s { %s = %s }", f.rarelyIf(c.stop+" > "+limit), c.stop, limit)
 	}
+}
+
+// rarelyIf starts an if statement that is seldom reached. It takes a step more than the plain form,
+// whose comparison would need a variable of its own to be made at every call.
+func (f *function) rarelyIf(comparison string) string {
+	return fmt.Sprintf("%s = %s; if %[1]s", f.scratch(boolRep), comparison)
 }
 
 // firstElements returns the elements that a turn selects by its counter, from slices of known length,
@@ -140,11 +147,17 @@ func (f *function) enterBody(block *ssa.BasicBlock) bool {
 		}
 		f.here = token.Position{}
 		next := f.callText(f.machine.NextStop(sites), args, []reflect.Type{intRep})
-		f.emit("if %s >= %s { if %[1]s >= %[3]s { goto L%[4]d }; %[2]s = %[5]s }", count, c.stop, limit, block.Succs[1].Index, next)
+		f.emit("if %s >= %s { %s { goto L%d }; %[2]s = %[5]s }", count, c.stop, f.rarelyIf(count+" >= "+limit), block.Succs[1].Index, next)
 		f.jump(c.body)
 		return true
 	}
 	return false
+}
+
+// fallsInto reports whether a block is a loop's body that needs no label, which would cost a step a turn.
+func (f *function) fallsInto(block, previous *ssa.BasicBlock) bool {
+	return len(block.Preds) == 1 && block.Preds[0] == previous &&
+		slices.ContainsFunc(slices.Collect(maps.Values(f.counters)), func(c *counter) bool { return c.innermost && c.body == block })
 }
 
 // loaded returns the Yaegi variable that v is the whole value of, if there is one.
