@@ -14,7 +14,7 @@ import (
 )
 
 // function is the Yaegi source of one function being written. The source declares its variables
-// first, then has only assignments, conditional gotos, calls of compiled functions and returns.
+// first, then has only assignments, conditional gotos, simple loops, calls of compiled functions and returns.
 type function struct {
 	*Unit
 	source *ssa.Function
@@ -47,6 +47,8 @@ type function struct {
 	turns   string
 	// checked holds each container and index that is compared with the length in another place.
 	checked map[[2]ssa.Value]bool
+	// hoisted holds the operations that are done before their loop.
+	hoisted map[ssa.Instruction]bool
 }
 
 // lower returns a function that has Yaegi compile fn.
@@ -59,6 +61,7 @@ func (u *Unit) lower(fn *ssa.Function) func() rt.Native {
 		zeros: map[reflect.Type]string{}, scratches: map[reflect.Type]string{}, operands: map[ssa.Value]string{},
 		places: map[ssa.Value]place{}, tuples: map[ssa.Value][]string{}, incoming: map[*ssa.Phi]string{}, inPlace: map[ssa.Value]bool{},
 		counters: map[*ssa.Alloc]*counter{}, lengths: map[*ssa.Alloc]string{}, checked: map[[2]ssa.Value]bool{},
+		hoisted: map[ssa.Instruction]bool{},
 	}
 	f.locate(fn.Pos())
 	site, results := u.site, u.repsOf(parts(fn.Signature.Results()))
@@ -160,12 +163,13 @@ func (f *function) body() {
 		if f.nextBlock = nil; i+1 < len(blocks) {
 			f.nextBlock = blocks[i+1]
 		}
-		if !f.fallsInto(block, blocks[max(i-1, 0)]) {
-			f.emit("L%d:", block.Index)
-		}
+		f.emit("L%d:", block.Index)
 		start := len(f.lines)
 		if loops[block] {
 			f.poll(block)
+		}
+		if c := f.straightLoop(block); c != nil {
+			f.emit("for %s < %s {", f.places[c.variable].text, c.stop)
 		}
 		order := f.orders[block]
 		f.findInPlace(order)
@@ -173,7 +177,7 @@ func (f *function) body() {
 			if f.following, f.remaining = nil, order[j+1:]; j+1 < len(order) {
 				f.following = order[j+1]
 			}
-			if instr != f.absorbed {
+			if instr != f.absorbed && !f.hoisted[instr] {
 				f.locateIn(order[j:])
 				f.instruction(instr, block)
 			}

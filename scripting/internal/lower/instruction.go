@@ -90,6 +90,11 @@ func (f *function) instruction(instr ssa.Instruction, block *ssa.BasicBlock) {
 	case *ssa.Phi:
 		f.assign(in, f.incomingTo(in))
 	case *ssa.Jump:
+		if c := f.straightLoop(block); c != nil {
+			f.emit("%s++", f.places[c.variable].text)
+			f.closeLoop(c)
+			break
+		}
 		f.feedPhis(block)
 		f.jump(block.Succs[0])
 	case *ssa.If:

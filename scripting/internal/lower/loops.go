@@ -15,11 +15,9 @@ import (
 // Each operation costs Yaegi about the same, so a loop is as quick as it is short. This file finds
 // the copies, comparisons and polls that a loop over a slice can do without.
 
-// smallStep bounds the constants from which an index cannot grow to overflow in any real time.
-const smallStep = 1 << 16
-
 // counter is the hidden variable of a loop that ranges over an int, a slice or an array.
 type counter struct {
+	variable *ssa.Alloc
 	// test compares the incremented counter with the loop's limit, and leads to body.
 	test *ssa.BinOp
 	body *ssa.BasicBlock
@@ -46,7 +44,8 @@ func (f *function) findCounters(blocks []*ssa.BasicBlock, heads map[*ssa.BasicBl
 		if !ok {
 			continue
 		}
-		variable, c := f.loaded(increment.X), &counter{test: test, body: block.Succs[0]}
+		variable := f.loaded(increment.X)
+		c := &counter{variable: variable, test: test, body: block.Succs[0]}
 		head, entries := block, 1
 		switch {
 		case variable == nil || variable.Pos().IsValid():
@@ -83,8 +82,9 @@ func (f *function) poll(head *ssa.BasicBlock) {
 	f.emit("if %s > %s { %[1]s = %[3]s() }", f.turns, f.integer(rt.PollInterval), f.export(reflect.ValueOf(f.machine.Poll)))
 }
 
-// startLoop sets the first stop of an innermost range loop.
+// startLoop precedes an innermost range loop, and sets its first stop.
 func (f *function) startLoop(c *counter) {
+	f.hoistInvariants(c)
 	c.stop, c.elements = f.variable(intRep), f.firstElements(c)
 	f.emit("%s = %s", c.stop, f.operand(c.test.Y))
 	limits := []string{f.integer(rt.PollInterval)}
@@ -133,135 +133,77 @@ func (f *function) firstElements(c *counter) (elements []*ssa.IndexAddr) {
 	return elements
 }
 
-// enterBody lowers a test that leads to the body of an innermost range loop, if that is what ends the block.
-func (f *function) enterBody(block *ssa.BasicBlock) bool {
-	for variable, c := range f.counters {
-		if !c.innermost || c.body != block.Succs[0] {
+// hoistInvariants does, before a loop, the arithmetic of its first block that every turn would repeat.
+func (f *function) hoistInvariants(c *counter) {
+	invariant := func(v ssa.Value) (string, bool) {
+		if variable := f.loaded(v); variable != nil {
+			within := func(store *ssa.Store) bool { return c.body.Dominates(store.Block()) }
+			return f.places[variable].text, !c.body.Dominates(variable.Block()) && !slices.ContainsFunc(stores(variable), within)
+		}
+		if operation, ok := v.(*ssa.BinOp); ok {
+			return f.operands[v], f.hoisted[operation]
+		}
+		if _, ok := v.(*ssa.Const); ok {
+			return f.operand(v), true
+		}
+		return "", false
+	}
+	for _, instr := range f.orders[c.body] {
+		in, ok := instr.(*ssa.BinOp)
+		if !ok || !is(in.Type(), types.IsFloat) {
 			continue
 		}
-		count, limit := f.places[variable].text, f.operand(c.test.Y)
-		args := []argument{{count, intRep}, {limit, intRep}}
-		var sites []token.Position
-		for _, element := range c.elements {
-			args, sites = append(args, argument{f.lengths[f.loaded(element.X)], intRep}), append(sites, position(element.Pos()))
+		_, constantY := in.Y.(*ssa.Const) // Yaegi has rules of its own for constant operands.
+		x, fixedX := invariant(in.X)
+		if y, fixedY := invariant(in.Y); fixedX && fixedY && !constantY {
+			f.hoisted[in], f.operands[in] = true, f.variable(f.rep(in.Type()))
+			f.emit("%s = %s %s %s", f.operands[in], x, in.Op, y)
 		}
-		f.here = token.Position{}
-		next := f.callText(f.machine.NextStop(sites), args, []reflect.Type{intRep})
-		f.emit("if %s >= %s { %s { goto L%d }; %[2]s = %[5]s }", count, c.stop, f.rarelyIf(count+" >= "+limit), block.Succs[1].Index, next)
+	}
+}
+
+// straightLoop returns the innermost range loop whose whole body is one block, if there is one.
+// That is written as a for statement, which takes fewer steps a turn than gotos do.
+func (f *function) straightLoop(body *ssa.BasicBlock) *counter {
+	for _, c := range f.counters {
+		if test := c.test.Block(); c.innermost && c.body == body && (test == body || slices.Equal(body.Succs, []*ssa.BasicBlock{test}) && len(body.Preds) == 1) {
+			return c
+		}
+	}
+	return nil
+}
+
+func (f *function) closeLoop(c *counter) {
+	f.emit("}\n%s\ngoto L%d", f.atStop(c), c.body.Index)
+}
+
+// atStop returns the statements that leave a loop or set its next stop.
+func (f *function) atStop(c *counter) string {
+	count, limit := f.places[c.variable].text, f.operand(c.test.Y)
+	args := []argument{{count, intRep}, {limit, intRep}}
+	var sites []token.Position
+	for _, element := range c.elements {
+		args, sites = append(args, argument{f.lengths[f.loaded(element.X)], intRep}), append(sites, position(element.Pos()))
+	}
+	f.here = token.Position{}
+	next := f.callText(f.machine.NextStop(sites), args, []reflect.Type{intRep})
+	return fmt.Sprintf("%s { goto L%d }; %s = %s", f.rarelyIf(count+" >= "+limit), c.test.Block().Succs[1].Index, c.stop, next)
+}
+
+// enterBody lowers a test that leads to the body of an innermost range loop, if that is what ends the block.
+func (f *function) enterBody(block *ssa.BasicBlock) bool {
+	for _, c := range f.counters {
+		switch {
+		case !c.innermost || c.body != block.Succs[0]:
+			continue
+		case c.body == block:
+			f.closeLoop(c)
+			return true
+		case f.straightLoop(c.body) == nil:
+			f.emit("if %s >= %s { %s }", f.places[c.variable].text, c.stop, f.atStop(c))
+		}
 		f.jump(c.body)
 		return true
 	}
 	return false
-}
-
-// fallsInto reports whether a block is a loop's body that needs no label, which would cost a step a turn.
-func (f *function) fallsInto(block, previous *ssa.BasicBlock) bool {
-	return len(block.Preds) == 1 && block.Preds[0] == previous &&
-		slices.ContainsFunc(slices.Collect(maps.Values(f.counters)), func(c *counter) bool { return c.innermost && c.body == block })
-}
-
-// loaded returns the Yaegi variable that v is the whole value of, if there is one.
-func (f *function) loaded(v ssa.Value) *ssa.Alloc {
-	if load, ok := v.(*ssa.UnOp); ok && load.Op == token.MUL && load.X == ssa.Value(f.local(load.X)) {
-		return f.local(load.X)
-	}
-	return nil
-}
-
-// stores returns the assignments to a variable that is an int or a slice, and so has no parts.
-func stores(variable *ssa.Alloc) (list []*ssa.Store) {
-	for _, user := range *variable.Referrers() {
-		if store, ok := user.(*ssa.Store); ok {
-			list = append(list, store)
-		}
-	}
-	return list
-}
-
-// onlyValue returns what such a variable is declared with, if it is never assigned again.
-func onlyValue(variable *ssa.Alloc) ssa.Value {
-	if variable == nil {
-		return nil
-	}
-	if list := stores(variable); len(list) == 1 && storedFirst(variable) {
-		return list[0].Val
-	}
-	return nil
-}
-
-// origin follows an int or a slice back through the variables that are never assigned again.
-func (f *function) origin(v ssa.Value) ssa.Value {
-	for f.counters[f.loaded(v)] == nil && onlyValue(f.loaded(v)) != nil {
-		v = onlyValue(f.loaded(v))
-	}
-	return v
-}
-
-// copiedCounter returns the counter that a variable is declared as a copy of and never differs from.
-func (f *function) copiedCounter(variable *ssa.Alloc) *ssa.Alloc {
-	if original := f.loaded(onlyValue(variable)); f.counters[original] != nil {
-		return original
-	}
-	return nil
-}
-
-// inRange reports whether an index counts up to a container's length, which is negative for a slice.
-func (f *function) inRange(index, container ssa.Value, length int64) bool {
-	c := f.counters[f.loaded(f.origin(index))]
-	if c == nil {
-		return false
-	}
-	switch limit := f.origin(c.test.Y).(type) {
-	case *ssa.Const:
-		return length >= 0 && limit.Int64() <= length
-	case *ssa.Call:
-		builtin, ok := limit.Call.Value.(*ssa.Builtin)
-		return ok && builtin.Name() == "len" && isSlice(container) && f.origin(limit.Call.Args[0]) == f.origin(container)
-	}
-	return false
-}
-
-func isSlice(v ssa.Value) bool {
-	_, ok := v.Type().Underlying().(*types.Slice)
-	return ok
-}
-
-// neverNegative reports whether an int only ever counts upwards from zero.
-func (f *function) neverNegative(v ssa.Value, assumed ...*ssa.Alloc) bool {
-	if f.rep(v.Type()) != intRep {
-		return false
-	}
-	switch v := v.(type) {
-	case *ssa.Const:
-		return v.Int64() >= 0 && v.Int64() <= smallStep
-	case *ssa.BinOp:
-		_, byConstant := v.Y.(*ssa.Const)
-		return v.Op == token.ADD && byConstant && f.neverNegative(v.Y) && f.neverNegative(v.X, assumed...)
-	}
-	variable := f.loaded(v)
-	if variable == nil || len(assumed) > 3 {
-		return false
-	}
-	return f.counters[variable] != nil || slices.Contains(assumed, variable) || !slices.ContainsFunc(stores(variable), func(store *ssa.Store) bool {
-		return !f.neverNegative(store.Val, append(assumed, variable)...)
-	})
-}
-
-// measure follows a store. If that declares a slice which a loop will need the length of, it keeps that.
-func (f *function) measure(store *ssa.Store) {
-	variable, _ := store.Addr.(*ssa.Alloc)
-	if variable == nil || f.local(variable) == nil || !isSlice(store.Val) || onlyValue(variable) == nil {
-		return
-	}
-	for _, user := range *variable.Referrers() {
-		load, ok := user.(*ssa.UnOp)
-		if ok && load.Block() != store.Block() && slices.ContainsFunc(*load.Referrers(), func(user ssa.Instruction) bool {
-			element, ok := user.(*ssa.IndexAddr)
-			return ok && !f.inRange(element.Index, element.X, -1)
-		}) {
-			f.lengths[variable] = f.variable(intRep)
-			f.emit("%s = len(%s)", f.lengths[variable], f.places[variable].text)
-			return
-		}
-	}
 }

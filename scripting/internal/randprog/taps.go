@@ -22,7 +22,9 @@ func (g *generator) tapLoop(depth int) {
 	element := func() string {
 		return fmt.Sprintf("%s[%s]", slice(), g.oneOf(j, j, j, j, j, j, j, j, j+"+1", j+"-1", "k"))
 	}
-	value := func() string { return g.oneOf(element(), element()+"/"+g.oneOf("4", "e", element()), "e", "d") }
+	value := func() string {
+		return g.oneOf(element(), element()+"/"+g.oneOf("4", "e", element()), "e", "d", g.oneOf("2*e*", "e/d*", "(d-e)*e+")+element())
+	}
 	g.line("for %s {\n_ = %s", g.oneOf(
 		j+" := range "+slice(), j+" := range "+slice(), j+" := range len("+slice()+")", j+" := range "+g.oneOf("n", "3", "4"),
 		fmt.Sprintf("%s := 0; %[1]s < %s; %[1]s++", j, g.oneOf("n", "len("+slice()+")"))), j)
