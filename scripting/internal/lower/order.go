@@ -31,6 +31,9 @@ func schedule(fn *ssa.Function) map[*ssa.BasicBlock][]ssa.Instruction {
 			case withinExpression(instr):
 				s.releaseOperands(instr)
 			default:
+				if load := updated(instr); load != nil {
+					s.release(load) // In x[i] += y[j], package ssa selects y[j] first, but the compiler x[i].
+				}
 				if _, branches := instr.(*ssa.If); branches {
 					s.releaseOperands(instr)
 					s.carry(block, carried)
@@ -42,6 +45,18 @@ func schedule(fn *ssa.Function) map[*ssa.BasicBlock][]ssa.Instruction {
 		orders[block] = s.order
 	}
 	return orders
+}
+
+// updated returns the load of x if instr is the store of x += y or its like.
+func updated(instr ssa.Instruction) *ssa.UnOp {
+	if store, ok := instr.(*ssa.Store); ok {
+		if operation, ok := store.Val.(*ssa.BinOp); ok {
+			if load, ok := operation.X.(*ssa.UnOp); ok && (load.X == store.Addr || sameElement(load.X, store.Addr)) {
+				return load
+			}
+		}
+	}
+	return nil
 }
 
 // carry moves what is held past an && or || that splits the statement into blocks.
@@ -135,6 +150,8 @@ func canWait(instr ssa.Instruction) bool {
 		return true
 	case *ssa.UnOp:
 		return instr.Op != token.ARROW
+	case *ssa.MakeClosure: // A method value reads its receiver as late as any other variable is read.
+		return instr.Fn.(*ssa.Function).Syntax() == nil && !types.IsInterface(instr.Bindings[0].Type())
 	case *ssa.Lookup:
 		return !instr.CommaOk
 	case *ssa.Convert:
