@@ -155,6 +155,11 @@ func (v Variant) Name() string {
 		}
 	}
 	addTyped(param.List(v.Algorithm))
+	for _, s := range ruleSettings(v.Algorithm) {
+		if v.wasTyped(s.name) {
+			parts = append(parts, s.name+"="+ruleKinds.nameOf(s.rule))
+		}
+	}
 	if v.Cooperation != "" {
 		parts = append(parts, "cooperation="+string(v.Cooperation))
 	}

@@ -10,7 +10,7 @@ type ExchangeLMS struct {
 	// Mu is the step size μ. Zero means 0.015.
 	Mu float64 `default:"0.015" range:"(0,inf)" search:"log:0.001:8" scale:"u^-2 M^-1" doc:"step size"`
 	// SampleRule weighs the samples. Nil means the weights in force for the estimates.
-	SampleRule Rule `param:"sample_rule" doc:"the rule that weighs the samples; that of the estimates if unset"`
+	SampleRule Rule `param:"sample_rule"`
 }
 
 // Name returns "dlms-exchange".

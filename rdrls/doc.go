@@ -4,7 +4,7 @@
 //
 // An [Experiment] averages algorithms over random trials. A [Filter] runs one
 // on recorded or live samples. An [Algorithm] is a small value of parameters
-// that serves both; [Adapt] shows how to write one.
+// that serves both; [Adapt] and [Build] show how to write one.
 //
 // # Symbols
 //
@@ -20,4 +20,4 @@
 package rdrls
 
 // Version is the release of this library. Saved experiments and results record it.
-const Version = "1.0.0"
+const Version = "1.1.0"

@@ -1,7 +1,6 @@
 package rdrls
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -76,9 +75,7 @@ func (x *Experiment) startNode(trial, k int, target []float64) (m model, err err
 		return m, fmt.Errorf("input of node %d: its Covariance gives the power %v; it must be finite and not negative", k+1, m.inputPower)
 	}
 	node.Rand, node.SignalPower, node.Complex = random.Keyed(x.Seed, noiseStream, uint64(trial), uint64(k)), m.signalPower, x.Complex != nil
-	if m.noise, err = startNoise(x.Noise, node); err == nil && node.Complex && m.noise.FillComplex == nil {
-		err = errors.New("this model has no complex form; use gaussian, bg or stable noise, or give your NoiseStream a FillComplex")
-	}
+	m.noise, err = startNoise(x.Noise, node)
 	if err != nil {
 		return m, fmt.Errorf("noise of node %d: %w", k+1, err)
 	}

@@ -178,6 +178,9 @@ func startNoise(noise Noise, node Node) (NoiseStream, error) {
 	if err != nil {
 		return stream, err
 	}
+	if node.Complex && stream.FillComplex == nil {
+		return stream, errors.New("this model has no complex form; use gaussian, bg or stable noise, or give your NoiseStream a FillComplex")
+	}
 	if stream.Fill == nil && !node.Complex {
 		return stream, errors.New("a NoiseStream needs a Fill function")
 	}

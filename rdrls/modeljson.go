@@ -150,6 +150,15 @@ func saveAlgorithm(algorithm Algorithm) algorithmFile {
 	} else if entry, err := lookUp(file.Name); err == nil {
 		// Anything else that the value holds, such as a slice or an unexported field, would be lost.
 		rebuilt, err := loadParameters(entry, file.Name, file.Parameters)
+		for _, s := range ruleSettings(v.Algorithm) {
+			if s.rule != nil {
+				if file.Rules == nil {
+					file.Rules = map[string]*modelFile{}
+				}
+				file.Rules[s.name] = ruleKinds.save(s.rule)
+				rebuilt, _ = withRuleSetting(rebuilt, s.name, s.rule)
+			}
+		}
 		resolved, _ := param.Resolve(dereference(v.Algorithm))
 		if robust, ok := resolved.(RobustRLS); ok {
 			robust.Control = dereference(robust.Control)
@@ -176,6 +185,17 @@ func (f algorithmFile) load() (algorithm Algorithm, err error) {
 		algorithm = absentAlgorithm{f, f.explainUnknown(err)}
 	} else if algorithm, err = loadParameters(algorithm, f.Name, f.Parameters); err != nil {
 		return nil, err
+	}
+	for _, name := range slices.Sorted(maps.Keys(f.Rules)) {
+		_, isAbsent := algorithm.(absentAlgorithm)
+		rule, err := loadRule(f.Rules[name])
+		changed, found := withRuleSetting(algorithm, name, rule)
+		if !found && !isAbsent {
+			err = fmt.Errorf("%s has no rule called %q", f.Name, name)
+		}
+		if algorithm = changed; err != nil {
+			return nil, err
+		}
 	}
 	if f.Cooperation == "" && f.Rule == nil && f.Label == "" && f.Typed == "" {
 		return algorithm, nil

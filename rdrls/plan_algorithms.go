@@ -153,6 +153,11 @@ func withSetting(algorithm Algorithm, name, value string) (changed Algorithm, fo
 		}
 		v.Rule, err = ruleKinds.named(value)
 	default:
+		if _, isRule := withRuleSetting(algorithm, name, nil); isRule {
+			rule, err := ruleKinds.named(value)
+			changed, found = withRuleSetting(algorithm, name, rule)
+			return changed, found, err
+		}
 		number, parseErr := param.Parse(name, value)
 		changed, found, err = param.With(algorithm, name, number)
 		return changed, found, cmp.Or(parseErr, err)
@@ -164,6 +169,9 @@ func settingNames(algorithm Algorithm) []string {
 	var names []string
 	for _, f := range param.List(algorithm) {
 		names = append(names, f.Name)
+	}
+	for _, s := range ruleSettings(algorithm) {
+		names = append(names, s.name)
 	}
 	return append(names, "cooperation", "rule", "label")
 }

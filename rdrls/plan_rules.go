@@ -9,9 +9,9 @@ import (
 // ruleSetting is an algorithm's own exported field of the type Rule, such as ExchangeLMS.SampleRule.
 // It is set and saved by name, as the numeric parameters are.
 type ruleSetting struct {
-	name, doc string
-	rule      Rule
-	field     int
+	name  string
+	rule  Rule
+	field int
 }
 
 func ruleSettings(algorithm Algorithm) (settings []ruleSetting) {
@@ -20,7 +20,7 @@ func ruleSettings(algorithm Algorithm) (settings []ruleSetting) {
 		f := v.Type().Field(j)
 		if name := cmp.Or(f.Tag.Get("param"), strings.ToLower(f.Name)); f.IsExported() && f.Type == reflect.TypeFor[Rule]() && name != "inline" && name != "-" && name != "rule" {
 			rule, _ := v.Field(j).Interface().(Rule)
-			settings = append(settings, ruleSetting{name, f.Tag.Get("doc"), rule, j})
+			settings = append(settings, ruleSetting{name, rule, j})
 		}
 	}
 	return settings

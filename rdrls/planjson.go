@@ -52,14 +52,15 @@ type networkFile struct {
 }
 
 type algorithmFile struct {
-	At          strictjson.Place   `json:"-"`
-	Name        string             `json:"name"`
-	Parameters  map[string]float64 `json:"parameters,omitempty"`
-	Cooperation Cooperation        `json:"cooperation,omitzero"`
-	Rule        *modelFile         `json:"rule,omitzero"`
-	Label       string             `json:"label,omitzero"`
-	Typed       string             `json:"shown_in_name,omitzero"`
-	Custom      bool               `json:"custom,omitzero"`
+	At          strictjson.Place      `json:"-"`
+	Name        string                `json:"name"`
+	Parameters  map[string]float64    `json:"parameters,omitempty"`
+	Rules       map[string]*modelFile `json:"rules,omitempty"` // in the algorithm's own fields
+	Cooperation Cooperation           `json:"cooperation,omitzero"`
+	Rule        *modelFile            `json:"rule,omitzero"`
+	Label       string                `json:"label,omitzero"`
+	Typed       string                `json:"shown_in_name,omitzero"`
+	Custom      bool                  `json:"custom,omitzero"`
 }
 
 type modelFile struct {

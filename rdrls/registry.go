@@ -15,6 +15,8 @@ type Entry struct {
 	// Algorithm holds the default parameters.
 	Algorithm Algorithm
 	Summary   string
+	// PreferWhen says when a built-in algorithm is a good choice, and CheckedAgainst whose weights it matches to 1e-8.
+	PreferWhen, CheckedAgainst string
 }
 
 var tableMutex sync.RWMutex
@@ -32,6 +34,8 @@ func Algorithms() []Entry {
 // Its exported float64 and int fields are its parameters, named in lower case.
 // Registered or not, a field tag such as `range:"(0,1]"` has the value checked,
 // and `default:"0.5"` says what a zero stands for.
+//
+// The name may be that of a built-in algorithm added since release 1.0, which yours then replaces.
 func Register(algorithm Algorithm, summary string) error {
 	if err := checkNotNil(algorithm); err != nil {
 		return err
@@ -42,10 +46,13 @@ func Register(algorithm Algorithm, summary string) error {
 	}
 	tableMutex.Lock()
 	defer tableMutex.Unlock()
-	if slices.ContainsFunc(table, func(e Entry) bool { return e.Algorithm.Name() == name }) {
+	at := slices.IndexFunc(table, func(e Entry) bool { return e.Algorithm.Name() == name })
+	if at >= firstReleaseNames && table[at].CheckedAgainst != "" {
+		table = slices.Delete(table, at, at+1) // a program written for release 1.0 may use this name
+	} else if at >= 0 {
 		return fmt.Errorf("an algorithm named %q is already registered; choose another name", name)
 	}
-	table = append(table, Entry{algorithm, summary})
+	table = append(table, Entry{Algorithm: algorithm, Summary: summary})
 	return nil
 }
 
@@ -127,6 +134,11 @@ func distinctNames(algorithms []Algorithm) []string {
 			}
 			if slices.ContainsFunc(algorithms, differs) {
 				names[a] += ":" + f.Name + "=" + param.Format(f.Value)
+			}
+		}
+		for _, s := range ruleSettings(algorithm) {
+			if s.rule != nil && !AsVariant(algorithm).wasTyped(s.name) && AsVariant(algorithm).Label == "" {
+				names[a] += ":" + s.name + "=" + ruleKinds.nameOf(s.rule)
 			}
 		}
 		for base, number := names[a], 2; slices.Contains(names[:a], names[a]); number++ {

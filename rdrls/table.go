@@ -1,10 +1,13 @@
 package rdrls
 
-// What the algorithms were checked against. The weights agree to 1e-8 unless it says otherwise.
+// What the algorithms were checked against.
 const (
 	separateNumPy = "a separate NumPy implementation"
 	padasip       = "padasip, a Python package"
 )
+
+// firstReleaseNames is how many of the table's entries release 1.0 had.
+const firstReleaseNames = 16
 
 // table is every algorithm that has a name on the command line. Commands,
 // experiment files, help and the common tests all read it; Register adds to it.
@@ -55,7 +58,7 @@ var table = []Entry{
 		"most taps of the target are zero", "third-party Python code, with each node alone"},
 	{ReweightedLMS{}, "reweighted zero-attracting diffusion LMS",
 		"most taps of the target are zero and the others are large", "third-party Python code, with each node alone"},
-	{ExchangeLMS{}, "diffusion LMS that exchanges measurements too",
+	{ExchangeLMS{}, "diffusion LMS that exchanges measurements too; sample_rule=RULE weighs them",
 		"the noise is Gaussian and messages are cheap", "third-party MATLAB code"},
 	{PartialLMS{}, "diffusion LMS that sends only some taps",
 		"messages are costly", "third-party C code"},

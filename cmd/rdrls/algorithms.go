@@ -14,12 +14,15 @@ func init() { commands = append(commands, newAlgorithmsCommand) }
 func newAlgorithmsCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "algorithms",
-		Short: "List the algorithms with their parameters, defaults and ranges",
+		Short: "List the algorithms with their parameters, when to prefer each, and how each was checked",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			var list strings.Builder
 			for _, entry := range rdrls.Algorithms() {
 				fmt.Fprintf(&list, "%s: %s\n", entry.Algorithm.Name(), entry.Summary)
+				if entry.CheckedAgainst != "" {
+					fmt.Fprintf(&list, "  prefer it when %s\n  checked against %s\n", entry.PreferWhen, entry.CheckedAgainst)
+				}
 				for _, p := range rdrls.Parameters(entry.Algorithm) {
 					setting := p.Name
 					if p.Value != 0 {
