@@ -73,7 +73,7 @@ func (a NLMS) Start(Setup) (Update, error) {
 // It is [SignErrorLMS] at p = 1 and [LMS] at p = 2. Under α-stable noise, keep p below α.
 type LMP struct {
 	// Mu is the step size μ. Zero means 0.015.
-	Mu float64 `default:"0.015" range:"(0,inf)" search:"log:0.0003:2" scale:"u^-2 M^-1" doc:"step size"`
+	Mu float64 `default:"0.015" range:"(0,inf)" search:"log:0.0003:2" scale:"d^(2-p) u^-2 M^-1" doc:"step size"`
 	// P is the power p of the error whose mean is minimised. Zero means 1.1.
 	P float64 `default:"1.1" range:"[1,4]" search:"linear:1:2" doc:"power of the error"`
 }

@@ -122,7 +122,8 @@ func (f *compareFlags) comparison(cmd *cobra.Command, args []string) (c compare.
 	}
 	c.Experiment.Progress = plots.Progress("compare")
 	for a := 0; !cmd.Flags().Changed("algorithm") && a < len(c.Algorithms); a++ {
-		c.Algorithms[a] = withDefaultsUnsaid(c.Algorithms[a])
+		// A file spells out every default, as a name with settings does. Marked like one, it has only its other values fixed.
+		c.Algorithms[a] = rdrls.AsVariant(c.Algorithms[a]).Fixing("label")
 	}
 	if slices.Equal(f.rivals, []string{"none"}) {
 		c.Rivals = []rdrls.Algorithm{}
@@ -130,30 +131,6 @@ func (f *compareFlags) comparison(cmd *cobra.Command, args []string) (c compare.
 		c.Rivals, err = parseAlgorithms(f.rivals)
 	}
 	return c, err
-}
-
-// withDefaultsUnsaid undoes what saving does. A file spells out every default, and a comparison would take them all as fixed.
-func withDefaultsUnsaid(algorithm rdrls.Algorithm) rdrls.Algorithm {
-	v := rdrls.AsVariant(algorithm)
-	usual, err := rdrls.ParseAlgorithm(v.Algorithm.Name())
-	if err != nil || fmt.Sprintf("%T", usual) != fmt.Sprintf("%T", v.Algorithm) {
-		return algorithm // it stands in for code that the file could not hold
-	}
-	plan, defaults := rdrls.Plan{Algorithms: []rdrls.Algorithm{usual}}, rdrls.Parameters(usual)
-	var changed []string
-	for _, p := range rdrls.Parameters(v.Algorithm) {
-		if slices.Contains(defaults, p) {
-			continue
-		}
-		if plan, err = plan.With(p.Name, fmt.Sprint(p.Value)); err != nil {
-			return algorithm
-		}
-		changed = append(changed, p.Name)
-	}
-	if v.Algorithm = plan.Algorithms[0]; changed != nil {
-		v.Label = algorithm.Name() // or the name would gain the fixed values
-	}
-	return v.Fixing(changed...)
 }
 
 var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)

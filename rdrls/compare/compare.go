@@ -12,7 +12,8 @@
 //	scale:"u^-2 M^-1"            the parameter's units, by which a log or linear range is multiplied
 //
 // In a scale, u is the input's root mean square, d that of the measurement without noise, w is
-// d/u, M the number of taps and N the number of nodes. Without a search tag the range is a guess
+// d/u, M the number of taps and N the number of nodes. A power may hold another
+// parameter, as in d^(2-p). Without a search tag the range is a guess
 // around the field's value: from a hundredth to a hundred times, or a quarter to four times for a
 // whole number. A value from 0.8 up to 1 is taken for a forgetting factor, unless its range tag allows more than 1.
 // A field that is zero gets its whole range tag if that is finite, and otherwise 1e-5 to 100.

@@ -318,11 +318,11 @@ func TestEveryBuiltInDeclaresItsRanges(t *testing.T) {
 	}
 }
 
-// Input and noise a million times as large are the same problem, and no default with units suits either
+// Input and noise 10¹⁰ times as large are the same problem, and no default with units suits either
 // size. So both searches must take the same path, unless such a parameter has no scale or is not tuned.
 func TestBuiltInRangesFollowTheScale(t *testing.T) {
 	var scores [2]map[string]float64
-	for n, size := range []float64{1e3, 1e-3} {
+	for n, size := range []float64{1e5, 1e-5} {
 		c := small()
 		for _, entry := range rdrls.Algorithms() {
 			c.Algorithms = append(c.Algorithms, entry.Algorithm)
@@ -332,8 +332,9 @@ func TestBuiltInRangesFollowTheScale(t *testing.T) {
 		c.Experiment.Input, c.Experiment.Noise = rdrls.White{Variance: size * size}, rdrls.Gaussian{Variance: 0.01 * size * size}
 		scores[n] = map[string]float64{}
 		for _, e := range must(c.Run(t.Context())).Entries {
-			if scores[n][e.Name] = e.Score; !(math.Abs(e.Score-scores[0][e.Name]) < 0.1) {
-				t.Errorf("%s scores %.1f dB with data of size %v (%s), and %.1f dB with size 1000", e.Name, e.Score, size, e.Settings(), scores[0][e.Name])
+			reached := slices.Min(e.Tuning)
+			if scores[n][e.Name] = reached; !(math.Abs(reached-scores[0][e.Name]) < 0.1) {
+				t.Errorf("%s scores %.1f dB with data of size %v (%s), and %.1f dB with size 1e5", e.Name, reached, size, e.Settings(), scores[0][e.Name])
 			}
 		}
 	}

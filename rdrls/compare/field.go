@@ -76,7 +76,8 @@ func (t *contest) enter() error {
 			return slices.ContainsFunc(t.Algorithms, func(a rdrls.Algorithm) bool { return standsFor(a, rival) })
 		})
 	}
-	plan, warnings, err := rdrls.Plan{Experiment: t.Experiment, Algorithms: slices.Concat(t.Algorithms, rivals)}.WithSettings(t.Settings...)
+	all := slices.Concat(t.Algorithms, rivals)
+	plan, warnings, err := rdrls.Plan{Experiment: t.Experiment, Algorithms: all}.WithSettings(t.Settings...)
 	if err != nil {
 		return err
 	}
@@ -92,7 +93,7 @@ func (t *contest) enter() error {
 		} else if err != nil {
 			return err
 		}
-		e := &entrant{name: cmp.Or(algorithm.Name(), "unnamed"), rival: rival, given: algorithm, fixed: t.fixedIn(algorithm)}
+		e := &entrant{name: cmp.Or(algorithm.Name(), "unnamed"), rival: rival, given: algorithm, fixed: t.fixedIn(all[a], algorithm)}
 		for stem, number := e.name, 2; slices.ContainsFunc(t.entrants, func(other *entrant) bool { return other.name == e.name }); number++ {
 			e.name = fmt.Sprintf("%s (%d)", stem, number)
 		}
@@ -122,13 +123,15 @@ func names(name string, algorithm rdrls.Algorithm) (parameter string, ok bool) {
 	return name[strings.LastIndex(name, ".")+1:], !rdrls.IsScenarioSetting(name) && !errors.As(err, new(*rdrls.UnknownSettingError))
 }
 
-// fixedIn lists the parameters that the user has chosen.
-func (t *contest) fixedIn(algorithm rdrls.Algorithm) []string {
-	v := rdrls.AsVariant(algorithm)
+// fixedIn lists the parameters that the user has chosen, from an algorithm before and after the settings.
+func (t *contest) fixedIn(before, after rdrls.Algorithm) []string {
+	v := rdrls.AsVariant(before)
 	fixed := v.Fixed()
+	// Setting one parameter by name spells out the others' defaults.
+	spelt := len(fixed) > 0
 	for _, setting := range t.Settings {
 		name, _, _ := strings.Cut(setting, "=")
-		if parameter, ok := names(name, algorithm); ok {
+		if parameter, ok := names(name, after); ok {
 			fixed = append(fixed, parameter)
 		}
 	}
@@ -140,8 +143,8 @@ func (t *contest) fixedIn(algorithm rdrls.Algorithm) []string {
 			}
 		}
 	}
-	for _, f := range param.List(algorithm) {
-		given := f.Default != 0 && !f.Defaulted || f.Optional() && f.Value != 0
+	for _, f := range param.List(before) {
+		given := f.Default != 0 && !f.Defaulted && (!spelt || f.Value != f.Default) || f.Optional() && f.Value != 0
 		if registered, ok := usual[f.Name]; ok && !registered.Defaulted && registered.Value != 0 {
 			given = !f.Defaulted && f.Value != registered.Value // the registered value is its default
 		}

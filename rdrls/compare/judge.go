@@ -86,8 +86,11 @@ func (t *contest) entryOf(e *entrant, tally work.Tally) Entry {
 		p := Parameter{Name: f.Name, Value: f.Value, Fixed: slices.Contains(e.fixed, f.Name)}
 		if j := slices.IndexFunc(e.space, func(d dimension) bool { return d.name == f.Name }); j >= 0 {
 			d := e.space[j]
+			if e.best != nil {
+				d = e.space.at(j, e.best)
+			}
 			p.Tuned, p.From, p.To = true, d.from, d.to
-			if p.AtEdge = d.place(p.Value) <= edge && !d.atLimit[0] || d.place(p.Value) >= 1-edge && !d.atLimit[1]; p.AtEdge {
+			if p.AtEdge = d.atEdge(p.Value); p.AtEdge {
 				t.warnOfEdge(e, d, p.Value)
 			}
 		} else if f.Optional() && f.Value == 0 {
@@ -96,6 +99,11 @@ func (t *contest) entryOf(e *entrant, tally work.Tally) Entry {
 		entry.Parameters = append(entry.Parameters, p)
 	}
 	return entry
+}
+
+// atEdge also holds for a value as given that lies outside the range, and beat all those inside.
+func (d dimension) atEdge(value float64) bool {
+	return d.place(value) <= edge && !d.atLimit[0] || d.place(value) >= 1-edge && !d.atLimit[1]
 }
 
 func (t *contest) warnOfEdge(e *entrant, d dimension, value float64) {

@@ -156,8 +156,8 @@ func (s *search) learn(batch [][]float64, losses []float64) {
 }
 
 func (s *search) pullOn(values []float64) (sum float64) {
-	for j, d := range s.space {
-		sum += pull * math.Abs(d.place(values[j])-d.home())
+	for j, place := range s.space.places(values) {
+		sum += pull * math.Abs(place-s.space[j].home())
 	}
 	return sum
 }

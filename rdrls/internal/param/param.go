@@ -46,14 +46,13 @@ func List[T any](value T) []Field {
 }
 
 // Copy returns a value that shares no parameter with the one given, even behind a pointer.
-func Copy[T any](value T) T { return edit(value, Field.held) }
-
-// held is what the field itself holds.
-func (f Field) held() float64 {
-	if f.Defaulted {
-		return 0
-	}
-	return f.Value
+func Copy[T any](value T) T {
+	return edit(value, func(f Field) float64 {
+		if f.Defaulted {
+			return 0
+		}
+		return f.Value
+	})
 }
 
 // Resolve returns a copy with the defaults filled in, or an error for the first value out of range.
@@ -123,7 +122,7 @@ func (f Field) Optional() bool { return strings.HasSuffix(f.Range, optional) }
 func With[T any](value T, name string, number float64) (changed T, found bool, err error) {
 	changed = edit(value, func(f Field) float64 {
 		if f.Name != name {
-			return f.held()
+			return f.Value
 		}
 		if found, err = true, cmp.Or(err, f.Check(number)); err == nil && number == 0 && f.Default != 0 {
 			err = fmt.Errorf("%s is 0, but a zero there stands for the default, %s; to run a true zero, remove the field's default tag and give the field its usual value where you create or register it",
