@@ -3,9 +3,12 @@ package datasets_test
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
+
+	"pgregory.net/rapid"
 
 	"github.com/rdrls/lab/datasets"
 )
@@ -85,5 +88,33 @@ func FuzzLoadJSON(f *testing.F) {
 			check(t, datasets.SaveResult(path, result))
 			check(t, second(datasets.LoadResult(path)))
 		}
+	})
+}
+
+// TestDamagedTablesNeverPanic swaps the words of good tables for others, which reaches further than changing bytes does.
+func TestDamagedTablesNeverPanic(t *testing.T) {
+	seedRapid(t)
+	tables := []string{
+		cleanLong, "source,target,distance\na,b,1\nb,c,2\nc,d,1\n", "a,48.1,9.2\nb,48.2,9.2\nc,48.3,9.2\nd,48.4,9.3\n", "time,d_re,d_im,x\n1,2,3,1+2i\n2,3,4,5\n",
+		"Length,60,,0,12,\nGain,6,,1,13,\n,,,2,11,\n,,,3,12,\n,,,4,10,\n", "#YY,MM,DD,hh,v\n#yr,mo,dy,hr,m\n2031,5,13,6,1.5\n2031,5,13,7,2.5\n2031,5,13,8,0.5\n",
+		"Date,Time,id,v\n13/05/2031,06.00.00,p,1\n13/05/2031,06.00.00,q,2\n13/05/2031,07.00.00,p,3\n", "801,802\n1.5,2.5\n3.5,1.5\n",
+	}
+	words := rapid.SampledFrom([]string{"", ",", ",,", "\n", "#", "NA", "0", "2031", "0930", "20310513", "6:00", "2031-05-13", "1i", "time", "date", "hour", "year", "node", "x_re", "word", `"`})
+	modes := rapid.SampledFrom([]options{
+		{AR: 1}, {Taps: 1}, {}, {AR: 1, Header: "yes"}, {AR: 1, Header: "no"}, {AR: 1, Column: "2,3"}, {Taps: 1, Column: "2,3"}, {AR: 1, Wide: true, Interval: "1"},
+		{AR: 1, TimeColumns: []string{"1", "2", "3"}}, {AR: 1, TimeColumns: []string{"2", "1"}, DateOrder: "dmy"}, {Phases: []string{"2", "3", "4"}},
+	})
+	path, four := filepath.Join(t.TempDir(), "log.csv"), recordingOf(t, "a,b,c,d")
+	rapid.Check(t, func(r *rapid.T) {
+		parts := regexp.MustCompile(`[^,\n]+|[,\n]`).FindAllString(rapid.SampledFrom(tables).Draw(r, "table"), -1)
+		for range rapid.IntRange(0, 5).Draw(r, "edits") {
+			parts[rapid.IntRange(0, len(parts)-1).Draw(r, "place")] = words.Draw(r, "word")
+		}
+		check(t, os.WriteFile(path, []byte(strings.Join(parts, "")), 0o600))
+		if recording, err := datasets.Open(t.Context(), modes.Draw(r, "options"), path); !checkRefusal(t, err) {
+			checkRefusal(t, recording.EachComplex(t.Context(), func(datasets.ComplexInstant) error { return nil }))
+		}
+		checkRefusal(t, second(four.LoadNetwork(path, links{Radius: 1, DropUnknown: true})))
+		checkRefusal(t, second(datasets.LoadComplexMatrix(path)))
 	})
 }

@@ -79,7 +79,8 @@ func TestTheDelayedPredictionIsTheCleanedSignal(t *testing.T) {
 	noiseLeft := func(delay int) (power float64) {
 		fit := fitOf(t, must(openText(t, options{AR: 32, Delay: delay}, "log.csv", text.String())), rdrls.RLS{Lambda: 1}, datasets.FitOptions{})
 		for i := 2000; i < 4000; i++ {
-			power += math.Pow(noisy[i]-fit.Nodes[0].Errors[i]-tone[i], 2) / 2000
+			left := noisy[i] - fit.Nodes[0].Errors[i] - tone[i]
+			power += left * left / 2000
 		}
 		return power
 	}
