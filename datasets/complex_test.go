@@ -2,11 +2,15 @@ package datasets_test
 
 import (
 	"fmt"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/rdrls/lab/datasets"
+	"github.com/rdrls/lab/rdrls"
 )
 
 func dumpComplex(t *testing.T, r *datasets.Recording) string {
@@ -54,7 +58,12 @@ func TestComplexFilesToAndFromNumPyAndOctave(t *testing.T) {
 		check(t, datasets.SaveMatrix(filepath.Join(folder, "real"+extension), [][]float64{{1, 2, 3}, {4, 5, 0.1}}))
 		wantText(t, fmt.Sprint(must(datasets.LoadMatrix(filepath.Join(folder, "real"+extension)))), "[[1 2 3] [4 5 0.1]]")
 	}
-	for _, script := range []string{"complex.py", "complex.m"} {
+	// One complex tap of 2−i, so that the weight is its conjugate.
+	fit := fitOf(t, must(openText(t, options{}, "log.csv", "time,d,u1\n1,2-1i,1\n2,1+2i,1i\n")), rdrls.LMS{Mu: 1}, datasets.FitOptions{})
+	for _, extension := range extensions {
+		check(t, datasets.SaveFit(filepath.Join(folder, "fit"+extension), fit))
+	}
+	for _, script := range []string{"complex_files.py", "complex_files.m"} {
 		if out := runScript(t, folder, script); !strings.Contains(out, "agreed") {
 			t.Errorf("%s printed %s", script, out)
 		}
@@ -74,4 +83,42 @@ func TestComplexFilesToAndFromNumPyAndOctave(t *testing.T) {
 	}
 	wantError(t, datasets.SaveMatrix("m.npy", [][]float64{{1}, {2, 3}}), "the same length")
 	wantError(t, datasets.SaveMatrix("m.txt", [][]float64{{1}}), "must end in")
+}
+
+func TestZeroImaginaryPartsGiveTheRealFit(t *testing.T) {
+	text := longLog(100)
+	complexText := strings.NewReplacer("d,x\n", "d,x_re,x_im\n", "\n", ",0\n").Replace(text)
+	for _, algorithm := range []rdrls.Algorithm{rdrls.LMS{}, rdrls.RobustRLS{}} {
+		want := fitOf(t, must(openText(t, options{Taps: 2}, "log.csv", text)), algorithm, normalised)
+		got := fitOf(t, must(openText(t, options{Taps: 2}, "log.csv", complexText)), algorithm, normalised)
+		w := got.Nodes[1].ComplexWeights
+		wantClose(t, "weights and error", []float64{real(w[0]), real(w[1]), imag(w[0]), imag(w[1]), got.Error.RMS}, append(want.Nodes[1].Weights, 0, 0, want.Error.RMS), 1e-10)
+	}
+}
+
+func TestFrequencyOfRecordedPhases(t *testing.T) {
+	rng := rand.New(rand.NewPCG(11, 12))
+	var text strings.Builder
+	text.WriteString("node,time,L1,L2,L3\n")
+	for i := range 3 * 2000 {
+		angle := 2*math.Pi*49.8*float64(i/3)/1000 + float64(i%3)
+		fmt.Fprintf(&text, "n%d,12:00:%06.3f", i%3, float64(i/3)/1000)
+		for p, peak := range []float64{325, 220, 325} {
+			fmt.Fprint(&text, ",", real(cmplx.Rect(peak, angle-2*math.Pi/3*float64(p)))+rng.NormFloat64())
+		}
+		text.WriteByte('\n')
+	}
+	r := must(openText(t, options{Phases: []string{"L1", "L2", "L3"}}, "log.csv", text.String()))
+	wide, strict := fitOf(t, r, rdrls.RobustRLS{}, datasets.FitOptions{Normalise: true, WidelyLinear: true}), fitOf(t, r, rdrls.RobustRLS{}, normalised)
+	if right, biased := wide.Nodes[2].Frequencies[1999], strict.Nodes[2].Frequencies[1999]; math.Abs(right-49.8) > 0.02 || math.Abs(biased-49.8) < 0.5 {
+		t.Errorf("49.8 Hz was found as %v, and as %v by the strictly linear model", right, biased)
+	}
+	wantWarning(t, wide.Warnings, "")
+	wantWarning(t, strict.Warnings, "add --widely-linear")
+
+	numbered := must(openText(t, options{Phases: []string{"a", "b", "c"}}, "log.csv", "time,a,b,c\n1,1,2,3\n2,2,3,1\n"))
+	wantError(t, second(numbered.Fit(t.Context(), rdrls.RLS{}, datasets.FitOptions{})), "add --rate")
+	plain := must(openText(t, options{AR: 1}, "log.csv", cleanLong))
+	wantError(t, second(plain.Fit(t.Context(), rdrls.RLS{}, datasets.FitOptions{Rate: 50})), "use it with --phases")
+	wantError(t, second(plain.Fit(t.Context(), rdrls.RLS{}, datasets.FitOptions{WidelyLinear: true})), "these are real")
 }

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"regexp"
+	"fmt"
 	"strconv"
 
 	"github.com/rdrls/lab/datasets/internal/cell"
@@ -17,7 +17,7 @@ type filter interface {
 	step(now *frame, out *outcome) error
 	weights() [][]complex128
 	setWeights(rows [][]complex128) error
-	Warnings() []string
+	WarningDetails() []rdrls.Warning
 }
 
 // outcome is [rdrls.Output] for either kind of filter.
@@ -46,7 +46,40 @@ func (f realFilter) weights() (rows [][]complex128) {
 	return rows
 }
 
-func (f realFilter) setWeights(rows [][]complex128) error { return errors.ErrUnsupported }
+func (f realFilter) setWeights(rows [][]complex128) error {
+	var weights [][]float64
+	for _, row := range rows {
+		weights = append(weights, realParts(row))
+	}
+	return f.SetWeights(weights)
+}
+
+type complexFilter struct{ *rdrls.ComplexFilter }
+
+func (f complexFilter) preview(now *frame) (bool, error) {
+	z := now.asComplex()
+	return f.Preview(z.U, z.D)
+}
+
+func (f complexFilter) step(now *frame, out *outcome) error {
+	z := now.asComplex()
+	got, err := f.Step(z.U, z.D)
+	out.predictions, out.errors = append(out.predictions[:0], got.Predictions...), append(out.errors[:0], got.Errors...)
+	out.missing, out.clipped = got.Missing, got.Clipped
+	return err
+}
+
+func (f complexFilter) weights() [][]complex128              { return f.Weights() }
+func (f complexFilter) setWeights(rows [][]complex128) error { return f.SetWeights(rows) }
+
+func newFilter(fit *Fit, taps int) (filter, error) {
+	if fit.IsComplex {
+		made, err := rdrls.NewComplexFilter(fit.Network, taps, fit.Algorithm, fit.WidelyLinear)
+		return complexFilter{made}, err
+	}
+	made, err := rdrls.NewFilter(fit.Network, taps, fit.Algorithm)
+	return realFilter{made}, err
+}
 
 func appendComplex(out []complex128, values []float64) []complex128 {
 	for _, value := range values {
@@ -63,15 +96,10 @@ func realParts(values []complex128) (parts []float64) {
 }
 
 // start makes the filter and shows it the start of the recording, so that it can adapt from the first instant.
-func (f *fitting) start(ctx context.Context) error {
-	if f.recording.IsComplex() {
-		return errors.New("the data are complex, and only real data can be fitted")
-	}
-	made, err := rdrls.NewFilter(f.fit.Network, f.recording.Taps(), f.fit.Algorithm)
-	if err != nil {
+func (f *fitting) start(ctx context.Context) (err error) {
+	if f.filter, err = newFilter(f.fit, f.recording.Taps()); err != nil {
 		return err
 	}
-	f.filter = realFilter{made}
 	enough := errors.New("enough has been previewed")
 	err = f.each(ctx, func(now *frame) error {
 		if more, err := f.filter.preview(now); err != nil || !more {
@@ -85,22 +113,42 @@ func (f *fitting) start(ctx context.Context) error {
 	return err
 }
 
-var numberedNode = regexp.MustCompile(`\bnode \d+\b`)
-
-// withNames puts the nodes' names where a filter's message has their numbers.
-func (f *fitting) withNames(message string) string {
-	return numberedNode.ReplaceAllStringFunc(message, func(words string) string {
-		if k, _ := strconv.Atoi(words[len("node "):]); k >= 1 && k <= len(f.fit.Nodes) {
-			return "node " + cell.Quote(f.fit.Nodes[k-1].Name)
-		}
-		return words
-	})
+// describe puts a filter's warning into words, with the node's name in place of its number.
+func (f *fitting) describe(w rdrls.Warning) string {
+	text := w.Text
+	if w.Kind == rdrls.WarnScale || w.Kind == rdrls.WarnDivergence {
+		text += f.orNormalise()
+	}
+	if w.Node == 0 {
+		return text
+	}
+	return f.place(w.Node, w.Sample) + ": " + text
 }
 
-type namedError struct {
-	text  string
-	cause error
+func (f *fitting) place(node, sample int) string {
+	place := "node " + cell.Quote(f.fit.Nodes[node-1].Name)
+	if sample > 0 {
+		place += ", sample " + strconv.Itoa(sample)
+	}
+	return place
 }
 
-func (e namedError) Error() string { return e.text }
-func (e namedError) Unwrap() error { return e.cause }
+// named gives a divergence its node's name. Other errors pass unchanged.
+func (f *fitting) named(err error) error {
+	var cause *rdrls.DivergenceError
+	if !errors.As(err, &cause) {
+		return err
+	}
+	return divergence{cause, f.place(cause.Node, cause.Sample), f.orNormalise()}
+}
+
+type divergence struct {
+	cause         *rdrls.DivergenceError
+	place, advice string
+}
+
+func (d divergence) Error() string {
+	return fmt.Sprintf("%s diverged at %s; use a smaller step size, or a robust algorithm%s", d.cause.Algorithm, d.place, d.advice)
+}
+
+func (d divergence) Unwrap() error { return d.cause }

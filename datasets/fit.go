@@ -119,8 +119,8 @@ func (r *Recording) Fit(ctx context.Context, algorithm rdrls.Algorithm, options 
 	}
 	f.finish()
 	f.fit.Warnings = append(r.Warnings(), f.warnings()...)
-	for _, warning := range f.filter.Warnings() {
-		f.fit.Warnings = append(f.fit.Warnings, f.withNames(warning))
+	for _, warning := range f.filter.WarningDetails() {
+		f.fit.Warnings = append(f.fit.Warnings, f.describe(warning))
 	}
 	return f.fit, nil
 }
@@ -193,7 +193,7 @@ func (f *fitting) each(ctx context.Context, visit func(*frame) error) error {
 // step takes one instant, and gives its outcome in the original units.
 func (f *fitting) step(now *frame, out *outcome) error {
 	if err := f.filter.step(now, out); err != nil {
-		return namedError{f.withNames(err.Error()), err}
+		return f.named(err)
 	}
 	for k := range f.scales {
 		out.predictions[k], out.errors[k] = times(out.predictions[k], f.scales.ofD(k)), times(out.errors[k], f.scales.ofD(k))
@@ -207,7 +207,10 @@ func (f *fitting) step(now *frame, out *outcome) error {
 	return nil
 }
 
-func frequency(w []complex128, rate float64) float64 { return 0 }
+func frequency(w []complex128, rate float64) float64 {
+	g := size(append(w, 0)[1])
+	return math.Atan2(math.Sqrt(max(0, imag(w[0])*imag(w[0])-g*g)), real(w[0])) * rate / (2 * math.Pi)
+}
 
 // weights returns the estimates in the original units.
 func (f *fitting) weights() [][]complex128 {

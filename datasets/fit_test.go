@@ -2,6 +2,7 @@ package datasets_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -104,16 +105,47 @@ func TestMessagesUseTheNodesNames(t *testing.T) {
 	r := must(openText(t, options{Taps: 1}, "log.csv", strings.ReplaceAll(longLog(100), "n2", "roof")+"roof,101,1e300,1\n"))
 	wantWarning(t, fitOf(t, r, rdrls.RLS{}, datasets.FitOptions{}).Warnings, `node "roof", sample 101: a reading beyond`)
 	wantError(t, second(r.Fit(t.Context(), rdrls.LMS{Mu: 1e6}, datasets.FitOptions{})), `diverged at node "`)
+	if diverged := new(rdrls.DivergenceError); !errors.As(second(r.Fit(t.Context(), rdrls.LMS{Mu: 1e6}, datasets.FitOptions{})), &diverged) {
+		t.Error("the divergence lost its type")
+	}
 	wantWarning(t, fitOf(t, r, rdrls.LMS{Mu: 3.5}, datasets.FitOptions{}).Warnings, "over three times those of predicting zero at n1")
 	wantWarning(t, fitOf(t, r, rdrls.RLS{}, datasets.FitOptions{WarmUp: 500}).Warnings, "no mean errors")
 }
 
-func TestADeadNodeIsWarnedOf(t *testing.T) {
-	kelvin := must(datasets.Suthaharan("multi-hop"))[1].Temperature[:500]
+func TestDeadAndLateNodesDoNoHarm(t *testing.T) {
+	motes := must(datasets.Suthaharan("multi-hop"))
+	kelvin, other := motes[1].Temperature[:500], motes[0].Temperature[:500]
 	floats.AddConst(273.15, kelvin)
-	fit := fitOf(t, must(datasets.FromSignals([]string{"live", "dead"}, [][]float64{kelvin, nil}, 3)), rdrls.RLS{}, datasets.FitOptions{})
-	wantWarning(t, fit.Warnings, "no usable sample: dead;")
-	wantWarning(t, fit.Warnings, "times those of repeating the last value")
+	floats.AddConst(273.15, other)
+	run := func(signals ...[]float64) *datasets.Fit {
+		return fitOf(t, must(datasets.FromSignals(nil, signals, 3)), rdrls.RobustRLS{}, datasets.FitOptions{})
+	}
+	withDead := run(kelvin, nil)
+	wantWarning(t, withDead.Warnings, "no usable sample: 2;")
+	wantClose(t, "weights beside a dead node", withDead.Nodes[0].Weights, run(kelvin).Nodes[0].Weights, 1e-9)
+	whole := run(kelvin, other)
+	other[0] = math.NaN()
+	wantClose(t, "error with a late node", []float64{run(kelvin, other).Error.RMS / whole.Error.RMS}, []float64{1}, 0.05)
+}
+
+func TestInitialWeights(t *testing.T) {
+	r := must(openText(t, options{Taps: 2}, "log.csv", cleanLong))
+	alone := must(rdrls.FromEdges(2, nil))
+	for _, normalise := range []bool{false, true} {
+		n := fitOf(t, r, idle{}, datasets.FitOptions{Network: alone, Normalise: normalise, Initial: [][]float64{{9, 9}, {2, -1}}}).Nodes[1]
+		wantClose(t, "weights", n.Weights, []float64{2, -1}, 1e-12)
+		wantClose(t, "errors", n.Errors, []float64{1500.5 - 2*2, 4.5 - (2*6 - 2), 9 - (2*10 - 6)}, 1e-12)
+	}
+	for want, initial := range map[string][][]complex128{
+		"is given 1 initial weight but has 2": {{1}}, "3 rows of initial weights for 2 nodes": {{1, 2}, {1, 2}, {1, 2}},
+		"complex but the data are real": {{1, 2i}}, "not a usable number": {{1, complex(math.NaN(), 0)}},
+	} {
+		wantError(t, second(r.Fit(t.Context(), idle{}, datasets.FitOptions{ComplexInitial: initial})), want)
+	}
+	wantError(t, second(r.LoadWeights("testdata/saved/fit.json")), `no weights for the node "a"`)
+	wantError(t, second(r.LoadWeights("testdata/saved/result.json")), "is not a fit")
+	same := must(datasets.FromSignals([]string{"屋根🌡", "=é"}, [][]float64{{1}, {2}}, 2))
+	wantText(t, fmt.Sprint(must(same.LoadWeights("testdata/saved/fit.json"))), fmt.Sprint(must(same.LoadWeights("testdata/saved/fit.mat:weights"))))
 }
 
 func TestFitRefusals(t *testing.T) {

@@ -67,8 +67,10 @@ func (r *Recording) nodesToFit(network *rdrls.Network) (places []int, between *r
 		return nil, nil, fmt.Errorf("the network has %d nodes but the recording has %d; Recording.LoadNetwork matches them by name", network.Nodes(), len(names))
 	}
 	var edges [][2]int
+	twoWay := 0
 	if network != nil && len(r.samples.Empty) > 0 {
 		edges = network.Edges()
+		twoWay, edges = len(edges), append(edges, network.OneWay()...)
 	}
 	unused := map[string]bool{}
 	for _, name := range r.samples.Empty {
@@ -92,7 +94,9 @@ func (r *Recording) nodesToFit(network *rdrls.Network) (places []int, between *r
 		for i, edge := range edges {
 			edges[i] = [2]int{renumbered[edge[0]], renumbered[edge[1]]}
 		}
-		network, err = rdrls.FromEdges(len(places), edges)
+		if network, err = rdrls.FromEdges(len(places), edges[:twoWay]); err == nil && twoWay < len(edges) {
+			network, err = network.WithOneWay(edges[twoWay:])
+		}
 	}
 	return places, network, err
 }

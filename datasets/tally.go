@@ -171,7 +171,7 @@ func (t *fitting) warnings() (all []string) {
 		all = append(all, text+"; at those instants the node combined but did not adapt")
 	}
 	if len(idle) > 0 {
-		all = append(all, "these nodes had no usable sample: "+cell.List(idle)+"; they still combine, starting from zero, which can slow their neighbours greatly, so consider leaving them out")
+		all = append(all, "these nodes had no usable sample: "+cell.List(idle)+"; they only pass their neighbours' weights on")
 	}
 	if len(astray) > 0 {
 		all = append(all, "the errors are over three times those of predicting zero at "+cell.List(astray)+"; the algorithm may be unstable, or the nodes may follow no common model"+t.orNormalise())

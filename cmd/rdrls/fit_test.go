@@ -79,7 +79,7 @@ func (c fitReference) check(t *testing.T, folder string) {
 	}
 }
 
-func fittedWeights(t *testing.T, args []string) map[string][]float64 {
+func outputOfFit(t *testing.T, args []string) []byte {
 	t.Helper()
 	var out bytes.Buffer
 	cmd := newFitCommand()
@@ -89,13 +89,18 @@ func fittedWeights(t *testing.T, args []string) map[string][]float64 {
 	if err := cmd.ExecuteContext(t.Context()); err != nil {
 		t.Fatal(err)
 	}
+	return out.Bytes()
+}
+
+func fittedWeights(t *testing.T, args []string) map[string][]float64 {
+	t.Helper()
 	var printed struct {
 		Nodes []struct {
 			Name    string
 			Weights []float64
 		}
 	}
-	if err := json.Unmarshal(out.Bytes(), &printed); err != nil {
+	if err := json.Unmarshal(outputOfFit(t, args), &printed); err != nil {
 		t.Fatal(err)
 	}
 	weights := map[string][]float64{}
