@@ -45,7 +45,7 @@ type FitOptions struct {
 type Fit struct {
 	// Algorithm is the one that ran.
 	Algorithm rdrls.Algorithm
-	// Nodes leaves out any column of a table that is empty and has no link in a network that was given.
+	// Nodes leaves out any column of a table that is empty, unless it relays between other nodes.
 	Nodes []NodeFit
 	// Network links those nodes.
 	Network                 *rdrls.Network
@@ -88,6 +88,8 @@ type NodeFit struct {
 	Frequencies []float64
 	// Scales holds what d and each input were divided by, if the data were normalised.
 	Scales []float64
+	// Offset was subtracted first, if the signal is predicted from its own past and is far from zero.
+	Offset float64
 }
 
 // MeanError is the root mean square and the mean absolute value of prediction errors. It is NaN if there were none.
@@ -122,7 +124,7 @@ func (r *Recording) Fit(ctx context.Context, algorithm rdrls.Algorithm, options 
 	for _, warning := range f.filter.WarningDetails() {
 		f.fit.Warnings = append(f.fit.Warnings, f.describe(warning))
 	}
-	return f.fit, nil
+	return f.fit, f.addListeners()
 }
 
 // fitting is a fit in progress.
@@ -160,8 +162,8 @@ func (r *Recording) newFitting(ctx context.Context, algorithm rdrls.Algorithm, o
 		}
 	}
 	for k, place := range f.nodes {
-		if f.fit.Nodes = append(f.fit.Nodes, NodeFit{Name: r.samples.Nodes[place]}); f.scales != nil {
-			f.fit.Nodes[k].Scales = f.scales[k]
+		if f.fit.Nodes = append(f.fit.Nodes, NodeFit{Name: r.samples.Nodes[place]}); options.Normalise {
+			f.fit.Nodes[k].Scales, f.fit.Nodes[k].Offset = f.scales.sizes[k], f.scales.offset(k)
 		}
 	}
 	if err := f.start(ctx); err != nil {
@@ -195,8 +197,8 @@ func (f *fitting) step(now *frame, out *outcome) error {
 	if err := f.filter.step(now, out); err != nil {
 		return f.named(err)
 	}
-	for k := range f.scales {
-		out.predictions[k], out.errors[k] = times(out.predictions[k], f.scales.ofD(k)), times(out.errors[k], f.scales.ofD(k))
+	for k := range f.scales.sizes {
+		out.predictions[k], out.errors[k] = times(out.predictions[k], f.scales.ofD(k))+complex(f.scales.offset(k), 0), times(out.errors[k], f.scales.ofD(k))
 	}
 	if f.fit.Rate > 0 {
 		out.frequencies = out.frequencies[:0]
@@ -215,7 +217,7 @@ func frequency(w []complex128, rate float64) float64 {
 // weights returns the estimates in the original units.
 func (f *fitting) weights() [][]complex128 {
 	rows := f.filter.weights()
-	for k := range f.scales {
+	for k := range f.scales.sizes {
 		for j, w := range rows[k] {
 			rows[k][j] = times(w, f.scales.ofWeight(k, j))
 		}

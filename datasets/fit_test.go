@@ -124,6 +124,9 @@ func TestDeadAndLateNodesDoNoHarm(t *testing.T) {
 	wantWarning(t, withDead.Warnings, "no usable sample: 2;")
 	wantClose(t, "weights beside a dead node", withDead.Nodes[0].Weights, run(kelvin).Nodes[0].Weights, 1e-9)
 	whole := run(kelvin, other)
+	ends := must(datasets.FromSignals(nil, [][]float64{kelvin, nil, other}, 3))
+	relayed := fitOf(t, ends, rdrls.RobustRLS{}, datasets.FitOptions{Network: must(rdrls.FromEdges(3, [][2]int{{0, 1}, {1, 2}}))})
+	wantClose(t, "error with a dead node in between", []float64{relayed.Error.RMS / whole.Error.RMS}, []float64{1}, 0.05)
 	other[0] = math.NaN()
 	wantClose(t, "error with a late node", []float64{run(kelvin, other).Error.RMS / whole.Error.RMS}, []float64{1}, 0.05)
 }

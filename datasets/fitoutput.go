@@ -210,6 +210,7 @@ type nodeFitFile struct {
 	Weights   []savedWeight `json:"weights"`
 	Frequency *float64      `json:"frequency,omitzero"`
 	Scales    []float64     `json:"scales,omitzero"`
+	Offset    float64       `json:"offset,omitzero"`
 	Used      int           `json:"used"`
 	Missing   int           `json:"missing"`
 	Waiting   int           `json:"waiting"`
@@ -279,7 +280,7 @@ func WriteFit(w io.Writer, f *Fit) error {
 		for _, weight := range n.weights() {
 			weights = append(weights, savedWeight{weight, f.IsComplex})
 		}
-		file.Nodes = append(file.Nodes, nodeFitFile{n.Name, weights, finite(n.lastFrequency()), n.Scales, n.Used, n.Missing, n.Waiting, n.Clipped, saveErrors(n.Error, n.Baseline)})
+		file.Nodes = append(file.Nodes, nodeFitFile{n.Name, weights, finite(n.lastFrequency()), n.Scales, n.Offset, n.Used, n.Missing, n.Waiting, n.Clipped, saveErrors(n.Error, n.Baseline)})
 	}
 	return jsonfile.Write(w, file)
 }

@@ -31,12 +31,12 @@ func (r *Recording) Each(ctx context.Context, visit func(Instant) error) error {
 	if r.IsComplex() {
 		return errors.New("the recording is complex; use EachComplex")
 	}
-	return r.each(ctx, r.everyNode(), nil, func(now *frame) error { return visit(Instant{now.read.Time, now.u, now.d}) })
+	return r.each(ctx, r.everyNode(), scales{}, func(now *frame) error { return visit(Instant{now.read.Time, now.u, now.d}) })
 }
 
 // EachComplex is [Recording.Each] for any recording. Real samples get imaginary parts of zero.
 func (r *Recording) EachComplex(ctx context.Context, visit func(ComplexInstant) error) error {
-	return r.each(ctx, r.everyNode(), nil, func(now *frame) error { return visit(now.asComplex()) })
+	return r.each(ctx, r.everyNode(), scales{}, func(now *frame) error { return visit(now.asComplex()) })
 }
 
 func (r *Recording) everyNode() (places []int) {
@@ -101,7 +101,7 @@ func (r *Recording) each(ctx context.Context, nodes []int, by scales, visit func
 	return r.samples.Each(ctx, func(read samples.Instant) error {
 		for k, u := range now.u {
 			values := read.Values[nodes[k]*stride:][:stride]
-			if now.own[k] = values; by != nil {
+			if now.own[k] = values; by.sizes != nil {
 				scaled = by.divide(scaled[:0], k, values, parts)
 				values = scaled
 			}

@@ -215,7 +215,7 @@ func TestMarkersAreToldFromReadings(t *testing.T) {
 
 func TestAnEmptyColumnRelaysOnlyIfTheNetworkLinksIt(t *testing.T) {
 	r := must(openText(t, options{AR: 1}, "log.csv", "time,a,b,c\n"+oldestFirst("{s},{a},,{b}")))
-	for network, want := range map[string]string{"a,b\nb,c\n": "3 [[0 1] [1 2]]", "a,c\n": "2 [[0 1]]", "a,c\nb,b\n": "2 [[0 1]]"} {
+	for network, want := range map[string]string{"a,b\nb,c\n": "3 [[0 1] [1 2]]", "a,b\nb,c\na,c\n": "2 [[0 1]]", "a,c\n": "2 [[0 1]]", "a,c\nb,b\n": "2 [[0 1]]"} {
 		graph := must(r.LoadNetwork(write(t, "edges.csv", "source,target\n"+network), links{}))
 		fit := fitOf(t, r, rdrls.RLS{}, datasets.FitOptions{Network: graph.Network})
 		wantText(t, fmt.Sprint(len(fit.Nodes), fit.Network.Edges()), want)

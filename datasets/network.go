@@ -2,7 +2,11 @@ package datasets
 
 import (
 	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
 
+	"github.com/rdrls/lab/datasets/internal/cell"
 	"github.com/rdrls/lab/datasets/internal/graph"
 	"github.com/rdrls/lab/datasets/internal/input"
 	"github.com/rdrls/lab/rdrls"
@@ -59,7 +63,8 @@ func loadNetwork(path string, options NetworkOptions, data graph.Data) (Graph, e
 	return Graph(read), err
 }
 
-// nodesToFit leaves out the empty columns of a table, except those that a network links, since they relay.
+// nodesToFit leaves out the nodes that would only slow the others: those with no data that have nothing
+// to relay, because all nodes are linked, and the empty columns of a table that have no links.
 // It returns the places of the rest among the recording's nodes, and the network between them.
 func (r *Recording) nodesToFit(network *rdrls.Network) (places []int, between *rdrls.Network, err error) {
 	names := r.samples.Nodes
@@ -68,7 +73,7 @@ func (r *Recording) nodesToFit(network *rdrls.Network) (places []int, between *r
 	}
 	var edges [][2]int
 	twoWay := 0
-	if network != nil && len(r.samples.Empty) > 0 {
+	if network != nil && len(r.samples.Empty)+len(r.samples.Dead) > 0 {
 		edges = network.Edges()
 		twoWay, edges = len(edges), append(edges, network.OneWay()...)
 	}
@@ -78,6 +83,12 @@ func (r *Recording) nodesToFit(network *rdrls.Network) (places []int, between *r
 	}
 	for _, edge := range edges {
 		unused[names[edge[0]]], unused[names[edge[1]]] = false, false
+	}
+	if allLinked := network == nil || twoWay == len(names)*(len(names)-1)/2; allLinked && len(r.samples.Empty)+len(r.samples.Dead) < len(names) {
+		for _, name := range slices.Concat(r.samples.Empty, r.samples.Dead) {
+			unused[name] = true
+		}
+		network = nil
 	}
 	renumbered := make([]int, len(names))
 	for k, name := range names {
@@ -99,4 +110,45 @@ func (r *Recording) nodesToFit(network *rdrls.Network) (places []int, between *r
 		}
 	}
 	return places, network, err
+}
+
+// addListeners puts back the named nodes that nodesToFit left out, with the mean of the weights that they would hear.
+func (f *fitting) addListeners() (err error) {
+	names := f.listeners()
+	if len(names) == 0 {
+		return nil
+	}
+	fit, entries := f.fit, len(f.fit.Times)
+	mean := make([]complex128, len(fit.Nodes[0].weights()))
+	for _, n := range fit.Nodes {
+		for j, w := range n.weights() {
+			mean[j] += times(w, 1/float64(len(fit.Nodes)))
+		}
+	}
+	none := errorSum{}.mean()
+	for _, name := range names {
+		n := NodeFit{Name: name, Missing: fit.Instants, Error: none, Baseline: none, Errors: slices.Repeat([]float64{math.NaN()}, entries), Clips: make([]int, entries)}
+		if fit.IsComplex {
+			n.ComplexWeights, n.ComplexErrors = slices.Clone(mean), slices.Repeat([]complex128{cmplx.NaN()}, entries)
+		} else {
+			n.Weights = realParts(mean)
+		}
+		if fit.Rate > 0 {
+			n.Frequencies = slices.Clone(n.Errors)
+		}
+		fit.Nodes = append(fit.Nodes, n)
+	}
+	slices.SortFunc(fit.Nodes, func(a, b NodeFit) int { return cell.Compare(a.Name, b.Name) })
+	fit.Network, err = rdrls.Complete(len(fit.Nodes))
+	return err
+}
+
+func (f *fitting) listeners() []string { return f.leftOut(f.recording.samples.Dead) }
+
+// leftOut returns those of some nodes that the filter does not have.
+func (f *fitting) leftOut(names []string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool {
+		_, found := slices.BinarySearchFunc(f.nodes, name, func(place int, name string) int { return cell.Compare(f.recording.samples.Nodes[place], name) })
+		return found
+	})
 }

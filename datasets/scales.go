@@ -1,6 +1,7 @@
 package datasets
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/cmplx"
@@ -8,13 +9,22 @@ import (
 	"slices"
 )
 
-// scales holds, for each node, the size of d and then of each input. Nil stands for sizes of 1.
+// scales normalises a recording. The zero value changes nothing.
 //
 // Nodes share one model, so their weights must all be scaled alike. A signal that is predicted from
 // its own past can have a size at each node; any other column has one size for the whole network.
-type scales [][]float64
+type scales struct {
+	// sizes holds, for each node, the size of d and then of each input.
+	sizes [][]float64
+	// offsets holds each signal's median, if most are far from zero. Divided
+	// without that, their changes would be too small for the default parameters.
+	offsets []float64
+}
 
-func (r *Recording) findScales(ctx context.Context, nodes []int) (scales, error) {
+// farFromZero is the least distance, in a signal's own spreads, at which its median is subtracted.
+const farFromZero = 3
+
+func (r *Recording) findScales(ctx context.Context, nodes []int) (s scales, err error) {
 	groups := 1
 	if r.ar > 0 {
 		groups = len(nodes)
@@ -22,55 +32,88 @@ func (r *Recording) findScales(ctx context.Context, nodes []int) (scales, error)
 	width := r.samples.Width
 	pools := makeRows(groups, width, pool{room: max(64, min(4096, 1<<23/(groups*width)))})
 	rng := rand.New(rand.NewPCG(1, 1))
-	err := r.each(ctx, nodes, nil, func(now *frame) error {
+	err = r.each(ctx, nodes, scales{}, func(now *frame) error {
 		for k, own := range now.own {
 			for c := range width {
-				pools[k%groups][c].add(size(now.value(own, c)), rng)
+				value := own[c]
+				if now.parts == 2 {
+					value = size(now.value(own, c))
+				}
+				pools[k%groups][c].add(value, rng)
 			}
 		}
 		return nil
 	})
-	all := make(scales, len(nodes))
-	for k := range all {
-		if all[k] = all[0]; k < groups {
-			all[k] = make([]float64, width)
+	if r.ar > 0 && !r.IsComplex() {
+		s.offsets = findOffsets(pools)
+	}
+	s.sizes = make([][]float64, len(nodes))
+	for k := range nodes {
+		if s.sizes[k] = s.sizes[0]; k < groups {
+			s.sizes[k] = make([]float64, width)
 			for c, p := range pools[k] {
-				all[k][c] = p.rms()
+				s.sizes[k][c] = cmp.Or(p.spread(s.offset(k)), 1)
 			}
 		}
 	}
-	return all, err
+	return s, err
 }
 
-// pool keeps a fair sample of the sizes that are usable and not zero.
+func findOffsets(signals [][]pool) (medians []float64) {
+	votes := 0
+	medians = make([]float64, len(signals))
+	for k, signal := range signals {
+		if p := signal[0]; len(p.values) > 0 {
+			medians[k] = slices.Sorted(slices.Values(p.values))[len(p.values)/2]
+			if votes--; math.Abs(medians[k]) > farFromZero*p.spread(medians[k]) && p.zeros < p.seen/10 {
+				votes += 2
+			}
+		}
+	}
+	if votes <= 0 {
+		return nil
+	}
+	return medians
+}
+
+// pool keeps a fair sample of the values that are usable and not zero.
 type pool struct {
-	sizes      []float64
-	room, seen int
+	values            []float64
+	room, seen, zeros int
 }
 
-func (p *pool) add(size float64, rng *rand.Rand) {
-	if size == 0 || isUnusable(size) {
+func (p *pool) add(value float64, rng *rand.Rand) {
+	if value == 0 {
+		p.zeros++
+	}
+	if value == 0 || isUnusable(value) {
 		return
 	}
-	if p.seen++; len(p.sizes) < p.room {
-		p.sizes = append(p.sizes, size)
+	if p.seen++; len(p.values) < p.room {
+		p.values = append(p.values, value)
 	} else if at := rng.IntN(p.seen); at < p.room {
-		p.sizes[at] = size
+		p.values[at] = value
 	}
 }
 
-// rms first cuts the largest twentieth down to the rest, so that impulses do not decide it.
-func (p pool) rms() float64 {
-	if len(p.sizes) == 0 {
-		return 1
+// spread is the root mean square of the distances from a centre, leaving out those of zero. It
+// first cuts the largest twentieth down to the rest, so that impulses do not decide it.
+func (p pool) spread(centre float64) float64 {
+	var sizes []float64
+	for _, value := range p.values {
+		if value != centre {
+			sizes = append(sizes, math.Abs(value-centre))
+		}
 	}
-	slices.Sort(p.sizes)
-	most, squares := p.sizes[len(p.sizes)*19/20], 0.0
-	for _, size := range p.sizes {
+	if slices.Sort(sizes); len(sizes) == 0 {
+		return 0
+	}
+	most, squares := sizes[len(sizes)*19/20], 0.0
+	for _, size := range sizes {
 		share := min(1, size/most)
 		squares += share * share
 	}
-	return most * math.Sqrt(squares/float64(len(p.sizes)))
+	return most * math.Sqrt(squares/float64(len(sizes)))
 }
 
 func size(z complex128) float64 {
@@ -87,26 +130,33 @@ func times(z complex128, x float64) complex128 { return complex(real(z)*x, imag(
 func (s scales) divide(out []float64, node int, values []float64, parts int) []float64 {
 	for at, value := range values {
 		if !isUnusable(value) {
-			value /= s[node][at/parts]
+			value = (value - s.offset(node)) / s.sizes[node][at/parts]
 		}
 		out = append(out, value)
 	}
 	return out
 }
 
+func (s scales) offset(node int) float64 {
+	if s.offsets == nil {
+		return 0
+	}
+	return s.offsets[node]
+}
+
 // ofD returns the size of a node's d.
 func (s scales) ofD(node int) float64 {
-	if s == nil {
+	if s.sizes == nil {
 		return 1
 	}
-	return s[node][0]
+	return s.sizes[node][0]
 }
 
 // ofWeight returns what turns a weight on the scaled values into one on the original values.
 func (s scales) ofWeight(node, tap int) float64 {
-	if s == nil || len(s[node]) == 1 {
+	if s.sizes == nil || len(s.sizes[node]) == 1 {
 		return 1
 	}
-	inputs := s[node][1:]
-	return s[node][0] / inputs[tap%len(inputs)]
+	inputs := s.sizes[node][1:]
+	return s.sizes[node][0] / inputs[tap%len(inputs)]
 }

@@ -88,3 +88,22 @@ func TestTheDelayedPredictionIsTheCleanedSignal(t *testing.T) {
 		t.Errorf("of a noise power of 0.48, a delay of 1 leaves %v and a delay of 3 leaves %v", near, far)
 	}
 }
+
+func TestNormalisingTakesOffALargeOffset(t *testing.T) {
+	withOffset := func(offset float64) (datasets.NodeFit, string) {
+		var signal []float64
+		for i := range 300 {
+			signal = append(signal, offset+reading(0, i))
+		}
+		var log bytes.Buffer
+		fit := fitOf(t, must(datasets.FromSignals(nil, [][]float64{signal}, 3)), rdrls.RobustRLS{}, datasets.FitOptions{Normalise: true, Predictions: &log})
+		wantWarning(t, fit.Warnings, "subtracted each one's median")
+		return fit.Nodes[0], log.String()
+	}
+	celsius, _ := withOffset(0)
+	far, log := withOffset(1e5)
+	wantClose(t, "weights, error and offset", append(far.Weights, far.Error.RMS, far.Offset-1e5), append(celsius.Weights, celsius.Error.RMS, celsius.Offset), 1e-8)
+	var d, prediction, e float64
+	must(fmt.Sscanf(log[strings.LastIndex(log, "1,300,"):], "1,300,%g,%g,%g", &d, &prediction, &e))
+	wantClose(t, "the last row", []float64{d, prediction + e}, []float64{1e5 + reading(0, 299), d}, 1e-12)
+}

@@ -141,7 +141,7 @@ func (t *fitting) whyUnused() string {
 
 // orNormalise ends a message about a fault that the data's units may have caused.
 func (t *fitting) orNormalise() string {
-	if t.scales != nil {
+	if t.scales.sizes != nil {
 		return ""
 	}
 	return "; if the values are much larger or smaller than 1, add --normalise"
@@ -160,8 +160,14 @@ func (t *fitting) warnings() (all []string) {
 			idle = append(idle, n.Name)
 		}
 	}
-	if len(t.nodes) < len(t.recording.samples.Nodes) {
-		all = append(all, "these columns are empty, and were left out: "+cell.List(slices.DeleteFunc(slices.Clone(t.recording.samples.Empty), func(name string) bool { return slices.Contains(idle, name) })))
+	if empty := t.leftOut(t.recording.samples.Empty); len(empty) > 0 {
+		all = append(all, "these columns are empty, and were left out: "+cell.List(empty))
+	}
+	if dead := t.listeners(); len(dead) > 0 {
+		all = append(all, "these nodes had no usable sample: "+cell.List(dead)+"; they took no part, and their weights are the mean of the others'")
+	}
+	if t.scales.offsets != nil {
+		all = append(all, "the signals are far from zero, so --normalise subtracted each one's median; the weights apply to what is left")
 	}
 	if missing > 0 {
 		text := fmt.Sprintf("missing samples: %d of %d", missing, f.Instants*len(f.Nodes))
@@ -177,7 +183,7 @@ func (t *fitting) warnings() (all []string) {
 		all = append(all, "the errors are over three times those of predicting zero at "+cell.List(astray)+"; the algorithm may be unstable, or the nodes may follow no common model"+t.orNormalise())
 	}
 	if len(astray) == 0 && f.Error.MAE > 3*f.Baseline.MAE && f.Baseline.MAE > 0 {
-		all = append(all, fmt.Sprintf("the errors are %.3g times those of repeating the last value, so the weights may not have converged; if the signals are far from zero, subtract their means%s", f.Error.MAE/f.Baseline.MAE, t.orNormalise()))
+		all = append(all, fmt.Sprintf("the errors are %.3g times those of repeating the last value, so the weights may not have converged%s", f.Error.MAE/f.Baseline.MAE, t.orNormalise()))
 	}
 	if f.Rate > 0 && !f.WidelyLinear && t.recording.samples.Phases {
 		all = append(all, "this frequency is biased if the phases are unbalanced; add --widely-linear")

@@ -57,6 +57,14 @@ func (b *Bound) Learns(node int) bool { return b.norms[node] > 0 && !b.held[node
 
 func (b *Bound) follow() {
 	b.norms = b.net.runner.SquaredNorms()
+	// A node with no data has a bound of 0, which must not lower those of the nodes that have yet to start.
+	if r := b.net.runner; r.LateStarts && slices.Contains(b.First, 0) {
+		for k, first := range b.First {
+			if r.Fresh(k) {
+				b.Xi[k] = first
+			}
+		}
+	}
 	total := 0
 	for _, guard := range b.net.guards {
 		total += guard().Total

@@ -75,7 +75,7 @@ func (c *columns) findHiddenNodes(ctx context.Context) error {
 		return nil
 	}
 	for _, s := range suspects {
-		takesTurns := 4*s.turns > 3*all.rows && all.rows > 20 && !isKnownName(c.table.Names[s.column])
+		takesTurns := 4*s.turns > 3*all.rows && all.rows > 20 && !isKnownName(c.table.Names[s.column]) && !pairedName.MatchString(c.table.Names[s.column])
 		if unlike := c.unlikeNames(s.column); unlike == 0 || unlike == 1 && (3*s.changes > all.rows || c.time.isEmpty()) || takesTurns {
 			c.warn("has %d different values in %s, but its rows were not split into nodes by them; if they name sensors, add --node-column %s, or else --node-column none",
 				len(s.series), c.names([]int{s.column}), cell.Quote(c.table.Names[s.column]))

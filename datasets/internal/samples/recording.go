@@ -32,6 +32,8 @@ type Recording struct {
 	// Empty names the nodes that are only columns of a table with nothing in them, and EmptyRecords counts their cells.
 	Empty        []string
 	EmptyRecords int
+	// Dead names the other nodes that never have a whole sample.
+	Dead []string
 	// Stamps counts the different times, and Records the samples.
 	Stamps, Records int
 	Clock           cell.Clock

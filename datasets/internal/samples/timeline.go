@@ -49,7 +49,9 @@ type sighting struct {
 	// count is the number of the node's records so far.
 	count int
 	// valued is the number of the last stamp at which it had a value.
-	valued  int
+	valued int
+	// whole is set once it has had a record with no value missing.
+	whole   bool
 	spreads []spread
 }
 
@@ -97,7 +99,7 @@ func (s *survey) visit(r *record) error {
 		node.source, node.line, node.stamp, node.count = r.source, r.line, s.stamps, node.count+1
 	}
 	if !blank {
-		node.valued = s.stamps
+		node.valued, node.whole = s.stamps, node.whole || !slices.ContainsFunc(r.values, math.IsNaN)
 		s.watchValues(r)
 	}
 	return nil
@@ -135,6 +137,8 @@ func (s *survey) warnOfSlips() {
 	for id, last := range s.latest {
 		if last.valued == 0 && last.source.unasked && s.watched > 0 {
 			r.Empty, r.EmptyRecords = append(r.Empty, r.Appearance[id]), r.EmptyRecords+last.count
+		} else if !last.whole {
+			r.Dead = append(r.Dead, r.Appearance[id])
 		} else if last.count*20 <= s.stamps && last.count <= 3 {
 			r.warnOnce("rare", "%s, %s %d: the node %s has only %s; check that its name is not misspelt", last.source.name, last.source.unit, last.line, cell.Quote(r.Appearance[id]), cell.Count(last.count, "sample"))
 		}

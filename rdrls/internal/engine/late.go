@@ -7,11 +7,16 @@ package engine
 func (r *Runner) informAdapting() {
 	for k, informed := range r.informed {
 		if !informed && !r.idle(k) {
-			r.informed[k] = true
+			r.informed[k], r.informedAt[k] = true, r.Sample
 			r.uninformed--
 		}
 	}
 	r.masking = r.uninformed > 0 && r.uninformed < r.Nodes
+}
+
+// Fresh reports whether a node was still uninformed when this sample began.
+func (r *Runner) Fresh(node int) bool {
+	return r.informed != nil && (!r.informed[node] || r.informedAt[node] == r.Sample)
 }
 
 // informListening marks the nodes that have just combined with an informed one.

@@ -71,6 +71,7 @@ type Runner struct {
 	psiInbox    *Inbox
 
 	informed   []bool
+	informedAt []int // the sample, if it was by adapting
 	uninformed int
 	masking    bool
 	listening  []int
@@ -102,6 +103,7 @@ func (e *Engine) NewRunner(config Config) *Runner {
 	}
 	if e.LateStarts {
 		r.informed, r.uninformed, r.listening = make([]bool, e.Nodes), e.Nodes, make([]int, 0, e.Nodes)
+		r.informedAt = make([]int, e.Nodes)
 	}
 	if e.OpenChannel != nil {
 		r.channel = e.OpenChannel()
