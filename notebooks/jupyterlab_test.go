@@ -123,7 +123,7 @@ func (b tab) moveSlider(handle string) {
 
 // interruptLiveRun starts a run of hours, sees its curves change, and stops it.
 func (b tab) interruptLiveRun() {
-	b.addCell("%%\nlong := experiment(impulsive)\nlong.Trials = 1e7\nfmt.Println(must(long.Run(ctx, rdrls.RLS{}, rdrls.RobustRLS{})))")
+	b.addCell("%%\nlong := experiment(impulsive)\nlong.Trials, long.Workers = 1e7, 1\nfmt.Println(must(long.Run(ctx, rdrls.RLS{}, rdrls.RobustRLS{})))")
 	b.run()
 	b.await(`picture && out.querySelector("progress") && (window.before = picture.src)`)
 	b.await(`picture.src !== before && out.querySelectorAll("img").length === 1`)

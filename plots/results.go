@@ -14,6 +14,7 @@ func byAlgorithm(r *rdrls.Result, xLabel, yLabel string, names []string, values 
 	if r == nil {
 		return f
 	}
+	f.Title = partialTitle(r)
 	for _, name := range names {
 		if _, err := r.Curve(name); err != nil {
 			f.problem = err

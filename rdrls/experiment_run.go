@@ -16,7 +16,9 @@ import (
 //
 // If ctx ends the run after some trials have finished, Run returns the error together
 // with the result of those trials, in which Partial is set.
-func (x Experiment) Run(ctx context.Context, algorithms ...Algorithm) (*Result, error) {
+func (x Experiment) Run(ctx context.Context, algorithms ...Algorithm) (result *Result, err error) {
+	ended := x.tellHost()
+	defer func() { ended(result) }()
 	return x.runCompiled(ctx, algorithms)
 }
 

@@ -193,7 +193,7 @@ func TestScreenTakesIPythonsShortcuts(t *testing.T) {
 	p.kept = strings.TrimSuffix(p.screen(), "go>")
 	p.keys("ls := true", "Enter", "!ls", "Enter")
 	p.keeps("go> ls := true\ngo> !ls\nfalse")
-	for input, want := range map[string]string{"%time 6 * 7": "42\ntook ", "help": ":time CODE", "rdrls.DB?": "func DB("} {
+	for input, want := range map[string]string{"%time 6 * 7": "42\ntook ", "help": ":time CODE", "DB?": "func DB("} {
 		p.keys("-l", input)
 		p.keys("Enter")
 		p.await(want, func(screen string) bool {
@@ -218,6 +218,31 @@ func TestScreenRedrawsALiveFigureAndNothingElse(t *testing.T) {
 	if got := strings.Join(left, " "); got != "saved figure-1.png <two> kept <four>" || !strings.HasPrefix(p.screen(), p.kept) {
 		t.Errorf("the screen is\n%s", p.screen())
 	}
+}
+
+func TestScreenShowsARunsCurvesAndKeepsItsTrials(t *testing.T) {
+	p := startPane(t)
+	p.run("resize-window", "-x", "100", "-y", "24")
+	for _, input := range []string{"x := paper.Stable(); x.Trials, x.Iterations, x.Change, x.Workers = 1e7, 200, nil, 1", "x.Run(ctx, rdrls.RLS{})"} {
+		p.shows("go>")
+		p.keys("-l", input)
+		p.keys("Enter")
+		p.kept += "go> " + input + "\n"
+	}
+	title, first := regexp.MustCompile(`Partial result: \d+`), ""
+	p.await("one chart, which changes", func(screen string) bool {
+		titles := title.FindAllString(screen, -1)
+		if len(titles) == 1 && first == "" {
+			first = titles[0]
+		}
+		return len(titles) == 1 && titles[0] != first && strings.HasSuffix(screen, " left")
+	})
+	p.keys("C-c")
+	after := regexp.MustCompile(`^` + regexp.QuoteMeta(p.kept) + `note: \d+ trials had finished; the variable partial holds their result\ninterrupted\ngo>$`)
+	p.await(after.String(), after.MatchString)
+	p.kept = strings.TrimSuffix(p.screen(), "go>")
+	p.keys("partial.Partial", "Enter")
+	p.keeps("go> partial.Partial\ntrue")
 }
 
 func TestScreenKeepsAGoroutinesOutputOutOfTheInput(t *testing.T) {

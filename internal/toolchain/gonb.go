@@ -19,8 +19,13 @@ type GoNB struct {
 
 // wrappers come first on the kernel's PATH, and keep cells off the network. GoNB runs goimports and
 // "go get" before every cell, and both ask the module proxy about dependencies when none is missing.
+// The first also adds package plots to a cell that uses the library, since that draws progress and live curves.
 var wrappers = []file{
 	{"go", []byte(`#!/bin/sh
+if [ . -ef "$GONB_TMP_DIR" ]; then
+	if ! grep -qs '"` + Module + `/' main.go; then rm -f rdrls_display.go
+	elif [ ! -f rdrls_display.go ]; then echo 'package main; import _ "` + Module + `/plots"' >rdrls_display.go; fi
+fi
 if [ "$*" = get ] && GOPROXY=off "$` + GoVariable + `" list -deps >/dev/null 2>&1; then exit 0; fi
 exec "$` + GoVariable + `" "$@"
 `)},

@@ -112,6 +112,7 @@ func (s *server) runCell(ctx context.Context, name, text string) (shown string, 
 		return "", err
 	}
 	defer ended()
+	defer func() { s.keepPartial(err) }()
 	for i := 0; i < len(c.steps) && err == nil; i++ {
 		if step := c.steps[i]; step.command != "" {
 			err = shortcut.Run(ctx, step.command, s.output.stream("stdout"), s.output.stream("stderr"))
@@ -123,6 +124,17 @@ func (s *server) runCell(ctx context.Context, name, text string) (shown string, 
 		err = nil
 	}
 	return shown, err
+}
+
+// keepPartial shows and keeps the finished trials of a run that an interrupt stopped.
+func (s *server) keepPartial(err error) {
+	partial, note := s.rescue.Keep(s.session, err)
+	if partial != nil {
+		_ = plots.Show(plots.LearningCurves(partial)) // it prints its own error
+	}
+	if note != "" {
+		s.output.complain(note + "\n")
+	}
 }
 
 // exitedWell reports whether code called os.Exit(0). As on GoNB, that only ends the cell.

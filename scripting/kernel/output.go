@@ -260,6 +260,19 @@ func (o *output) begin(ctx context.Context, request wire.Message, silent, watche
 	}
 }
 
+// answer publishes in answer to a message that is no cell, until done is called.
+func (o *output) answer(m wire.Message) (done func()) {
+	swap := func(parent wire.Message) (previous wire.Message) {
+		o.mu.Lock()
+		defer o.mu.Unlock()
+		o.sendPending(true)
+		previous, o.parent = o.parent, parent
+		return previous
+	}
+	cell := swap(m)
+	return func() { swap(cell) }
+}
+
 // end publishes the last of a cell's output.
 func (o *output) end() {
 	o.drainProcess()

@@ -18,6 +18,7 @@ import (
 	"github.com/rdrls/lab/internal/jupyter/wire"
 	"github.com/rdrls/lab/scripting"
 	"github.com/rdrls/lab/scripting/internal/display"
+	"github.com/rdrls/lab/scripting/internal/shortcut"
 )
 
 // server is a running kernel.
@@ -33,6 +34,7 @@ type server struct {
 
 	notebook *ambient.Notebook
 	sliders  sliders
+	rescue   shortcut.Rescue
 
 	// These belong to the goroutine that serves the shell.
 	queue     chan wire.Message
@@ -84,7 +86,10 @@ func Serve(ctx context.Context, connectionFile string) error {
 	defer release()
 	defer ambient.Set(ambient.Get())
 	s.notebook, s.sliders.byComm = &ambient.Notebook{Send: s.output.display}, map[string]slider{}
-	ambient.Set(ambient.Host{Notebook: s.notebook, Progress: s.notebook.Progress, Interact: s.interact})
+	ambient.Set(ambient.Host{
+		Notebook: s.notebook, Progress: s.notebook.Progress, Interact: s.interact,
+		Watched: s.output.isWatched, Stopped: s.rescue.Offer,
+	})
 	s.input = &input{server: s, replies: make(chan string, 1)}
 	s.session = scripting.NewSession(scripting.Options{
 		Stdin: s.input, Stdout: s.output.stream("stdout"), Stderr: s.output.stream("stderr"),

@@ -164,8 +164,10 @@ func (s *server) followSlider(ctx context.Context, m wire.Message) {
 	}
 	ctx, cancel := s.interruptible(ctx)
 	defer cancel()
+	defer s.output.answer(m)()
 	_ = view.Move(positions, func(work func()) (printed string, err error) { // this kernel's displays never fail
 		printed = s.output.catch(func() { err = s.session.Call(ctx, work) })
+		s.rescue.Keep(s.session, nil) // a slider's run is not one to keep
 		if err != nil {
 			err = errors.New(s.sources.Failure(err))
 		}

@@ -121,9 +121,9 @@ ones need no import, and ctx is a context that Ctrl-C ends. Try:
 
 `)
 	for _, c := range commands() {
-		fmt.Fprintf(r.screen.stdout, "  %-13s%s\n", c.name+" "+c.argument, c.summary)
+		fmt.Fprintf(r.screen.stdout, "  %-14s%s\n", c.name+" "+c.argument, c.summary)
 	}
-	fmt.Fprintf(r.screen.stdout, "  %-13s%s\n", "!COMMAND", "run a command in the shell, as in !ls")
+	fmt.Fprintf(r.screen.stdout, "  %-14s%s\n", "!COMMAND", "run a command in the shell, as in !ls")
 	fmt.Fprint(r.screen.stdout, `
 Tab completes, Up and Ctrl-R search the history, and Ctrl-C stops an input but keeps the
 variables. Code runs with your rights: this is not a sandbox.
@@ -170,6 +170,9 @@ func (r *repl) overwrite(_ context.Context, path string) error {
 	}
 	r.saved[path] = true
 	fmt.Fprintln(r.screen.stdout, "saved", path)
+	if r.rescued {
+		notices = append(notices, "The program cannot repeat an interrupted run, so its partial result is empty there.")
+	}
 	for _, notice := range notices {
 		r.screen.complain("note: " + notice)
 	}
@@ -178,6 +181,7 @@ func (r *repl) overwrite(_ context.Context, path string) error {
 
 func (r *repl) reset(context.Context, string) error {
 	r.session.Reset()
+	r.rescued = false
 	clear(r.saved) // those files now hold the only copy of the earlier work
 	return nil
 }

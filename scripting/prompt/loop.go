@@ -12,6 +12,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/rdrls/lab/internal/ambient"
 	"github.com/rdrls/lab/internal/usertext"
 	"github.com/rdrls/lab/rdrls"
 	"github.com/rdrls/lab/scripting"
@@ -34,6 +35,9 @@ type repl struct {
 	// saved holds the files that :save wrote, and so may write again.
 	saved   map[string]bool
 	sources display.Sources
+	// rescue keeps an interrupted run's trials, and rescued is set once it has.
+	rescue  shortcut.Rescue
+	rescued bool
 
 	status int
 	ended  bool
@@ -43,7 +47,11 @@ func newREPL(c Console, stdin io.Reader, adviceIfSlow string) *repl {
 	screen := newScreen(c.Stdout, c.Stderr)
 	options := screen.options(adviceIfSlow)
 	options.Stdin = stdin
-	return &repl{console: c, screen: screen, session: scripting.NewSession(options), saved: map[string]bool{}, sources: display.Sources{}}
+	r := &repl{console: c, screen: screen, session: scripting.NewSession(options), saved: map[string]bool{}, sources: display.Sources{}}
+	host := ambient.Get() // the screen puts the earlier one back
+	host.Stopped = r.rescue.Offer
+	ambient.Set(host)
+	return r
 }
 
 func (r *repl) isComplete(input string) bool {
@@ -231,6 +239,10 @@ func (r *repl) evaluate(ctx context.Context, name, text string) (ran bool) {
 	}
 	if report.Complaints != "" {
 		r.screen.complain(place(strings.TrimSuffix(report.Complaints, "\n"), name))
+	}
+	if partial, note := r.rescue.Keep(r.session, err); note != "" {
+		r.rescued = r.rescued || partial != nil
+		r.screen.complain(note)
 	}
 	var exit *scripting.ExitError
 	switch {

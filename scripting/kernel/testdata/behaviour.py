@@ -37,7 +37,8 @@ class Behaviour(unittest.TestCase):
         while not messages or not wanted(messages[-1]):
             message = self.client.get_iopub_msg(timeout=TIMEOUT)
             if message["parent_header"].get("msg_id") == request:
-                validate_message(message)
+                if not message["msg_type"].startswith("comm_"):  # these have no schema
+                    validate_message(message)
                 messages.append(message)
         return messages
 
@@ -79,20 +80,30 @@ class Behaviour(unittest.TestCase):
         self.assertEqual(self.value("step()"), "0.1")
 
     def test_interrupting_an_experiment(self):
-        self.execute("kept := 7; exp := paper.Stable(); exp.Trials = 1e6")
-        for interrupt in (self.manager.interrupt_kernel, lambda: self.manager.signal_kernel(signal.SIGINT)) * 2:
+        self.execute("kept := 7; exp := paper.Stable(); exp.Trials, exp.Iterations, exp.Change, exp.Workers = 1e7, 200, nil, 1")
+        signals = lambda: self.manager.signal_kernel(signal.SIGINT)
+        for interrupt, name in (self.manager.interrupt_kernel, "partial"), (signals, "partial2"):
             request = self.client.execute("res, err := exp.Run(ctx, rdrls.RobustRLS{})")
-            before = self.until(request, lambda m: m["msg_type"] == "update_display_data")
+            before = self.until(request, lambda m: "image/png" in m["content"].get("data", {}))
             interrupt()
             reply, after = self.finish(request)
             self.assertEqual(reply["ename"], "Interrupted")
             self.assertEqual(self.value("kept"), "7")
 
-            (bar,) = of_type(before + after, "display_data")
-            updates = of_type(before + after, "update_display_data")
+            # The bar and the live curves are blanked, and the curves of the finished trials stay.
+            bar, live, stays = of_type(before + after, "display_data")
             self.assertIn("<progress", bar["data"]["text/html"])
-            self.assertEqual({u["transient"]["display_id"] for u in updates}, {bar["transient"]["display_id"]})
-            self.assertEqual(updates[-1]["data"], {"text/plain": ""})
+            last = {u["transient"]["display_id"]: u["data"] for u in of_type(before + after, "update_display_data")}
+            self.assertEqual(last, {d["transient"]["display_id"]: {"text/plain": ""} for d in (bar, live)})
+            self.assertIn("Partial", live["data"]["text/plain"])
+            trials = re.fullmatch(rf"note: (\d+) trials had finished; the variable {name} holds their result\n", text(after, "stderr"))[1]
+            self.assertEqual(stays["data"]["text/plain"], f"Partial result: {trials} trials")
+            self.assertIn("partial", self.value(name, "text/html"))
+            if name == "partial":
+                same = f"x := exp; x.Trials = {trials}; whole, _ := x.Run(ctx, rdrls.RobustRLS{{}})\nslices.Equal(whole.Curves[0].MSD, partial.Curves[0].MSD)"
+                self.assertEqual(self.value(same), "true")
+                self.execute('partial := "mine"')
+        self.assertEqual(self.value("partial"), '"mine"')
 
     def test_a_flood_reaches_a_file_whole_in_few_messages(self):
         messages = self.execute("for i := range 100000 { fmt.Println(i) }", allow_stdin=False)
