@@ -1,88 +1,67 @@
-// Package theory predicts the mean square deviation of diffusion LMS, to draw
-// over a simulation of the same [rdrls.Experiment].
+// Package theory predicts the mean square deviation (MSD) of diffusion LMS, diffusion RLS
+// and R-dRLS, to draw over a simulation of the same [rdrls.Experiment].
 //
-// Stack the nodes' errors w° − w in one vector, whose second moment is X. With
-// A = c⊗I, and R and S block diagonal of R_k and σ_k²R_k, adapt-then-combine gives
-//
-//	X ← B X Bᵀ + Y;  B = Aᵀ(I − μR);  Y = μ²AᵀSA;  MSD = tr(X)/N
-//
-// This assumes a small step, and regressors that are independent from sample to
-// sample, as [rdrls.Independent] draws them. [Model.Warnings] says when either is in doubt.
+// The model of LMS is the textbook one. That of the other two is this project's own, and
+// the paper has none. docs/theory.md gives both, with their measured errors.
 package theory
 
 import (
-	"cmp"
+	"context"
 	"errors"
 	"fmt"
-	"math"
-	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/rdrls/lab/rdrls"
 )
 
-// smallStep is the μ·tr(R_k) up to which the neglected fourth moments cost a lone node about 0.2 dB in steady state.
-const smallStep = 0.1
-
-// Model is diffusion LMS on one experiment. Make one with [LMS].
+// Model is the theory of one algorithm on one experiment. Make one with [For].
 type Model struct {
-	mu          float64
-	cooperation rdrls.Cooperation
-	neighbors   [][]int
-	weights     [][]float64
-	noise       []float64 // σ_k²
-	parts       []part
-
-	taps, iterations int
-	change           rdrls.Change
-	warnings         []string
+	predictor predictor
+	warnings  []string
 }
 
-// LMS returns the model of an [rdrls.LMS], or a [rdrls.Variant] of one, on an
-// experiment. It covers adapt-then-combine, combine-then-adapt and consensus, any
-// fixed rule, any noise of finite power, and a target that is fixed or moves by
-// Flip, Jump or Drift. Anything else is refused.
-func LMS(x rdrls.Experiment, algorithm rdrls.Algorithm) (*Model, error) {
+type predictor interface {
+	// transient returns the network's MSD by sample, and steady the limit of each node's.
+	transient(ctx context.Context) ([]float64, error)
+	steady(ctx context.Context) ([]float64, error)
+}
+
+// For returns the model of an [rdrls.LMS], an [rdrls.RLS], an [rdrls.RobustRLS] with no
+// control, or a [rdrls.Variant] of one of them. It refuses what it does not model, and
+// [Model.Warnings] says when it may be inexact.
+func For(x rdrls.Experiment, algorithm rdrls.Algorithm) (*Model, error) {
 	if err := x.Check(algorithm); err != nil {
 		return nil, err
 	}
-	variant := flatten(algorithm)
-	lms, ok := valueOf[rdrls.LMS](variant.Algorithm)
-	if !ok {
-		return nil, fmt.Errorf("there is no theory for %s; give rdrls.LMS, or a Variant of it", algorithm.Name())
+	variant := rdrls.AsVariant(algorithm)
+	var model func(scenario) (*Model, error)
+	if _, ok := valueOf[rdrls.LMS](variant.Algorithm); ok {
+		model = newLMS
+	} else if _, ok := valueOf[rdrls.RLS](variant.Algorithm); ok {
+		model = newRLS
+	} else if robust, ok := valueOf[rdrls.RobustRLS](variant.Algorithm); ok && robust.Control == nil {
+		model = newRLS
+	} else {
+		return nil, fmt.Errorf("there is no theory for %s, only for dlms, drls and r-drls", algorithm.Name())
 	}
-	rule := firstRule(variant.Rule, x.Rule)
-	change, err := knownChange(x.Change)
-	if err = cmp.Or(err, checkCovered(x, variant.Cooperation, rule)); err != nil {
-		return nil, err
-	}
-	moments, err := x.Moments()
+	s, err := newScenario(x, variant)
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{
-		mu: rdrls.Parameters(lms)[0].Value, cooperation: cmp.Or(variant.Cooperation, rdrls.AdaptThenCombine),
-		weights: rule.Weights(x.Network), taps: len(x.Target), iterations: x.Iterations, change: change,
-	}
-	var covariances []*mat.SymDense
-	for k, node := range moments {
-		if math.IsInf(node.NoisePower, 1) {
-			return nil, fmt.Errorf("the noise of node %d has no finite power, so neither has the MSD of LMS; use noise with a variance", k+1)
-		}
-		m.neighbors, m.noise = append(m.neighbors, x.Network.Neighbors(k)), append(m.noise, node.NoisePower)
-		covariances = append(covariances, node.Covariance)
-	}
-	m.parts, m.warnings = split(covariances, x.Target), doubts(x, m.mu, covariances)
-	if size := len(moments) * len(m.parts[0].target); size > largestPart {
-		return nil, fmt.Errorf("the theory would need matrices of %d rows, and the limit is %d; use fewer nodes or taps, or one shape of input for all nodes", size, largestPart)
-	}
-	return m, nil
+	return model(s)
 }
 
-// Warnings returns the reasons, if any, why a simulation may stray from the predictions.
+// LMS is [For], but refuses every algorithm other than diffusion LMS.
+func LMS(x rdrls.Experiment, algorithm rdrls.Algorithm) (*Model, error) {
+	if _, ok := valueOf[rdrls.LMS](rdrls.AsVariant(algorithm).Algorithm); !ok && x.Check(algorithm) == nil {
+		return nil, fmt.Errorf("theory.LMS has no theory for %s; use theory.For", algorithm.Name())
+	}
+	return For(x, algorithm)
+}
+
+// Warnings returns the reasons, if any, why a simulation may differ from the predictions.
 func (m *Model) Warnings() []string {
 	if m == nil {
 		return nil
@@ -90,99 +69,50 @@ func (m *Model) Warnings() []string {
 	return slices.Clone(m.warnings)
 }
 
-func (m *Model) check() error {
-	if m == nil || m.parts == nil {
-		return errors.New("the model is empty; make one with theory.LMS")
-	}
-	return nil
+var errEmpty = errors.New("the model is empty; make one with theory.For")
+
+// Curve is a predicted learning curve.
+type Curve struct {
+	// MSD is the network's mean square deviation, not in dB, with sample 1 at
+	// index 0. It is +Inf once an unstable recursion has overflowed.
+	MSD []float64
 }
 
-func checkCovered(x rdrls.Experiment, cooperation rdrls.Cooperation, rule rdrls.Rule) error {
-	if _, adaptive := valueOf[rdrls.Adaptive](rule); adaptive {
-		return errors.New("the theory needs weights that do not change; use a fixed rule, not the adaptive one")
+// DB returns the curve in decibels.
+func (c Curve) DB() []float64 { return rdrls.Curve{MSD: c.MSD}.DB() }
+
+// Transient predicts the MSD after each of the experiment's samples.
+func (m *Model) Transient(ctx context.Context) (Curve, error) {
+	if m == nil || m.predictor == nil {
+		return Curve{}, errEmpty
 	}
-	if x.LinkFailure > 0 {
-		return errors.New("the theory needs weights that do not change; set LinkFailure to 0")
-	}
-	if cooperation == rdrls.Incremental {
-		return errors.New("the theory does not cover incremental cooperation; use atc, cta or consensus")
-	}
-	return nil
+	msd, err := m.predictor.transient(ctx)
+	return Curve{msd}, err
 }
 
-func doubts(x rdrls.Experiment, mu float64, covariances []*mat.SymDense) (warnings []string) {
-	traces := make([]float64, len(covariances))
-	for k, r := range covariances {
-		traces[k] = r.Trace()
-	}
-	if k := floats.MaxIdx(traces); mu*traces[k] > smallStep {
-		warnings = append(warnings, fmt.Sprintf("the step is not small: mu·tr(R) is %.2g at node %d, so the true MSD is higher and may diverge; the theory suits mu up to %.2g",
-			mu*traces[k], k+1, smallStep/traces[k]))
-	}
-	if len(x.Target) > 1 && hasDelayLine(x) {
-		warnings = append(warnings, "the regressors come from a delay line, but the theory takes them to be independent; wrap the input in rdrls.Independent to meet that")
-	}
-	return warnings
+// SteadyState is where the MSD settles. Its values are not in dB.
+type SteadyState struct {
+	// MSD is the mean of NodeMSD.
+	MSD     float64
+	NodeMSD []float64
 }
 
-func hasDelayLine(x rdrls.Experiment) bool {
-	if x.Input == nil {
-		return true
+// Steady predicts the limit of the MSD. A Drift counts towards it; a Flip or Jump is long
+// forgotten. R-dRLS has no such limit, since its bound never stops shrinking.
+func (m *Model) Steady(ctx context.Context) (SteadyState, error) {
+	if m == nil || m.predictor == nil {
+		return SteadyState{}, errEmpty
 	}
-	for k := range x.Network.Nodes() {
-		node := rdrls.Node{Index: k, Nodes: x.Network.Nodes(), Taps: len(x.Target), Rand: rand.New(rand.NewPCG(0, 0))}
-		if stream, err := x.Input.Start(node); err == nil && stream.Signal != nil {
-			return true
-		}
+	nodes, err := m.predictor.steady(ctx)
+	if err != nil {
+		return SteadyState{}, err
 	}
-	return false
+	return SteadyState{stat.Mean(nodes, nil), nodes}, nil
 }
 
-// flatten merges nested variants, of which the outermost has the last word.
-func flatten(algorithm rdrls.Algorithm) rdrls.Variant {
-	outer, ok := valueOf[rdrls.Variant](algorithm)
-	if !ok {
-		return rdrls.Variant{Algorithm: algorithm}
+func cancelled(ctx context.Context) error {
+	if ctx == nil || ctx.Err() == nil {
+		return nil
 	}
-	inner := flatten(outer.Algorithm)
-	inner.Cooperation = cmp.Or(outer.Cooperation, inner.Cooperation)
-	if outer.Rule != nil {
-		inner.Rule = outer.Rule
-	}
-	return inner
-}
-
-func firstRule(rules ...rdrls.Rule) rdrls.Rule {
-	for _, rule := range rules {
-		if rule != nil {
-			return rule
-		}
-	}
-	return rdrls.Metropolis{}
-}
-
-// knownChange returns a built-in change as a value.
-func knownChange(change rdrls.Change) (rdrls.Change, error) {
-	if flip, ok := valueOf[rdrls.Flip](change); ok {
-		return flip, nil
-	}
-	if jump, ok := valueOf[rdrls.Jump](change); ok {
-		return jump, nil
-	}
-	if drift, ok := valueOf[rdrls.Drift](change); ok {
-		return drift, nil
-	}
-	if change != nil {
-		return nil, errors.New("the theory cannot tell what your own Change does; use Flip, Jump, Drift or nil")
-	}
-	return nil, nil
-}
-
-// valueOf finds a T, or a pointer to one, in an interface value.
-func valueOf[T any](held any) (T, bool) {
-	if pointer, ok := held.(*T); ok && pointer != nil {
-		return *pointer, true
-	}
-	value, ok := held.(T)
-	return value, ok
+	return context.Cause(ctx)
 }

@@ -11,34 +11,21 @@ import (
 	"github.com/rdrls/lab/rdrls"
 )
 
-// SteadyState is where the MSD settles. Its values are not in dB.
-type SteadyState struct {
-	// MSD is the mean of NodeMSD.
-	MSD     float64
-	NodeMSD []float64
-}
-
 var errNotExcited = errors.New("there is no steady state: in some direction the input is too weak, or mu too small, for the first error ever to fade; use an input that excites every tap")
 
-// Steady predicts the limit of the MSD. A Drift counts towards it; a Flip or Jump is long forgotten.
-func (m *Model) Steady(ctx context.Context) (SteadyState, error) {
-	if err := m.check(); err != nil {
-		return SteadyState{}, err
-	}
-	nodes := len(m.noise)
-	steady := SteadyState{NodeMSD: make([]float64, nodes)}
+func (m *lms) steady(ctx context.Context) ([]float64, error) {
+	msd := make([]float64, m.nodes())
 	for _, p := range m.parts {
 		r := m.recursion(p)
 		x, err := r.fixedPoint(ctx)
 		if err != nil {
-			return SteadyState{}, err
+			return nil, err
 		}
 		for a := range r.size {
-			steady.NodeMSD[a/r.block] += x.At(a, a)
-			steady.MSD += x.At(a, a) / float64(nodes)
+			msd[a/r.block] += x.At(a, a)
 		}
 	}
-	return steady, nil
+	return msd, nil
 }
 
 // fixedPoint solves X = BXBᵀ + Y, whose solution is the sum of all BʲYBʲᵀ. Squaring

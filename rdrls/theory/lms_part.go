@@ -1,8 +1,6 @@
 package theory
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -21,32 +19,22 @@ type part struct {
 // split gives one part for each eigenvector if all nodes share theirs, as when inputs
 // differ only in power. That turns matrices of NM rows into M matrices of N rows.
 func split(covariances []*mat.SymDense, target []float64) []part {
-	whole := part{target: append([]float64(nil), target...)}
-	blend := mat.NewSymDense(len(target), nil)
-	for k, r := range covariances {
-		whole.covariances = append(whole.covariances, mat.DenseCopyOf(r))
-		var term mat.SymDense
-		term.ScaleSym(math.Sqrt(float64(k+2)), r) // uneven weights, so that eigenvalues do not tie by symmetry
-		blend.AddSym(blend, &term)
-	}
-	var eigen mat.EigenSym
-	if !eigen.Factorize(blend, true) {
+	basis, shared := commonBasis(covariances)
+	if !shared {
+		whole := part{target: target}
+		for _, r := range covariances {
+			whole.covariances = append(whole.covariances, mat.DenseCopyOf(r))
+		}
 		return []part{whole}
 	}
-	var basis, turned mat.Dense
-	eigen.VectorsTo(&basis)
 	parts := make([]part, len(target))
 	for j := range parts {
-		parts[j].target = []float64{floats.Dot(mat.Col(nil, j, &basis), target)}
+		parts[j].target = []float64{floats.Dot(mat.Col(nil, j, basis), target)}
 	}
 	for _, r := range covariances {
-		turned.Product(basis.T(), r, &basis)
+		turned := inBasis(r, basis)
 		for j := range parts {
 			parts[j].covariances = append(parts[j].covariances, mat.NewDense(1, 1, []float64{turned.At(j, j)}))
-			turned.Set(j, j, 0)
-		}
-		if turned.Norm(2) > 1e-13*r.Trace() {
-			return []part{whole}
 		}
 	}
 	return parts
@@ -54,35 +42,19 @@ func split(covariances []*mat.SymDense, target []float64) []part {
 
 // recursion applies one part's B without forming it. Its matrices have a block of rows for each node.
 type recursion struct {
-	*Model
+	*lms
 	part
 	block, size   int
 	between, half *mat.Dense
 }
 
-func (m *Model) recursion(p part) *recursion {
-	r := &recursion{Model: m, part: p, block: len(p.target), size: len(p.target) * len(m.noise)}
+func (m *lms) recursion(p part) *recursion {
+	r := &recursion{lms: m, part: p, block: len(p.target), size: len(p.target) * m.nodes()}
 	r.between, r.half = r.square(), r.square()
 	return r
 }
 
 func (r *recursion) square() *mat.Dense { return mat.NewDense(r.size, r.size, nil) }
-
-// rows returns a node's block of rows as one slice.
-func (r *recursion) rows(x *mat.Dense, node int) []float64 {
-	raw := x.RawMatrix()
-	return raw.Data[node*r.block*raw.Stride:][:r.block*raw.Stride]
-}
-
-// combine sets out = Aᵀx.
-func (r *recursion) combine(out, x *mat.Dense) {
-	out.Zero()
-	for k, neighbors := range r.neighbors {
-		for j, l := range neighbors {
-			floats.AddScaled(r.rows(out, k), r.weights[k][j], r.rows(x, l))
-		}
-	}
-}
 
 // descend subtracts μRx from out.
 func (r *recursion) descend(out, x *mat.Dense) {
@@ -119,27 +91,16 @@ func (r *recursion) propagate(x *mat.Dense) {
 	r.apply(x, r.half, r.between)
 }
 
-func transpose(x *mat.Dense) {
-	raw := x.RawMatrix()
-	for a := range raw.Rows {
-		for b := range a {
-			raw.Data[a*raw.Stride+b], raw.Data[b*raw.Stride+a] = raw.Data[b*raw.Stride+a], raw.Data[a*raw.Stride+b]
-		}
-	}
-}
-
 // driving returns Y, which is μ²S, combined on both sides if combining comes last.
 func (r *recursion) driving() *mat.Dense {
 	y := r.square()
 	for k, covariance := range r.covariances {
 		for a := range r.block {
-			floats.ScaleTo(y.RawRowView(k*r.block + a)[k*r.block:][:r.block], r.mu*r.mu*r.noise[k], covariance.RawRowView(a))
+			floats.ScaleTo(y.RawRowView(k*r.block + a)[k*r.block:][:r.block], r.mu*r.mu*r.moments[k].NoisePower, covariance.RawRowView(a))
 		}
 	}
 	if r.cooperation == rdrls.AdaptThenCombine {
-		r.combine(r.half, y)
-		transpose(r.half)
-		r.combine(y, r.half)
+		r.combineBothSides(y, r.half)
 	}
 	return y
 }

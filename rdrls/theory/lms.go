@@ -1,0 +1,54 @@
+package theory
+
+import (
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/rdrls/lab/rdrls"
+)
+
+// smallStep is the μ·tr(R_k) up to which the neglected fourth moments cost a lone node about 0.2 dB in steady state.
+const smallStep = 0.1
+
+// lms is the model of diffusion LMS. Stack the nodes' errors w° − w in one vector, whose second
+// moment is X. With A = c⊗I, and R and S block diagonal of R_k and σ_k²R_k, adapt-then-combine gives
+//
+//	X ← B X Bᵀ + Y;  B = Aᵀ(I − μR);  Y = μ²AᵀSA;  MSD = tr(X)/N
+//
+// This assumes a small step, and regressors that are independent from sample to sample.
+type lms struct {
+	scenario
+	mu    float64
+	parts []part
+}
+
+func newLMS(s scenario) (*Model, error) {
+	if s.cooperation == rdrls.Incremental {
+		return nil, errors.New("the theory does not cover incremental cooperation; use atc, cta or consensus")
+	}
+	if err := s.checkFiniteNoise(); err != nil {
+		return nil, err
+	}
+	m := &lms{s, s.parameter("mu"), split(s.covariances, s.target)}
+	if size := s.nodes() * len(m.parts[0].target); size > largestPart {
+		return nil, fmt.Errorf("the theory would need matrices of %d rows, and the limit is %d; use fewer nodes or taps, or one shape of input for all nodes", size, largestPart)
+	}
+	return &Model{m, m.doubts()}, nil
+}
+
+func (m *lms) doubts() (warnings []string) {
+	traces := make([]float64, m.nodes())
+	for k, r := range m.covariances {
+		traces[k] = r.Trace()
+	}
+	if k := floats.MaxIdx(traces); m.mu*traces[k] > smallStep {
+		warnings = append(warnings, fmt.Sprintf("the step is not small: mu·tr(R) is %.2g at node %d, so the true MSD is higher and may diverge; the theory suits mu up to %.2g",
+			m.mu*traces[k], k+1, smallStep/traces[k]))
+	}
+	if m.regressorsDepend() {
+		warnings = append(warnings, "each regressor depends on the earlier ones, through a delay line or a coloured signal, but the theory takes them to be independent; wrap the input in rdrls.Independent to meet that")
+	}
+	return warnings
+}

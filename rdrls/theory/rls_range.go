@@ -1,0 +1,3 @@
+package theory
+
+func (m *rls) doubts() (warnings []string) { return nil }
