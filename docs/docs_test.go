@@ -33,6 +33,7 @@ func TestExamples(t *testing.T) {
 		"experiments.md":   {`r-drls-dnc +-\d\d\.`, []string{"figure.pdf", "figure.csv", "run/result.npz", "run/nodes.pdf", "again.csv"}},
 		"own-algorithm.md": {`(?s)cauchy +-\d+\..*skipping +-\d\d\.`, []string{"mine.go"}},
 		"models.md":        {`mt-dlms:mu=0.002 +-?\d+\.`, nil},
+		"figures.md":       {`R-dRLS with DNC`, []string{"curves.pdf", "zoomed.svg", "curves.tex", "table.tex"}},
 	} {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			code, folder, printed := map[string]string{}, t.TempDir(), ""

@@ -77,7 +77,12 @@ func interact(draw func([]float64) (Drawing, error), sliders []Slider) error {
 		if err != nil {
 			return ambient.Picture{}, err
 		}
-		return pictureOf(d)
+		picture, err := pictureOf(d)
+		if picture.PNG != nil {
+			_ = complain(err) // of text that cannot be drawn, which must not stop the sliders
+			return picture, nil
+		}
+		return picture, err
 	}
 	if host := ambient.Get(); host.Interact != nil {
 		return host.Interact(panel)

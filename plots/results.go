@@ -3,6 +3,7 @@ package plots
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/rdrls/lab/rdrls"
 )
@@ -76,6 +77,18 @@ func LearningBands(r *rdrls.Result, names ...string) *Figure {
 		}
 		return s
 	}).withoutRunaways()
+}
+
+// AddTheory draws a predicted curve, in dB, as a thin black line named "NAME theory". Each one added has other dashes.
+func (f *Figure) AddTheory(name string, db []float64) {
+	earlier := 0
+	for _, s := range f.Series {
+		if s.usual.Marker == NoMarker {
+			earlier++
+		}
+	}
+	style := Style{Color: "black", Line: lineOrder[(earlier+1)%len(lineOrder)], Marker: NoMarker, Width: 0.8}
+	f.Series = append(f.Series, Series{Name: strings.TrimSpace(name + " theory"), Y: slices.Clone(db), Style: style, usual: style})
 }
 
 // NodeMSD plots each node's steady-state MSD, for the named algorithms or else for all.

@@ -19,8 +19,9 @@ func init() { commands = append(commands, newSimulateCommand) }
 
 func newSimulateCommand() *cobra.Command {
 	var (
-		flags    planFlags
-		csv, out string
+		flags      planFlags
+		csv, out   string
+		withTheory bool
 	)
 	cmd := &cobra.Command{
 		Use:   "simulate [EXPERIMENT.json]",
@@ -51,31 +52,39 @@ func newSimulateCommand() *cobra.Command {
 			if _, err := os.Stat(csv); err != nil && csv != "" && csv != "-" {
 				folders = append(folders, filepath.Dir(csv))
 			}
+			var predicted predictions
+			if withTheory {
+				if predicted, err = predict(cmd, plan); err != nil {
+					return err
+				}
+			}
 			result, err := runPlan(cmd, plan, "", folders...)
 			if err != nil {
 				return err
 			}
 			// One failure must not cost the other outputs.
-			return cmp.Or(printResult(cmd, result, csv), saveRun(out, result))
+			return cmp.Or(printResult(cmd, result, predicted, csv), saveRun(out, result, predicted))
 		},
 	}
 	flags.addTo(cmd)
 	cmd.Flags().StringVar(&csv, "csv", "", "write the learning curves, in dB, to `FILE`, or with - in place of the table")
 	cmd.Flags().StringVar(&out, "out", "", "write the figures, the experiment and the result to `DIR`")
+	cmd.Flags().BoolVar(&withTheory, "theory", false, "add the predicted MSD of dlms, drls and r-drls to the table, the CSV and the figure")
 	return cmd
 }
 
-func printResult(cmd *cobra.Command, result *rdrls.Result, csv string) error {
+func printResult(cmd *cobra.Command, result *rdrls.Result, predicted predictions, csv string) error {
+	curves := predicted.beside(result)
 	if csv == "-" {
-		return datasets.WriteCurves(cmd.OutOrStdout(), result)
+		return datasets.WriteCurves(cmd.OutOrStdout(), curves)
 	}
-	if _, err := fmt.Fprintln(cmd.OutOrStdout(), tableText(result)); err != nil || csv == "" {
+	if _, err := fmt.Fprintln(cmd.OutOrStdout(), predicted.table(result)); err != nil || csv == "" {
 		return err
 	}
-	return atomicfile.Write(csv, func(w io.Writer) error { return datasets.WriteCurves(w, result) })
+	return atomicfile.Write(csv, func(w io.Writer) error { return datasets.WriteCurves(w, curves) })
 }
 
-func saveRun(out string, result *rdrls.Result) error {
+func saveRun(out string, result *rdrls.Result, predicted predictions) error {
 	if out == "" {
 		return nil
 	}
@@ -85,9 +94,9 @@ func saveRun(out string, result *rdrls.Result) error {
 		datasets.SaveResult(at("result.json"), result),
 		datasets.SaveResult(at("result.npz"), result),
 		datasets.SaveResult(at("result.mat"), result),
-		datasets.SaveResult(at("curves.csv"), result),
+		datasets.SaveResult(at("curves.csv"), predicted.beside(result)),
 		saveNodeMSD(at("nodes.csv"), result.Curves),
-		saveEveryFormat(plots.LearningCurves(result), at("curves")),
+		saveEveryFormat(predicted.drawnOn(plots.LearningCurves(result)), at("curves")),
 		saveEveryFormat(plots.NodeMSD(result), at("nodes")),
 	)
 }

@@ -24,7 +24,9 @@ func mixtureOf(noise rdrls.Noise, node int, power float64) ([]gaussianPart, erro
 		return []gaussianPart{{1, power}}, nil
 	}
 	if a, ok := valueOf[rdrls.AlphaStable](noise); ok && a.Alpha < 2 {
-		return byQuantiles(func(p float64) float64 { return 2 * math.Pow(a.Dispersion, 2/a.Alpha) * positiveStableQuantile(a.Alpha/2, p) }), nil
+		return byQuantiles(func(p float64) float64 {
+			return 2 * math.Pow(a.Dispersion, 2/a.Alpha) * positiveStableQuantile(a.Alpha/2, p)
+		}), nil
 	} else if ok {
 		return []gaussianPart{{1, power}}, nil
 	}
@@ -36,7 +38,9 @@ func mixtureOf(noise rdrls.Noise, node int, power float64) ([]gaussianPart, erro
 	}
 	if t, ok := valueOf[rdrls.StudentT](noise); ok {
 		scale := cmp.Or(t.Scale, 1)
-		return byQuantiles(func(p float64) float64 { return scale * scale * t.Degrees / distuv.ChiSquared{K: t.Degrees}.Quantile(1-p) }), nil
+		return byQuantiles(func(p float64) float64 {
+			return scale * scale * t.Degrees / distuv.ChiSquared{K: t.Degrees}.Quantile(1-p)
+		}), nil
 	}
 	return nil, errors.New("the theory of r-drls needs the noise's distribution, which it cannot tell for your own Noise; use a built-in one")
 }

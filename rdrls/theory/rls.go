@@ -28,7 +28,6 @@ type rls struct {
 	turnedTarget []float64
 	powers       [][]float64
 	mixtures     [][]gaussianPart
-	sharedBasis  bool
 }
 
 func newRLS(s scenario) (*Model, error) {
@@ -52,8 +51,7 @@ func newRLS(s scenario) (*Model, error) {
 // turn finds the directions. Where the nodes do not share them, it takes the powers that keep
 // the diagonal of R⁻¹ right, since that sets how much noise RLS lets in.
 func (m *rls) turn() error {
-	var basis *mat.Dense
-	basis, m.sharedBasis = commonBasis(m.covariances)
+	basis, _ := commonBasis(m.covariances)
 	for j := range m.target {
 		m.turnedTarget = append(m.turnedTarget, floats.Dot(mat.Col(nil, j, basis), m.target))
 	}
