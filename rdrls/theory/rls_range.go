@@ -16,7 +16,7 @@ func (m *rls) doubts() (warnings []string) {
 	warn := func(format string, values ...any) { warnings = append(warnings, fmt.Sprintf(format, values...)) }
 	for _, r := range m.ranges() {
 		if at := slices.IndexFunc(r.values, func(v float64) bool { return !(r.low <= v && v <= r.high) }); at >= 0 {
-			warn("%s is %.5g, but the theory was checked only from %g to %g; compare it with a simulation", r.name, r.values[at], r.low, r.high)
+			warn("%s is %.6g, but the theory was checked only from %g to %g; compare it with a simulation", r.name, r.values[at], r.low, r.high)
 		}
 	}
 	if !isBuiltIn(m.experiment.Input) {
@@ -94,13 +94,13 @@ func (m *rls) ranges() []checkedRange {
 		{"lambda", []float64{m.lambda}, 0.98, 1},
 		{"delta over the input's power", delta, 1e-4, 3},
 		{"the ratio of the input's largest eigenvalue to its smallest", spread, 1, 2000},
+		{"the signal over the noise between impulses, in dB,", snr, -30, 30},
 	}
 	if m.firstBounds == nil {
 		return ranges
 	}
 	return append(ranges,
 		checkedRange{"beta", []float64{m.beta}, 0.97, 0.995},
-		checkedRange{"the signal over the noise between impulses, in dB,", snr, -5, 45},
 		checkedRange{"the share of samples with an impulse", impulses, 0, 0.2})
 }
 

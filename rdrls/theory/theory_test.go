@@ -245,6 +245,36 @@ func TestWarnsOfBrokenAssumptions(t *testing.T) {
 	}
 }
 
+// wandering is a user's own regressor, tied to its last value.
+type wandering struct{ pole float64 }
+
+func (w wandering) Start(node rdrls.Node) (rdrls.InputStream, error) {
+	last := 0.0
+	return rdrls.InputStream{
+		Regressor: func(u []float64) {
+			last = w.pole*last + math.Sqrt(1-w.pole*w.pole)*node.Rand.NormFloat64()
+			u[0] = last
+		},
+		Covariance: func(int, int) float64 { return 1 },
+	}, nil
+}
+
+func TestOneTapWarnsIfItsInputIsColoured(t *testing.T) {
+	slow := rdrls.AR{Coefficients: []float64{0.999}, Variance: 1 - 0.999*0.999}
+	for _, c := range []struct {
+		input rdrls.Input
+		warns bool
+	}{
+		{slow, true}, {rdrls.AR{Coefficients: []float64{0, 0, -0.5}}, true}, {rdrls.PerNodeInput{nil, slow}, true}, {wandering{0.9}, true},
+		{nil, false}, {rdrls.White{}, false}, {rdrls.Independent{Input: slow}, false}, {rdrls.PerNodeInput{nil, rdrls.Independent{Input: slow}}, false}, {wandering{0}, false},
+	} {
+		x := rdrls.Experiment{Network: must(rdrls.Complete(2)), Input: c.input, Noise: rdrls.Gaussian{Variance: 0.001}, Target: []float64{1}, Iterations: 600}
+		if warnings := must(theory.For(x, rdrls.LMS{Mu: 0.02})).Warnings(); (warnings != nil) != c.warns {
+			t.Errorf("%#v gives the warnings %q", c.input, warnings)
+		}
+	}
+}
+
 func TestCancellation(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
