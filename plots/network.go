@@ -14,7 +14,7 @@ import (
 
 // Network draws a network at its nodes' positions, or on a circle if it has none.
 // Up to 60 nodes are numbered, from 1; they are then moved apart where they would
-// overlap, and a link bows round a node that it would pass under.
+// overlap, and a link bows round a node that it would pass under. A one-way link is an arrow from the sender.
 func Network(network *rdrls.Network) Drawing { return graph{network} }
 
 type graph struct{ *rdrls.Network }
@@ -60,8 +60,12 @@ func (g graph) Draw(c draw.Canvas) {
 		spreadApart(places, radius, c.Rectangle)
 		obstacles = places
 	}
-	for _, edge := range g.Edges() {
-		c.StrokeLines(draw.LineStyle{Color: color.Gray{140}, Width: min(0.7, radius/4)}, route(places[edge[0]], places[edge[1]], obstacles, radius))
+	edges := g.Edges()
+	for n, link := range append(edges, g.OneWay()...) {
+		line := route(places[link[0]], places[link[1]], obstacles, radius)
+		if c.StrokeLines(draw.LineStyle{Color: color.Gray{140}, Width: min(0.7, radius/4)}, line); n >= len(edges) {
+			c.FillPolygon(color.Gray{80}, arrowHead(line, radius))
+		}
 	}
 	for k := range positions {
 		c.DrawGlyphNoClip(draw.GlyphStyle{Color: Style{Color: "blue"}.colour(), Radius: radius, Shape: polygon{corners: 24, solid: !numbered}}, places[k])

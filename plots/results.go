@@ -47,7 +47,7 @@ func decibels(powers []float64) (db []float64) {
 
 // LearningCurves plots the network's MSD against time, for the named algorithms or else for all.
 func LearningCurves(r *rdrls.Result, names ...string) *Figure {
-	return byAlgorithm(r, "Iteration", "MSD (dB)", names, func(c rdrls.Curve) Series { return Series{Y: c.DB()} }).withoutRunaways()
+	return LearningCurvesOf(r, rdrls.MSD, names...)
 }
 
 // withoutRunaways fixes the vertical axis where a curve on its way to infinity would flatten the others.
@@ -69,14 +69,7 @@ func (f *Figure) withoutRunaways() *Figure {
 // LearningBands is [LearningCurves] with a band of two standard errors either side
 // of each curve. Where the band would reach zero, it stops 10 dB below the curve.
 func LearningBands(r *rdrls.Result, names ...string) *Figure {
-	return byAlgorithm(r, "Iteration", "MSD (dB)", names, func(c rdrls.Curve) Series {
-		s := Series{Y: c.DB()}
-		for i, err := range c.StdErr[:min(len(c.StdErr), len(c.MSD))] {
-			s.Low = append(s.Low, rdrls.DB(max(c.MSD[i]-2*err, c.MSD[i]/10)))
-			s.High = append(s.High, rdrls.DB(c.MSD[i]+2*err))
-		}
-		return s
-	}).withoutRunaways()
+	return LearningBandsOf(r, rdrls.MSD, names...)
 }
 
 // AddTheory draws a predicted curve, in dB, as a thin black line named "NAME theory". Each one added has other dashes.
@@ -93,7 +86,7 @@ func (f *Figure) AddTheory(name string, db []float64) {
 
 // NodeMSD plots each node's steady-state MSD, for the named algorithms or else for all.
 func NodeMSD(r *rdrls.Result, names ...string) *Figure {
-	return byAlgorithm(r, "Node", "Steady-state MSD (dB)", names, func(c rdrls.Curve) Series { return Series{Y: decibels(c.NodeMSD)} })
+	return SteadyByNode(r, rdrls.MSD, names...)
 }
 
 // Bounds plots the mean bound ξ against time, for the named algorithms or else for all that have one.

@@ -2,6 +2,7 @@ package plots
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 )
@@ -63,4 +64,17 @@ func distanceToSegment(p, a, b vg.Point) vg.Length {
 	along, offset := b.Sub(a), p.Sub(a)
 	t := max(0, min(1, offset.Dot(along)/max(along.Dot(along), 1e-300)))
 	return length(offset.Sub(along.Scale(t)))
+}
+
+// arrowHead returns a triangle whose tip is where a line enters the circle at its end.
+func arrowHead(line []vg.Point, radius vg.Length) []vg.Point {
+	centre := line[len(line)-1]
+	for _, p := range slices.Backward(line) {
+		if back := p.Sub(centre); length(back) > 1.5*radius {
+			back = back.Scale(radius / length(back))
+			base, side := centre.Add(back.Scale(1.8)), vg.Point{X: -back.Y, Y: back.X}.Scale(0.3)
+			return []vg.Point{centre.Add(back), base.Add(side), base.Sub(side)}
+		}
+	}
+	return nil
 }

@@ -86,7 +86,7 @@ func writeFigures(out string, impulsive, stable *rdrls.Result) error {
 	})
 	writers.Go(func() error { return datasets.SaveResult(at("fig2.csv"), impulsive) })
 	writers.Go(func() error { return datasets.SaveResult(at("fig3.csv"), stable) })
-	writers.Go(func() error { return saveNodeMSD(at("fig4.csv"), robust) })
+	writers.Go(func() error { return saveSteadyByNode(at("fig4.csv"), robust, rdrls.MSD) })
 	if err := writers.Wait(); err != nil {
 		return err
 	}

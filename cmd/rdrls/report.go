@@ -66,12 +66,12 @@ func saveEveryFormat(drawing plots.Drawing, stem string) error {
 	return nil
 }
 
-func saveNodeMSD(path string, curves []rdrls.Curve) error {
+func saveSteadyByNode(path string, curves []rdrls.Curve, metric rdrls.Metric) error {
 	names, columns := make([]string, len(curves)), make([][]float64, len(curves))
 	for n, curve := range curves {
 		names[n] = curve.Name
-		for _, msd := range curve.NodeMSD {
-			columns[n] = append(columns[n], rdrls.DB(msd))
+		for _, power := range curve.Measure(metric).ByNode {
+			columns[n] = append(columns[n], rdrls.DB(power))
 		}
 	}
 	return saveByNode(path, names, columns)

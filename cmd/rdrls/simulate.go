@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/rdrls/lab/datasets"
 	"github.com/rdrls/lab/internal/atomicfile"
+	"github.com/rdrls/lab/internal/sheet"
 	"github.com/rdrls/lab/plots"
 	"github.com/rdrls/lab/rdrls"
 )
@@ -19,9 +21,9 @@ func init() { commands = append(commands, newSimulateCommand) }
 
 func newSimulateCommand() *cobra.Command {
 	var (
-		flags      planFlags
-		csv, out   string
-		withTheory bool
+		flags            planFlags
+		csv, out, metric string
+		withTheory       bool
 	)
 	cmd := &cobra.Command{
 		Use:   "simulate [EXPERIMENT.json]",
@@ -52,51 +54,76 @@ func newSimulateCommand() *cobra.Command {
 			if _, err := os.Stat(csv); err != nil && csv != "" && csv != "-" {
 				folders = append(folders, filepath.Dir(csv))
 			}
-			var predicted predictions
+			var s simulation
+			if s.metric, err = rdrls.ParseMetric(metric); err != nil {
+				return err
+			}
+			if withTheory && s.metric != rdrls.MSD {
+				return errors.New("--theory predicts only the MSD; leave out --metric")
+			}
 			if withTheory {
-				if predicted, err = predict(cmd, plan); err != nil {
+				if s.predicted, err = predict(cmd, plan); err != nil {
 					return err
 				}
 			}
-			result, err := runPlan(cmd, plan, "", folders...)
-			if err != nil {
+			if s.result, err = runPlan(cmd, plan, "", folders...); err != nil {
 				return err
 			}
 			// One failure must not cost the other outputs.
-			return cmp.Or(printResult(cmd, result, predicted, csv), saveRun(out, result, predicted))
+			return cmp.Or(s.print(cmd, csv), s.save(out))
 		},
 	}
 	flags.addTo(cmd)
 	cmd.Flags().StringVar(&csv, "csv", "", "write the learning curves, in dB, to `FILE`, or with - in place of the table")
 	cmd.Flags().StringVar(&out, "out", "", "write the figures, the experiment and the result to `DIR`")
+	cmd.Flags().StringVar(&metric, "metric", "msd", "what the table, the CSV files and the figures hold: msd, or emse for the excess mean square error")
 	cmd.Flags().BoolVar(&withTheory, "theory", false, "add the predicted MSD of dlms, drls and r-drls to the table, the CSV and the figure")
 	return cmd
 }
 
-func printResult(cmd *cobra.Command, result *rdrls.Result, predicted predictions, csv string) error {
-	curves := predicted.beside(result)
-	if csv == "-" {
-		return datasets.WriteCurves(cmd.OutOrStdout(), curves)
-	}
-	if _, err := fmt.Fprintln(cmd.OutOrStdout(), predicted.table(result)); err != nil || csv == "" {
-		return err
-	}
-	return atomicfile.Write(csv, func(w io.Writer) error { return datasets.WriteCurves(w, curves) })
+// simulation is what simulate has to report.
+type simulation struct {
+	result    *rdrls.Result
+	metric    rdrls.Metric
+	predicted predictions
 }
 
-func saveRun(out string, result *rdrls.Result, predicted predictions) error {
+func (s simulation) writeCurves(w io.Writer) error {
+	return datasets.WriteCurvesOf(w, s.predicted.beside(s.result), s.metric)
+}
+
+func (s simulation) print(cmd *cobra.Command, csv string) error {
+	if csv == "-" {
+		return s.writeCurves(cmd.OutOrStdout())
+	}
+	table := sheet.Align(s.predicted.addedTo(s.result.TableOf(s.metric), s.result))
+	if _, err := fmt.Fprintln(cmd.OutOrStdout(), table); err != nil || csv == "" {
+		return err
+	}
+	return atomicfile.Write(csv, s.writeCurves)
+}
+
+func (s simulation) save(out string) error {
 	if out == "" {
 		return nil
 	}
-	at := func(name string) string { return filepath.Join(out, name) }
-	return cmp.Or(
+	result, at := s.result, func(name string) string { return filepath.Join(out, name) }
+	errs := []error{
 		datasets.SavePlan(at("experiment.json"), result.Plan),
 		datasets.SaveResult(at("result.json"), result),
 		datasets.SaveResult(at("result.npz"), result),
 		datasets.SaveResult(at("result.mat"), result),
-		datasets.SaveResult(at("curves.csv"), predicted.beside(result)),
-		saveNodeMSD(at("nodes.csv"), result.Curves),
-		saveEveryFormat(predicted.drawnOn(plots.LearningCurves(result)), at("curves")),
-		saveEveryFormat(plots.NodeMSD(result), at("nodes")),
-	)
+		atomicfile.Write(at("curves.csv"), s.writeCurves),
+		atomicfile.Write(at("recorded.csv"), func(w io.Writer) error { return datasets.WriteRecorded(w, result) }),
+		saveSteadyByNode(at("nodes.csv"), result.Curves, s.metric),
+		saveEveryFormat(s.predicted.drawnOn(plots.LearningCurvesOf(result, s.metric)), at("curves")),
+		saveEveryFormat(plots.SteadyByNode(result, s.metric), at("nodes")),
+		saveEveryFormat(plots.SteadyBySent(result, s.metric), at("sent")),
+	}
+	for n, curve := range result.Curves {
+		if curve.Weights != nil {
+			errs = append(errs, saveEveryFormat(plots.MeanWeights(result, curve.Name), at(fmt.Sprint("weights-", n+1))))
+		}
+	}
+	return cmp.Or(errs...)
 }

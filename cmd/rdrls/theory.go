@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/rdrls/lab/internal/sheet"
 	"github.com/rdrls/lab/plots"
 	"github.com/rdrls/lab/rdrls"
 	"github.com/rdrls/lab/rdrls/theory"
@@ -62,12 +61,11 @@ func (p predictions) beside(result *rdrls.Result) *rdrls.Result {
 	return &both
 }
 
-// table is the result's, with a last column for the mean of each prediction over the steady span.
-func (p predictions) table(result *rdrls.Result) string {
+// addedTo gives a result's table a last column, for the mean of each prediction over the steady span.
+func (p predictions) addedTo(rows [][]string, result *rdrls.Result) [][]string {
 	if p == nil {
-		return tableText(result)
+		return rows
 	}
-	rows := result.Table()
 	rows[0] = append(rows[0], "theory (dB)")
 	for n, simulated := range result.Curves {
 		cell := "-"
@@ -76,7 +74,7 @@ func (p predictions) table(result *rdrls.Result) string {
 		}
 		rows[n+1] = append(rows[n+1], cell)
 	}
-	return sheet.Align(rows)
+	return rows
 }
 
 func (p predictions) drawnOn(figure *plots.Figure) *plots.Figure {

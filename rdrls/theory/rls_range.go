@@ -22,6 +22,9 @@ func (m *rls) doubts() (warnings []string) {
 	if !isBuiltIn(m.experiment.Input) {
 		warn("the theory takes the regressors to be Gaussian, and was not checked with your own Input; compare it with a simulation")
 	}
+	if m.experiment.Network.OneWay() != nil {
+		warn("the theory was not checked with one-way links; compare it with a simulation")
+	}
 	taps, last, after := len(m.target), m.experiment.Iterations, m.changeAfter()
 	if m.firstBounds == nil || taps > 16 {
 		warn("in the first %d samples the theory can be several dB off", max(300, 20*taps))

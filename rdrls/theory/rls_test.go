@@ -125,6 +125,27 @@ func TestRLSWarnsOutsideTheCheckedRange(t *testing.T) {
 	}
 }
 
+func TestEveryTheoryRefusesWhatItDoesNotModel(t *testing.T) {
+	for want, edit := range map[string]func(*rdrls.Experiment){
+		"Link;":          func(x *rdrls.Experiment) { x.Link = rdrls.NoisyLink{Noise: 0.1} },
+		"Liars":          func(x *rdrls.Experiment) { x.Liars = []int{1} },
+		"Clusters":       func(x *rdrls.Experiment) { x.Clusters = &rdrls.Clusters{Count: 2, Spread: 1} },
+		"RegressorNoise": func(x *rdrls.Experiment) { x.RegressorNoise = 0.1 },
+		"Complex":        func(x *rdrls.Experiment) { x.Complex = &rdrls.ComplexData{} },
+		"InitialWeights": func(x *rdrls.Experiment) { x.InitialWeights = x.Target },
+		"fixed rule":     func(x *rdrls.Experiment) { x.Rule = &rdrls.TrimmedMean{} },
+		"network alone":  func(x *rdrls.Experiment) { x.Rule = rdrls.RelativeVariance{} },
+	} {
+		for _, name := range []string{"dlms", "drls", "r-drls"} {
+			x, algorithm := planOf(name)
+			edit(&x)
+			if _, err := theory.For(x, algorithm); err == nil || !strings.Contains(err.Error(), want) {
+				t.Errorf("%s: got the error %v, want one with %q", name, err, want)
+			}
+		}
+	}
+}
+
 type ownNoise struct{ rdrls.Gaussian }
 
 func TestRLSRefusals(t *testing.T) {
@@ -192,8 +213,8 @@ func TestSurveyAtRandom(t *testing.T) {
 		algorithm       string
 		count, warnings int
 	}{{"r-drls", 60, 0}, {"drls", 20, 1}} { // drls always warns of its first samples
-		var early, late []float64
-		for len(early) < c.count {
+		gaps := map[int][]float64{100: nil, 320: nil, 1000: nil} // by the first sample that counts
+		for len(gaps[100]) < c.count {
 			text := fmt.Sprintf("%s iterations=1500 seed=%d lambda=%s delta=%s network=%s taps=%s %s %s %s", c.algorithm, random.IntN(1e6),
 				pick("0.98", "0.99", "0.995", "0.999", "1"), pick("0.001", "0.01", "0.1", "1"),
 				pick("ring:5", "ring:10", "ring:12x2", "grid:3x4", "complete:6", "geometric:12", "erdos-renyi:16"), pick("4", "8", "12", "16"),
@@ -206,9 +227,12 @@ func TestSurveyAtRandom(t *testing.T) {
 				continue
 			}
 			predicted, simulated := bothCurves(t, text)
-			early, late = append(early, math.Abs(largestGap(predicted, simulated, 100))), append(late, math.Abs(largestGap(predicted, simulated, 320)))
+			for from := range gaps {
+				gaps[from] = append(gaps[from], math.Abs(largestGap(predicted, simulated, from)))
+			}
+			t.Logf("%+.1f, %+.1f and %+.1f dB: %s", largestGap(predicted, simulated, 100), largestGap(predicted, simulated, 320), largestGap(predicted, simulated, 1000), text)
 		}
-		for from, gaps := range map[int][]float64{100: early, 320: late} {
+		for from, gaps := range gaps {
 			slices.Sort(gaps)
 			t.Logf("%s from sample %d: the median gap is %.1f dB, nine in ten are within %.1f, and the worst is %.1f", c.algorithm, from, gaps[c.count/2], gaps[c.count*9/10-1], gaps[c.count-1])
 		}

@@ -30,18 +30,22 @@ type scenario struct {
 // do not affect the MSD. Any other is refused when set, so that a new one is never ignored.
 var understood = []string{
 	"Network", "Rule", "Input", "Noise", "Target", "Change", "Iterations",
-	"Trials", "FirstTrial", "Seed", "Steady", "KeepNodeCurves", "Workers", "Progress",
+	"Trials", "FirstTrial", "Seed", "Steady", "KeepNodeCurves", "KeepWeights", "Workers", "Progress", "Watch",
 }
 
 func newScenario(x rdrls.Experiment, variant rdrls.Variant) (scenario, error) {
 	for field, value := range reflect.ValueOf(x).Fields() {
-		if field.IsExported() && !value.IsZero() && !slices.Contains(understood, field.Name) {
+		unset := value.IsZero() || value.Kind() == reflect.Slice && value.Len() == 0
+		if field.IsExported() && !unset && !slices.Contains(understood, field.Name) {
 			return scenario{}, fmt.Errorf("the theory does not model Experiment.%s; leave it unset", field.Name)
 		}
 	}
 	rule := firstRule(variant.Rule, x.Rule)
-	if _, adaptive := valueOf[rdrls.Adaptive](rule); adaptive {
-		return scenario{}, errors.New("the theory needs weights that do not change; use a fixed rule, not the adaptive one")
+	_, adaptive := valueOf[rdrls.Adaptive](rule)
+	_, trimmed := valueOf[rdrls.TrimmedMean](rule)
+	weights := rule.Weights(x.Network)
+	if adaptive || trimmed || weights == nil {
+		return scenario{}, errors.New("the theory needs weights that depend on the network alone; use a fixed rule, such as metropolis or uniform")
 	}
 	change, err := knownChange(x.Change)
 	if err != nil {
@@ -49,7 +53,7 @@ func newScenario(x rdrls.Experiment, variant rdrls.Variant) (scenario, error) {
 	}
 	s := scenario{
 		experiment: x, algorithm: variant.Algorithm, cooperation: cmp.Or(variant.Cooperation, rdrls.AdaptThenCombine),
-		weights: rule.Weights(x.Network), target: slices.Clone(x.Target), change: change,
+		weights: weights, target: slices.Clone(x.Target), change: change,
 	}
 	s.moments, err = x.Moments()
 	for k, node := range s.moments {
