@@ -26,18 +26,19 @@ func (m *rls) doubts() (warnings []string) {
 		warn("the theory was not checked with one-way links; compare it with a simulation")
 	}
 	taps, last, after := len(m.target), m.experiment.Iterations, m.changeAfter()
-	if m.firstBounds == nil || taps > 16 {
-		warn("in the first %d samples the theory can be several dB off", max(300, 20*taps))
-	}
 	if m.firstBounds == nil {
+		warn("in the first 1,000 samples the theory of drls can be several dB off")
 		if after < last {
 			warn("while drls recovers from the change after sample %d, the theory can be 3 dB too high", after)
 		}
 		return warnings
 	}
+	if taps > 16 {
+		warn("with more than 16 taps, the theory can be several dB off in the first %d samples", 20*taps)
+	}
 	if reach := m.reach(); reach < 4.6 {
 		warn("the first bound is small for the distance to the target, so trials differ widely and the theory can be 7 dB off; raise ec or xi0")
-	} else if reach > 40 && math.IsInf(m.moments[0].NoisePower, 1) {
+	} else if reach > 25 && math.IsInf(m.moments[0].NoisePower, 1) {
 		warn("the first bound is so large that rare impulses rule the early MSD, which can be 5 dB above the theory; lower ec or xi0")
 	}
 	// Long after the start the bound is too small to follow a change, and that much is easy to predict.
@@ -95,7 +96,7 @@ func (m *rls) ranges() []checkedRange {
 		{"the number of samples", []float64{float64(m.experiment.Iterations)}, 1, 20_000},
 		{"the weight that a node gives to its neighbours", given, 0.1, 1},
 		{"lambda", []float64{m.lambda}, 0.98, 1},
-		{"delta over the input's power", delta, 1e-4, 3},
+		{"delta over the input's power", delta, 0.001, 3},
 		{"the ratio of the input's largest eigenvalue to its smallest", spread, 1, 2000},
 		{"the signal over the noise between impulses, in dB,", snr, -30, 30},
 	}

@@ -117,7 +117,7 @@ func TestRLSWarnsOutsideTheCheckedRange(t *testing.T) {
 		"r-drls:lambda=0.9": "lambda is 0.9", "r-drls:beta=0.9": "beta is 0.9", "r-drls:delta=100": "delta over", "r-drls noise.variance=0": "signal over the noise",
 		"r-drls noise.probability=0.3": "share of samples", "r-drls:ec=0.1 noise=stable": "bound is small", "r-drls:ec=1000 noise=stable": "so large",
 		"r-drls change=flip change.after=200": "moving target", "r-drls change=drift": "moving target", "r-drls iterations=100000": "samples is 100000",
-		"drls": "first 320 samples", "drls change=flip change.after=1000": "recovers",
+		"drls": "first 1,000 samples", "drls change=flip change.after=1000": "recovers",
 	} {
 		if warnings := strings.Join(must(theory.For(planOf(text))).Warnings(), "\n"); !strings.Contains(warnings, want) {
 			t.Errorf("%s gives the warnings %q, want %q", text, warnings, want)
@@ -194,7 +194,7 @@ func TestSurveyOneChangeAtATime(t *testing.T) {
 		"r-drls network=ring:20", "r-drls network=ring:5", "r-drls network=grid:5x5", "r-drls network=complete:10", "r-drls network=geometric:40",
 		"r-drls taps=4", "r-drls taps=8", "r-drls taps=32", "r-drls:lambda=0.95", "r-drls:lambda=0.98", "r-drls:lambda=0.999", "r-drls:lambda=1",
 		"r-drls:beta=0.95", "r-drls:beta=0.995", "r-drls:ec=0.1", "r-drls input=white", "r-drls input=unlike", "r-drls input=independent",
-		"r-drls-nocoop", "r-drls change=flip change.after=200", "r-drls iterations=20000",
+		"r-drls-nocoop", "r-drls change=flip change.after=200", "r-drls iterations=20000 trials=40",
 	} {
 		for _, text := range []string{text, text + " noise=stable"} {
 			predicted, simulated := bothCurves(t, text)
