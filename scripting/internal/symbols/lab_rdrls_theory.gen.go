@@ -11,6 +11,7 @@ func init() {
 	tables["github.com/rdrls/lab/rdrls/theory"] = func() Table {
 		return Table{
 			Values: map[string]reflect_.Value{
+				"For": reflect_.ValueOf(lab_rdrls_theory_.For),
 				"LMS": reflect_.ValueOf(lab_rdrls_theory_.LMS),
 			},
 			Types: map[string]reflect_.Type{
