@@ -203,15 +203,10 @@ func (f *fitting) step(now *frame, out *outcome) error {
 	if f.fit.Rate > 0 {
 		out.frequencies = out.frequencies[:0]
 		for _, w := range f.weights() {
-			out.frequencies = append(out.frequencies, frequency(w, f.fit.Rate))
+			out.frequencies = append(out.frequencies, rdrls.Frequency(w, f.fit.Rate))
 		}
 	}
 	return nil
-}
-
-func frequency(w []complex128, rate float64) float64 {
-	g := size(append(w, 0)[1])
-	return math.Atan2(math.Sqrt(max(0, imag(w[0])*imag(w[0])-g*g)), real(w[0])) * rate / (2 * math.Pi)
 }
 
 // weights returns the estimates in the original units.

@@ -188,6 +188,9 @@ func (t *fitting) warnings() (all []string) {
 	if f.Rate > 0 && !f.WidelyLinear && t.recording.samples.Phases {
 		all = append(all, "this frequency is biased if the phases are unbalanced; add --widely-linear")
 	}
+	if f.Rate > 0 && slices.ContainsFunc(f.Nodes, func(n NodeFit) bool { return n.Used > 0 && math.IsNaN(n.lastFrequency()) }) {
+		all = append(all, "the last weights of some nodes give no frequency; check that the three phases are different voltages, and that the weights have converged")
+	}
 	if math.IsNaN(f.Error.RMS) {
 		all = append(all, fmt.Sprintf("no sample was used after the warm-up of %d instants, so there are no mean errors; shorten --warm-up", f.WarmUp))
 	}

@@ -59,7 +59,7 @@ func (c *textCursor) appendComplex(values []float64, columns []int) ([]float64, 
 	}
 	if len(c.options.Phases) > 0 {
 		x, err := readReal(columns...)
-		return appendParts(values, clarke(x[0], x[1], x[2])), err
+		return appendParts(values, rdrls.Clarke(x[0], x[1], x[2])), err
 	}
 	for _, at := range columns {
 		if other, paired := c.imaginary[at]; paired {
@@ -78,9 +78,3 @@ func (c *textCursor) appendComplex(values []float64, columns []int) ([]float64, 
 }
 
 func appendParts(values []float64, z complex128) []float64 { return append(values, real(z), imag(z)) }
-
-var _ = rdrls.Version
-
-func clarke(a, b, c float64) complex128 {
-	return complex(0.816496580927726*(a-b/2-c/2), 0.7071067811865476*(b-c))
-}

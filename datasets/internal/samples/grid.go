@@ -11,6 +11,7 @@ import (
 	"github.com/rdrls/lab/datasets/internal/array"
 	"github.com/rdrls/lab/datasets/internal/cell"
 	"github.com/rdrls/lab/datasets/internal/input"
+	"github.com/rdrls/lab/rdrls"
 )
 
 // grid is samples by nodes, with one view for d and one for each input.
@@ -130,7 +131,7 @@ func (c *gridCursor) next() (*record, error) {
 		}
 	}
 	if c.phases {
-		r.values = appendParts(r.values[:0], clarke(r.values[0], r.values[1], r.values[2]))
+		r.values = appendParts(r.values[:0], rdrls.Clarke(r.values[0], r.values[1], r.values[2]))
 	}
 	return r, nil
 }
