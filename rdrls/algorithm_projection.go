@@ -14,7 +14,7 @@ type AffineProjection struct {
 	// Order is the number of samples in a step. Zero means 2.
 	Order int `default:"2" range:"[1,100]" search:"log:1:8" doc:"samples in a step"`
 	// Epsilon is ε, in the units of u². Zero means 0.001.
-	Epsilon float64 `default:"0.001" range:"[1e-100,1e100]" search:"-" doc:"added to the diagonal before solving"`
+	Epsilon float64 `default:"0.001" range:"[1e-100,1e100]" search:"log:1e-6:10" scale:"u^2 M" doc:"added to the diagonal before solving"`
 }
 
 // Name returns "dapa".
@@ -82,7 +82,7 @@ type SignProjection struct {
 	// Order is the number of samples in a step. Zero means 2.
 	Order int `default:"2" range:"[1,100]" search:"log:1:8" doc:"samples in a step"`
 	// Epsilon is ε, in the units of u². Zero means 0.001.
-	Epsilon float64 `default:"0.001" range:"[1e-100,1e100]" search:"-" doc:"added to the direction's squared length"`
+	Epsilon float64 `default:"0.001" range:"[1e-100,1e100]" search:"log:1e-6:10" scale:"u^2 M" doc:"added to the direction's squared length"`
 }
 
 // Name returns "dapsa".

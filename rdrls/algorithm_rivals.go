@@ -13,7 +13,7 @@ type RMCC struct {
 	// Lambda is the forgetting factor λ. Zero means 0.995.
 	Lambda float64 `default:"0.995" range:"[0.01,1]" search:"memory:0.9:0.9999" doc:"forgetting factor"`
 	// Delta is the regularisation δ, in the units of u². Zero means 0.01.
-	Delta float64 `default:"0.01" range:"[1e-100,1e100]" search:"-" scale:"u^2" doc:"regularisation; P starts at I/delta"`
+	Delta float64 `default:"0.01" range:"[1e-100,1e100]" search:"log:1e-4:100" scale:"u^2" doc:"regularisation; P starts at I/delta"`
 	// Sigma is the kernel's width σ, in the units of d. Zero means 2.
 	Sigma float64 `default:"2" range:"[1e-100,1e100]" search:"log:0.03:30" scale:"d" doc:"width of the kernel"`
 }
@@ -67,11 +67,11 @@ func (a LogCosh) Start(Setup) (Update, error) {
 // At α = 2 it is [MCC], and as kernel goes to 0 it becomes [LMP].
 type GMCC struct {
 	// Mu is the step size μ. Zero means 0.015.
-	Mu float64 `default:"0.015" range:"(0,inf)" search:"log:0.0003:4" scale:"u^-2 M^-1" doc:"step size"`
+	Mu float64 `default:"0.015" range:"(0,inf)" search:"log:0.0003:4" scale:"d^(2-alpha) u^-2 M^-1" doc:"step size"`
 	// Alpha is the kernel's shape α. Zero means 1.5.
 	Alpha float64 `default:"1.5" range:"[1,10]" search:"linear:1:4" doc:"shape of the kernel"`
 	// Kernel sets how soon large errors are ignored. Zero means 0.1.
-	Kernel float64 `default:"0.1" range:"(0,inf)" search:"log:0.001:10" scale:"d^-2" doc:"factor in the kernel's exponent"`
+	Kernel float64 `default:"0.1" range:"(0,inf)" search:"log:0.001:10" scale:"d^(-alpha)" doc:"factor in the kernel's exponent"`
 }
 
 // Name returns "dgmcc".

@@ -18,7 +18,7 @@ import (
 func Rivals() []rdrls.Algorithm {
 	return []rdrls.Algorithm{
 		rdrls.RobustRLS{}, rdrls.RobustRLS{Control: rdrls.DNC{}}, rdrls.RobustRLS{Control: rdrls.Track{}},
-		rdrls.RLS{}, rdrls.SignErrorLMS{}, rdrls.MCC{}, rdrls.RVWC{},
+		rdrls.RLS{}, rdrls.RMCC{}, rdrls.SignErrorLMS{}, rdrls.MCC{}, rdrls.RVWC{},
 	}
 }
 
