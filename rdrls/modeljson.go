@@ -50,6 +50,10 @@ func (k kinds[T]) save(model T) *modelFile {
 	if !builtIn {
 		file.Type = fmt.Sprintf("%T", model)
 	}
+	if param.Stored(model).Type() != reflect.TypeOf(model) {
+		// An interpreted model has no compiled type. Sweep folders hold digests of the name that the first release gave it.
+		file.Type = "symbols.lab_rdrls_" + reflect.TypeFor[T]().Name()
+	}
 	return file
 }
 
