@@ -193,7 +193,7 @@ func TestScreenTakesIPythonsShortcuts(t *testing.T) {
 	p.kept = strings.TrimSuffix(p.screen(), "go>")
 	p.keys("ls := true", "Enter", "!ls", "Enter")
 	p.keeps("go> ls := true\ngo> !ls\nfalse")
-	for input, want := range map[string]string{"%time 6 * 7": "42\ntook ", "help": ":time CODE", "DB?": "func DB("} {
+	for input, want := range map[string]string{"%time 6 * 7": "42\ntook ", "help": ":time CODE", "DB?": "func DB(", ":source r-drls-d\t": "net.CombineEstimates()"} {
 		p.keys("-l", input)
 		p.keys("Enter")
 		p.await(want, func(screen string) bool {

@@ -2,10 +2,15 @@ package kernel
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"go/token"
 	"slices"
+	"strings"
 
+	_ "github.com/rdrls/lab" // the library's source
+	"github.com/rdrls/lab/internal/builtin"
+	"github.com/rdrls/lab/internal/jupyter/wire"
 	"github.com/rdrls/lab/scripting"
 	"github.com/rdrls/lab/scripting/internal/display"
 	"github.com/rdrls/lab/scripting/internal/shortcut"
@@ -16,6 +21,7 @@ and the last expression is shown. The library and the common standard packages n
 ctx is a context that an interrupt ends.
 
   NAME?          show documentation, as in RobustRLS?
+  %source NAME   show a built-in algorithm's Go, as in %source r-drls-dnc
   %time CODE     run one statement, and say how long it took
   %%time         the same for the whole cell
   !COMMAND       run a command in the shell, as in !ls
@@ -38,6 +44,8 @@ func (s *server) runMagics(ctx context.Context, name string, magics []magic) (en
 		case m.text == "%%" || m.text == "%main":
 		case slices.Contains([]string{"%ls", "%list", "%who", "%whos"}, m.text):
 			always(func() { s.output.say(display.Variables(ctx, s.session.Vars())) })
+		case strings.Fields(m.text)[0] == "%source":
+			actions = append(actions, func() error { return s.showSource(strings.Fields(m.text)[1:]) })
 		case m.text == "%reset":
 			always(s.reset)
 		case m.text == "%help":
@@ -64,6 +72,20 @@ func (s *server) runMagics(ctx context.Context, name string, magics []magic) (en
 
 // compiledKernel is GoNB's name in Jupyter's menu.
 const compiledKernel = "Go (rdrls, compiled)"
+
+// showSource displays a built-in's source, in colour where the front end can.
+func (s *server) showSource(names []string) error {
+	if len(names) != 1 {
+		return errors.New("%source needs one algorithm, as in %source r-drls-dnc")
+	}
+	source, err := builtin.Source(names[0])
+	if err != nil {
+		return fmt.Errorf("%%source: %w", err)
+	}
+	data := wire.Bundle{}.Set("text/plain", source).Set("text/markdown", "````go\n"+source+"````")
+	s.output.send("display_data", wire.Display{Data: data, Metadata: wire.Bundle{}})
+	return nil
+}
 
 func (s *server) reset() {
 	s.session.Reset()

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/rdrls/lab/internal/atomicfile"
+	"github.com/rdrls/lab/internal/builtin"
 	"github.com/rdrls/lab/scripting"
 	"github.com/rdrls/lab/scripting/internal/display"
 	"github.com/rdrls/lab/scripting/internal/shortcut"
@@ -25,6 +26,7 @@ type command struct {
 func commands() []command {
 	return []command{
 		{":doc", "NAME", "show documentation, as RobustRLS? does", (*repl).doc},
+		{":source", "NAME", "show a built-in algorithm's Go, as in :source r-drls-dnc", (*repl).source},
 		{":time", "CODE", "run the code, and say how long it took", nil}, // see cutTime
 		{":vars", "", "list the variables", (*repl).vars},
 		{":load", "FILE", "evaluate a file or a folder in this session", (*repl).load},
@@ -135,6 +137,14 @@ func (r *repl) doc(_ context.Context, name string) error {
 	text, err := r.session.Doc(name)
 	if err == nil {
 		fmt.Fprintln(r.screen.stdout, strings.TrimRight(text, "\n"))
+	}
+	return err
+}
+
+func (r *repl) source(_ context.Context, name string) error {
+	text, err := builtin.Source(name)
+	if err == nil {
+		fmt.Fprint(r.screen.stdout, text)
 	}
 	return err
 }

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/rdrls/lab/rdrls"
 	"github.com/rdrls/lab/scripting"
 	"github.com/rdrls/lab/scripting/internal/lineedit"
 )
@@ -48,6 +49,11 @@ func (r *repl) complete(input string, cursor int) (typed string, names []string)
 		typed = name
 		for _, c := range commands() {
 			all = append(all, scripting.Completion{Name: c.name})
+		}
+	case name == ":source":
+		typed = strings.TrimLeft(argument, " ")
+		for _, entry := range rdrls.Algorithms() {
+			all = append(all, scripting.Completion{Name: entry.Algorithm.Name()})
 		}
 	case isCommand(before) && name != ":doc":
 		typed, all = completeFile(strings.TrimLeft(argument, " "))

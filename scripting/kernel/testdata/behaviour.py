@@ -105,6 +105,11 @@ class Behaviour(unittest.TestCase):
                 self.execute('partial := "mine"')
         self.assertEqual(self.value("partial"), '"mine"')
 
+    def test_source(self):
+        (shown,) = of_type(self.execute("%source r-drls-dnc"), "display_data")
+        self.assertIn("net.CombineEstimates()", shown["data"]["text/markdown"])
+        self.assertIn("nope", self.finish(self.client.execute("%source nope"))[0]["evalue"])
+
     def test_a_flood_reaches_a_file_whole_in_few_messages(self):
         messages = self.execute("for i := range 100000 { fmt.Println(i) }", allow_stdin=False)
         self.assertEqual(text(messages), "".join(f"{i}\n" for i in range(100000)))
