@@ -94,7 +94,7 @@ func Serve(ctx context.Context, connectionFile string) error {
 	s.session = scripting.NewSession(scripting.Options{
 		Stdin: s.input, Stdout: s.output.stream("stdout"), Stderr: s.output.stream("stderr"),
 		Slow: sync.OnceFunc(func() {
-			s.output.complain("note: interpreted code is slow; the gonb-rdrls kernel runs it at full speed\n")
+			s.output.complain(fmt.Sprintf("note: interpreted code is slow; the kernel %q runs it at full speed\n", compiledKernel))
 		}),
 	})
 
