@@ -36,7 +36,7 @@ func TestSlidersTakeRoundValues(t *testing.T) {
 		{Min: 1e-4, Max: 1, Log: true}:            "0.0001 0.00011 0.00012 0.00013 0.00014 0.00016 ",
 	} {
 		got := strings.Join(panelOf(t, drawNothing, s).Sliders[0].Labels, " ")
-		if got != want && !(strings.HasSuffix(want, " ") && strings.HasPrefix(got, want)) {
+		if goesOn := strings.HasSuffix(want, " "); !strings.HasPrefix(got, want) || got != want && !goesOn {
 			t.Errorf("%+v has the values %s, want %s", s, got, want)
 		}
 	}

@@ -25,7 +25,7 @@ type pane struct {
 
 func startPane(t *testing.T) *pane {
 	t.Parallel()
-	dir, err := os.MkdirTemp("", "tmux") // a socket's path must be short
+	dir, err := os.MkdirTemp("", "tmux") //nolint:usetesting // a socket's path must be short
 	if err != nil {
 		t.Fatal(err)
 	}
