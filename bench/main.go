@@ -19,9 +19,12 @@ import (
 
 const paperNodes, paperSamples, paperTrials = 20, 7680, 200
 
+const allParts = "c,algorithms,growth,languages"
+
 func main() {
 	log.SetFlags(0)
 	rounds := flag.Int("rounds", 3, "how often to time each command; the quickest counts")
+	only := flag.String("parts", allParts, "which measurements to make")
 	flag.Parse()
 	folder, err := os.MkdirTemp("", "rdrls-bench-")
 	if err != nil {
@@ -30,9 +33,14 @@ func main() {
 	b := &bench{folder: folder, rounds: *rounds}
 	b.run("go", "build", "-o", filepath.Join(folder, "rdrls"), "github.com/rdrls/lab/cmd/rdrls")
 	fmt.Println(processor())
-	b.targets()
-	b.languages()
-	b.growth()
+	parts := map[string]func(){"c": b.againstC, "algorithms": b.algorithms, "growth": b.growth, "languages": b.languages}
+	for name := range strings.SplitSeq(*only, ",") {
+		if parts[name] == nil {
+			b.err = fmt.Errorf("there is no part %q; the parts are %s", name, allParts)
+			break
+		}
+		parts[name]()
+	}
 	if err := os.RemoveAll(folder); err != nil || b.err != nil {
 		log.Fatal(errors.Join(b.err, err))
 	}
@@ -43,7 +51,7 @@ func (b *bench) simulate(flags string) []string {
 	return append([]string{filepath.Join(b.folder, "rdrls"), "simulate", "--algorithm", "r-drls-dnc"}, strings.Fields(flags)...)
 }
 
-func (b *bench) targets() {
+func (b *bench) againstC() {
 	trials := strconv.Itoa(paperTrials)
 	costs := b.compare(
 		[]string{b.compileC(16, "-O3"), trials}, []string{b.compileC(16, "-O2"), trials},
@@ -52,13 +60,26 @@ func (b *bench) targets() {
 		[]string{filepath.Join(b.folder, "rdrls"), "figures", "--workers", "2", "--out", filepath.Join(b.folder, "figures")},
 	)
 	o3, o2, one, two, portable, figures := costs[0], costs[1], costs[2], costs[3], costs[4], costs[5]
-	b.printf("\n%-34s %8s %8s %10s %10s\n", "200 trials of the paper's size", "seconds", "MB", "over -O3", "over -O2")
+	quicker := min(o3.seconds, o2.seconds)
+	b.printf("\n%-34s %8s %8s %20s\n", "200 trials of the paper's size", "seconds", "MB", "over the quicker C")
 	for n, c := range []cost{o3, o2, one, two, portable, figures} {
 		name := []string{"plain C, -O3", "plain C, -O2", "r-drls-dnc, one worker", "r-drls-dnc, two workers", "r-drls-dnc, one worker, pure Go", "rdrls figures, two workers"}[n]
-		b.printf("%-34s %8.2f %8.0f %10.2f %10.2f\n", name, c.seconds, c.megabytes, c.seconds/o3.seconds, c.seconds/o2.seconds)
+		b.printf("%-34s %8.2f %8.0f %20.2f\n", name, c.seconds, c.megabytes, c.seconds/quicker)
 	}
-	b.printf("one worker is %.1f times as fast as -O3 and %.1f times -O2; two workers are %.2f times one\n",
-		o3.seconds/one.seconds, o2.seconds/one.seconds, one.seconds/two.seconds)
+	b.printf("one worker is %.2f times as fast as the quicker C; two workers are %.2f times as fast as one\n", quicker/one.seconds, one.seconds/two.seconds)
+}
+
+func (b *bench) algorithms() {
+	names := []string{"r-drls", "dcd-r-drls", "dcg", "drls-exchange", "drmcc", "r-drls --set data=complex"}
+	var commands [][]string
+	for _, name := range names {
+		commands = append(commands, append([]string{filepath.Join(b.folder, "rdrls")}, strings.Fields("simulate --workers 1 --trials 30 --algorithm "+name)...))
+	}
+	costs := b.compare(commands...)
+	b.printf("\nTime over that of r-drls, in the paper's scenario\n")
+	for n, c := range costs[1:] {
+		b.printf("%-28s %5.1f\n", names[n+1], c.seconds/costs[0].seconds)
+	}
 }
 
 func (b *bench) languages() {
@@ -98,8 +119,10 @@ func (b *bench) growth() {
 		{"20 to 200 trials", ring(20, 5000, 20, 1), ring(20, 5000, 200, 1)},
 	} {
 		costs := b.compare(c.small, c.large)
-		b.printf("%-28s %5.1f times the time; %4.0f MB to %4.0f MB\n", c.name, costs[1].seconds/costs[0].seconds, costs[0].megabytes, costs[1].megabytes)
+		b.printf("%-28s takes %5.1f times as long; %4.0f MB to %4.0f MB\n", c.name, costs[1].seconds/costs[0].seconds, costs[0].megabytes, costs[1].megabytes)
 	}
-	costs := b.compare(ring(10000, 2000, 1, 1), ring(10000, 2000, 1, 2))
-	b.printf("one trial of 10,000 nodes: two workers are %.2f times one, in %.0f MB\n", costs[0].seconds/costs[1].seconds, costs[1].megabytes)
+	costs := b.compare(ring(1000, 2000, 5, 1), b.simulate("--set network=complete:1000 --iterations 2000 --trials 5 --workers 1 --flip-after 0"))
+	b.printf("1,000 nodes all linked take %.1f times as long as a ring\n", costs[1].seconds/costs[0].seconds)
+	costs = b.compare(ring(10000, 2000, 1, 1), ring(10000, 2000, 1, 2))
+	b.printf("one trial of 10,000 nodes: two workers are %.2f times as fast as one, in %.0f MB\n", costs[0].seconds/costs[1].seconds, costs[1].megabytes)
 }

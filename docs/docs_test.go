@@ -29,11 +29,12 @@ func TestExamples(t *testing.T) {
 		prints string
 		files  []string
 	}{
-		"../README.md":     {`r-drls-track +-3\d\.`, []string{"figure-1.png", "curves.mat"}},
-		"experiments.md":   {`r-drls-dnc +-\d\d\.`, []string{"figure.pdf", "figure.csv", "run/result.npz", "run/nodes.pdf", "again.csv"}},
-		"own-algorithm.md": {`(?s)cauchy +-\d+\..*skipping +-\d\d\.`, []string{"mine.go"}},
-		"models.md":        {`mt-dlms:mu=0.002 +-?\d+\.`, nil},
-		"figures.md":       {`R-dRLS with DNC`, []string{"curves.pdf", "zoomed.svg", "curves.tex", "table.tex"}},
+		"../README.md":       {`r-drls-track +-3\d\.`, []string{"figure-1.png", "curves.mat"}},
+		"experiments.md":     {`r-drls-dnc +-\d\d\.`, []string{"figure.pdf", "figure.csv", "run/result.npz", "run/nodes.pdf", "again.csv"}},
+		"own-algorithm.md":   {`(?s)cauchy +-\d+\..*skipping +-\d\d\.`, []string{"mine.go"}},
+		"models.md":          {`mt-dlms:mu=0.002 +-?\d+\.`, nil},
+		"figures.md":         {`R-dRLS with DNC`, []string{"curves.pdf", "zoomed.svg", "curves.tex", "table.tex"}},
+		"getting-started.md": {`(?m)^mine +-\d\d\.`, []string{"mine.go"}},
 	} {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			code, folder, printed := map[string]string{}, t.TempDir(), ""

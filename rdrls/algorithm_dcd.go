@@ -38,32 +38,42 @@ func (a DCDRobustRLS) Start(Setup) (Update, error) {
 	err := Resolve(&a)
 	return Build(func(net *State) func() {
 		phi, bound := net.Correlation(a.Lambda, a.Delta), net.Bound(a.Ec, a.Xi0)
-		x, kept, r := net.Vectors(net.Taps()), net.Vectors(net.Taps()), make([]float64, net.Taps())
-		size, scale := net.PerNode(), net.PerNode()
+		x, r, past := net.Vectors(net.Taps()), net.Vectors(net.Taps()), net.Vectors(net.Taps())
+		cut, z, size, scale := net.PerNode(), net.PerNode(), net.PerNode(), net.PerNode()
+		descend := a.solver(net, phi, x, r)
+		solve := func(squared []float64) {
+			r.Set(past)
+			r.AddScaled(cut, net.Regressors())
+			descend()
+			net.Dot(squared, x, x)
+		}
 		return func() {
 			uu := net.SquaredNorms()
 			for k, e := range net.Errors() {
-				if size[k], scale[k] = 0, 1; uu[k] == 0 {
-					continue
-				}
 				// A larger error asks for a step beyond the amplitude. The solve would
 				// saturate and understate it, and most of the impulse would stay in r.
 				most := a.Amplitude * phi.Trace(k) / math.Sqrt(uu[k])
-				cut, xi := max(-most, min(e, most)), bound.Xi[k]
-				step, past, u := x.Row(k), kept.Row(k), net.Regressors().Row(k)
-				z := a.solve(phi, k, step, r, past, cut, u)
-				if size[k] = 1; z > xi {
-					cut *= math.Sqrt(xi / z)
-					if again := a.solve(phi, k, step, r, past, cut, u); again > 0 {
-						size[k] = math.Sqrt(xi / again)
-					}
+				cut[k], size[k] = max(-most, min(e, most)), phi.Memory(k)
+			}
+			past.Set(r)
+			past.Scale(size)
+			solve(z)
+			for k, xi := range bound.Xi {
+				if z[k] > xi {
+					cut[k] *= math.Sqrt(xi / z[k])
 				}
-				copy(past, r)
-				if e != 0 {
-					scale[k] = cut / e
+			}
+			solve(size)
+			for k, e := range net.Errors() {
+				xi, again := bound.Xi[k], size[k]
+				if size[k] = 1; z[k] > xi && again > 0 {
+					size[k] = math.Sqrt(xi / again)
+				}
+				if scale[k] = 1; e != 0 {
+					scale[k] = cut[k] / e
 				}
 				if bound.Learns(k) {
-					bound.Zeta[k] = a.Beta*xi + (1-a.Beta)*min(z, xi)
+					bound.Zeta[k] = a.Beta*xi + (1-a.Beta)*min(z[k], xi)
 				}
 			}
 			net.StepAlong(x, size)
@@ -75,39 +85,36 @@ func (a DCDRobustRLS) Start(Setup) (Update, error) {
 	}), err
 }
 
-// solve finds x in Φx = λ·past + e·u at one node, leaves the residual in r, and returns ‖x‖².
-func (a DCDRobustRLS) solve(phi *Correlation, node int, x, r, past []float64, e float64, u []float64) (squared float64) {
-	clear(x)
-	lead := addAndLead(r, phi.Memory(node), past, e, u)
-	move, bit := a.Amplitude/2, 1
-	for range a.Updates {
-		column := phi.Row(node, lead)
-		for ; bit <= a.Bits && math.Abs(r[lead]) <= move/2*column[lead]; bit++ {
-			move /= 2
+// solver returns a function that solves Φx = r at each node whose u is not zero, and leaves the residual in r.
+func (a DCDRobustRLS) solver(net *State, phi *Correlation, x, r *Vectors) func() {
+	column, zero := net.Vectors(net.Taps()), net.Vectors(net.Taps())
+	lead, largest, moves, size := make([]int, net.Nodes()), net.PerNode(), net.PerNode(), net.PerNode()
+	least := math.Ldexp(a.Amplitude, -a.Bits)
+	return func() {
+		x.Set(zero)
+		for k, uu := range net.SquaredNorms() {
+			if moves[k] = 0; uu > 0 {
+				moves[k] = a.Amplitude / 2
+			}
 		}
-		if bit > a.Bits {
-			break
+		for update, moved := 0, true; update < a.Updates && moved; update++ {
+			r.Largest(largest, lead)
+			moved = false
+			for k, p := range lead {
+				move, twice, diagonal := moves[k], 2*math.Abs(largest[k]), phi.At(k, p, p)
+				for move >= 8*least && 8*twice <= move*diagonal { // a short cut for the loop below
+					move /= 16
+				}
+				for move >= least && twice <= move*diagonal {
+					move /= 2
+				}
+				if moves[k], size[k] = move, 0; move >= least {
+					size[k], moved = -math.Copysign(move, largest[k]), true
+					x.Row(k)[p] -= size[k]
+				}
+			}
+			phi.Columns(column, lead)
+			r.AddScaled(size, column)
 		}
-		signed := math.Copysign(move, r[lead])
-		squared += signed * (2*x[lead] + signed)
-		x[lead] += signed
-		lead = addAndLead(r, 1, r, -signed, column)
 	}
-	return squared
-}
-
-// addAndLead sets r = a·x + b·y, and returns the place of its largest value in size.
-func addAndLead(r []float64, a float64, x []float64, b float64, y []float64) (lead int) {
-	x, y = x[:len(r)], y[:len(r)]
-	var largest uint64
-	for j := range r {
-		r[j] = a*x[j] + b*y[j]
-		// Without the sign, the bits are in the same order as the sizes, and comparing them needs no branch.
-		size := math.Float64bits(r[j]) << 1
-		if size > largest {
-			lead = j
-		}
-		largest = max(largest, size)
-	}
-	return lead
 }

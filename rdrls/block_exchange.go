@@ -34,7 +34,7 @@ func (net *State) CombineTaps(taps []int) {
 	clear(net.sharedTaps)
 	for _, tap := range taps {
 		if tap < 0 || tap >= r.Taps {
-			engine.Refuse("CombineTaps was given the tap %d; the taps are 0 to %d", tap, r.Taps-1)
+			net.refuseTap("CombineTaps", tap)
 		}
 		net.sharedTaps[tap] = true
 	}

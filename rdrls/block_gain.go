@@ -99,8 +99,9 @@ func (g *ManualGain) Restart(node int) {
 // its inverse. From Φ = δI, before each step: Φ ← λΦ + u uᵀ. A node whose u is zero does not forget.
 // Guards restart Φ after a wild reading, and warn if the input leaves it singular. It is for real data.
 type Correlation struct {
-	net *State
-	phi *engine.Correlation
+	net  *State
+	phi  *engine.Correlation
+	taps int
 }
 
 // Correlation makes the matrices, with the forgetting factor λ and the regularisation δ.
@@ -110,7 +111,7 @@ func (net *State) Correlation(lambda, delta float64) *Correlation {
 	net.checkRecursion("Correlation", lambda, delta)
 	phi := net.runner.NewCorrelation(lambda, delta)
 	net.guards = append(net.guards, func() *engine.Guard { return &phi.Guard })
-	return &Correlation{net, phi}
+	return &Correlation{net, phi, net.Taps()}
 }
 
 // Times sets out to Φx at every node.
@@ -122,12 +123,29 @@ func (c *Correlation) Times(out, x *Vectors) {
 	c.phi.Times(c.net.write("Times", out, like), c.net.read("Times", x, like))
 }
 
-// Row returns a row of a node's Φ, which is also a column. Do not change it.
-func (c *Correlation) Row(node, tap int) []float64 {
-	if c.net.checkNode("Row", node); uint(tap) >= uint(c.net.runner.Taps) {
-		engine.Refuse("Correlation.Row was given the tap %d; the taps are 0 to %d", tap, c.net.runner.Taps-1)
+// At returns one element of a node's Φ.
+func (c *Correlation) At(node, row, column int) float64 {
+	c.net.checkNode("At", node)
+	c.checkTap(row)
+	c.checkTap(column)
+	return c.phi.At(node, row, column)
+}
+
+// Columns sets out to the column taps[k] of each node k's Φ.
+func (c *Correlation) Columns(out *Vectors, taps []int) {
+	if len(taps) != c.net.runner.Nodes {
+		c.net.refuseLength("Columns", len(taps))
 	}
-	return c.phi.Row(node, tap)
+	for _, tap := range taps {
+		c.checkTap(tap)
+	}
+	c.phi.Rows(c.net.write("Columns", out, c.net.runner.U), taps)
+}
+
+func (c *Correlation) checkTap(tap int) {
+	if uint(tap) >= uint(c.taps) {
+		c.net.refuseTap("Correlation", tap)
+	}
 }
 
 // Trace returns the sum of the diagonal of a node's Φ.

@@ -17,6 +17,7 @@ import (
 // Blocks return no errors. A wrong use stops the run with an error that names it.
 type State struct {
 	runner *engine.Runner
+	nodes  int
 	site   *site
 	update Update
 	// root is the algorithm that this one is a part of, or else itself.
@@ -24,10 +25,10 @@ type State struct {
 	prefix string // of the names that it records
 	parts  int
 
-	running, needsPowers bool
-	guards               []func() *engine.Guard
-	views                []*Vectors
-	records, own         []*record // all of them, in the root; and this one's
+	running, seesSample, needsPowers bool
+	guards                           []func() *engine.Guard
+	views                            []*Vectors
+	records, own                     []*record // all of them, in the root; and this one's
 
 	regressors, estimates, adapted       *Vectors
 	errors, squares, norms, measurements sampleCopy
@@ -132,6 +133,7 @@ func (net *State) inStep(block string) {
 	}
 }
 
+//go:noinline
 func refuseInSetUp(block string) {
 	engine.Refuse("%s is called before the first sample; call it inside the step, which is the function that you return", block)
 }
@@ -143,6 +145,7 @@ func (net *State) atAllNodes(block string) {
 	}
 }
 
+//go:noinline
 func refuseIncremental(block string) {
 	engine.Refuse("incremental cooperation hands on one estimate and nothing else, which suits LMS-type steps only, and this algorithm uses %s; use atc, cta or consensus", block)
 }
@@ -155,11 +158,15 @@ func (net *State) ofOwnSample(block string) {
 
 // onSample is for blocks that read the current sample of every node.
 func (net *State) onSample(block string) {
-	if r := net.runner; !net.running || r.Order == engine.Incremental || r.AtCentre() {
-		net.inStep(block)
-		net.atAllNodes(block)
-		net.ofOwnSample(block)
+	if !net.seesSample {
+		net.refuseSample(block)
 	}
+}
+
+func (net *State) refuseSample(block string) {
+	net.inStep(block)
+	net.atAllNodes(block)
+	net.ofOwnSample(block)
 }
 
 func (net *State) onRealData(block string) {
@@ -168,26 +175,36 @@ func (net *State) onRealData(block string) {
 	}
 }
 
+//go:noinline
 func refuseComplex(block string) {
 	engine.Refuse("it has no complex form, since it uses %s, which is for real data; choose another algorithm, such as r-drls or dlms", block)
 }
 
 func (net *State) checkNode(block string, node int) {
-	if uint(node) >= uint(net.runner.Nodes) {
+	if uint(node) >= uint(net.nodes) {
 		net.refuseNode(block, node)
 	}
 }
 
+// The refusals stay out of line, so that the checks, which run for every node, can go in line.
+//
+//go:noinline
 func (net *State) refuseNode(block string, node int) {
 	engine.Refuse("%s was given the node %d; the nodes are 0 to %d", block, node, net.runner.Nodes-1)
 }
 
+//go:noinline
+func (net *State) refuseTap(block string, tap int) {
+	engine.Refuse("%s was given the tap %d; the taps are 0 to %d", block, tap, net.runner.Taps-1)
+}
+
 func (net *State) checkByNode(block string, values []float64) {
-	if len(values) != net.runner.Nodes {
+	if len(values) != net.nodes {
 		net.refuseLength(block, len(values))
 	}
 }
 
+//go:noinline
 func (net *State) refuseLength(block string, length int) {
 	engine.Refuse("%s was given a slice of %d values for %d nodes; make it with PerNode", block, length, net.runner.Nodes)
 }

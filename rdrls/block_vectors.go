@@ -95,6 +95,9 @@ func (v *Vectors) row(block string, node int) []float64 {
 
 // Row returns one node's vector itself, not a copy. It is for real data.
 func (v *Vectors) Row(node int) []float64 {
+	if r := v.net.runner; v.source == nil && v.rows != nil && !r.Complex && uint(node) < uint(r.Nodes) {
+		return v.rows.Row(node)
+	}
 	v.net.onRealData("Row")
 	return v.row("Row", node)
 }
@@ -128,6 +131,15 @@ func (v *Vectors) AddScaled(size []float64, other *Vectors) {
 	v.net.checkByNode("AddScaled", size)
 	rows := v.net.write("AddScaled", v, nil)
 	v.net.runner.AddScaled(rows, rows, size, v.net.read("AddScaled", other, rows))
+}
+
+// Largest sets out[k] to the value of largest size in node k's vector, and places[k] to its first place. It is for real data.
+func (v *Vectors) Largest(out []float64, places []int) {
+	v.net.onRealData("Largest")
+	if v.net.checkByNode("Largest", out); len(places) != len(out) {
+		v.net.refuseLength("Largest", len(places))
+	}
+	v.net.runner.Largest(places, out, v.net.read("Largest", v, nil))
 }
 
 // Dot sets out[k] to aᵀb of each node k. With complex data a and b must be the same, and it gives ‖a‖².

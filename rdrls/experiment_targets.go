@@ -18,12 +18,13 @@ type targets struct {
 	step          int       // from one node's aim to the next
 	beyond        []float64 // by cluster: the squared length of the rest
 
-	change Change
-	rands  []*rand.Rand // by cluster; nil where the change does not reach
+	change      Change
+	changeAfter int          // the last sample before its one move, or 0 if it may move at any
+	rands       []*rand.Rand // by cluster; nil where the change does not reach
 }
 
 func newTargets(x *Experiment, trial int, e *engine.Engine) *targets {
-	t := &targets{engine: e, byCluster: x.firstTargets(), clusters: x.Clusters.byNode(e.Nodes), change: x.Change}
+	t := &targets{engine: e, byCluster: x.firstTargets(), clusters: x.Clusters.byNode(e.Nodes), change: x.Change, changeAfter: x.changeAfter()}
 	if t.clusters == nil {
 		one := func() *engine.Rows {
 			return &engine.Rows{Data: make([]float64, e.U.Stride), Length: e.U.Length, Stride: e.U.Stride}
@@ -55,7 +56,7 @@ func (t *targets) cluster(node int) int {
 
 // next moves the targets to the engine's sample.
 func (t *targets) next() {
-	if t.change == nil && t.engine.Sample > 1 {
+	if t.engine.Sample > 1 && (t.change == nil || t.changeAfter > 0 && t.engine.Sample != t.changeAfter+1) {
 		return
 	}
 	for c, target := range t.byCluster {

@@ -118,7 +118,7 @@ func (net *State) unused() error {
 }
 
 func newState(r *engine.Runner, s *site, update Update, root *State) *State {
-	net := &State{runner: r, site: s, update: update, root: root}
+	net := &State{runner: r, nodes: r.Nodes, site: s, update: update, root: root}
 	if root == nil {
 		net.root = net
 	}
@@ -144,7 +144,7 @@ func (net *State) build() {
 	if step == nil {
 		engine.Refuse("the function given to Build returned nil; return the step, as in return func() { … }")
 	}
-	net.running = true
+	net.running, net.seesSample = true, net.runner.Order != engine.Incremental && !net.runner.AtCentre()
 	net.runner.Step = func() {
 		step()
 		net.checkViews()

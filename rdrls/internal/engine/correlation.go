@@ -1,6 +1,11 @@
 package engine
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/rdrls/lab/rdrls/internal/simd"
+)
 
 // These limits compare sizes with the trace of Φ, and are far outside ordinary data.
 const (
@@ -21,8 +26,10 @@ type Correlation struct {
 
 	runner        *Runner
 	lambda, delta float64
-	matrices      *Rows     // by node, then row
-	keep          []float64 // as Memory, but a restart keeps λ·δI
+	taps          int
+	chosen        simd.Links // one row for each node, with the weight 1
+	matrices      *Rows      // by node, then row
+	keep          []float64  // as Memory, but a restart keeps λ·δI
 
 	// swamp is the ‖u‖² that swamped Φ, and doubt counts down the samples that may show it to be a wild reading.
 	swamp  []float64
@@ -40,6 +47,7 @@ func (r *Runner) NewCorrelation(lambda, delta float64) *Correlation {
 		matrices: r.newRows(r.Nodes*r.Taps, r.Taps), keep: r.PerNode(), swamp: r.PerNode(), doubt: make([]int, r.Nodes), factor: r.values(r.Taps * r.Taps),
 	}
 	taps, stride := r.Taps, r.U.Stride
+	c.taps, c.chosen = taps, simd.Links{Start: countTo(r.Nodes + 1), From: make([]int, r.Nodes), Weight: slices.Repeat([]float64{1}, r.Nodes)}
 	c.addPhase = func(g Group) {
 		r.Kernels.Outer(c.matrices.Data[g.Lo*taps*stride:], r.U.Of(g), c.keep[g.Lo:g.Hi], taps, stride)
 	}
@@ -55,6 +63,19 @@ func (r *Runner) NewCorrelation(lambda, delta float64) *Correlation {
 
 // Row returns a row of a node's Φ.
 func (c *Correlation) Row(node, tap int) []float64 { return c.matrices.Row(node*c.runner.Taps + tap) }
+
+// Rows sets out to the row taps[k] of each node's Φ.
+func (c *Correlation) Rows(out *Rows, taps []int) {
+	for k, tap := range taps {
+		c.chosen.From[k] = k*c.taps + tap
+	}
+	c.runner.Kernels.Combine(out.Data, c.matrices.Data, &c.chosen, 0, len(taps), out.Stride)
+}
+
+// At returns one element of a node's Φ.
+func (c *Correlation) At(node, row, column int) float64 {
+	return c.matrices.Data[(node*c.taps+row)*c.matrices.Stride+column]
+}
 
 // Times sets out = Φx at every node. They must differ.
 func (c *Correlation) Times(out, x *Rows) {

@@ -174,3 +174,16 @@ func (r *Runner) Dots(out []float64, a, b *Rows) {
 		r.Kernels.Dots(a.out[g.Lo:g.Hi], a.from.Of(g), a.direction.Of(g), a.from.Stride)
 	})
 }
+
+// Largest finds each row's largest value in size, and its first place.
+func (r *Runner) Largest(places []int, values []float64, rows *Rows) {
+	r.args.from = rows
+	r.each(func(r *Runner, g Group) {
+		rows := r.args.from
+		r.Kernels.Largest(r.spare[g.Lo:g.end], rows.Data[g.Lo*rows.Stride:], rows.Stride)
+	})
+	for k, place := range r.spare[:r.Nodes] {
+		places[k] = min(int(place), rows.Length-1) // a NaN can mislead the kernel
+		values[k] = rows.Data[k*rows.Stride+places[k]]
+	}
+}

@@ -128,8 +128,8 @@ func (l lane) settled(a, b int) complex128 {
 // Restart sets a node's P to diagonal·I.
 func (g *Gain) Restart(node int, diagonal float64) {
 	l := g.lane(node)
-	for j := range g.size {
-		l.values[j*l.step] = 0
+	for j, values, step := 0, l.values[:(g.size-1)*l.step+1], l.step; j < len(values); j += step {
+		values[j] = 0
 	}
 	for a := range g.taps {
 		place, _ := l.placeOfQ(a, a)

@@ -10,6 +10,7 @@ var avx2 = &Set{
 	residuals:    residualsAVX2,
 	distances:    distancesAVX2,
 	dots:         dotsAVX2,
+	largest:      largestAVX2,
 	scale:        scaleAVX2,
 	outer:        outerAVX2,
 	product:      productAVX2,
@@ -36,6 +37,9 @@ func distancesAVX2(out, w, target []float64, stride, targetStep int)
 
 //go:noescape
 func dotsAVX2(out, a, b []float64, stride int)
+
+//go:noescape
+func largestAVX2(places, rows []float64, one float64, stride int)
 
 //go:noescape
 func scaleAVX2(rows, factor []float64, stride int)
@@ -75,6 +79,7 @@ var avx512 = &Set{
 	residuals:    residualsAVX512,
 	distances:    distancesAVX512,
 	dots:         dotsAVX512,
+	largest:      largestAVX512,
 	scale:        scaleAVX512,
 	outer:        outerAVX512,
 	product:      productAVX512,
@@ -101,6 +106,9 @@ func distancesAVX512(out, w, target []float64, stride, targetStep int)
 
 //go:noescape
 func dotsAVX512(out, a, b []float64, stride int)
+
+//go:noescape
+func largestAVX512(places, rows []float64, one float64, stride int)
 
 //go:noescape
 func scaleAVX512(rows, factor []float64, stride int)

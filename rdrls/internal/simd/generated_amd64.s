@@ -21,8 +21,7 @@ TEXT ·gatherAVX2(SB), NOSPLIT, $0-88
 
 loop2:
 	VMOVUPD (DI), Y0
-	VMOVUPD (R8), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  (R8), Y0, Y0
 	VMOVUPD Y0, (DX)
 	LEAQ    (DX)(AX*1), DX
 	LEAQ    (DI)(R9*1), DI
@@ -47,12 +46,10 @@ longer1:
 
 loop4:
 	VMOVUPD (DI), Y0
-	VMOVUPD (R8), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  (R8), Y0, Y0
 	VMOVUPD Y0, (DX)
 	VMOVUPD 32(DI), Y0
-	VMOVUPD 32(R8), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  32(R8), Y0, Y0
 	VMOVUPD Y0, 32(DX)
 	LEAQ    (DX)(AX*1), DX
 	LEAQ    (DI)(R9*1), DI
@@ -77,16 +74,13 @@ longer3:
 
 loop6:
 	VMOVUPD (DI), Y0
-	VMOVUPD (R8), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  (R8), Y0, Y0
 	VMOVUPD Y0, (DX)
 	VMOVUPD 32(DI), Y0
-	VMOVUPD 32(R8), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  32(R8), Y0, Y0
 	VMOVUPD Y0, 32(DX)
 	VMOVUPD 64(DI), Y0
-	VMOVUPD 64(R8), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  64(R8), Y0, Y0
 	VMOVUPD Y0, 64(DX)
 	LEAQ    (DX)(AX*1), DX
 	LEAQ    (DI)(R9*1), DI
@@ -111,20 +105,16 @@ longer5:
 
 loop8:
 	VMOVUPD (DI), Y0
-	VMOVUPD (R8), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  (R8), Y0, Y0
 	VMOVUPD Y0, (DX)
 	VMOVUPD 32(DI), Y0
-	VMOVUPD 32(R8), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  32(R8), Y0, Y0
 	VMOVUPD Y0, 32(DX)
 	VMOVUPD 64(DI), Y0
-	VMOVUPD 64(R8), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  64(R8), Y0, Y0
 	VMOVUPD Y0, 64(DX)
 	VMOVUPD 96(DI), Y0
-	VMOVUPD 96(R8), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  96(R8), Y0, Y0
 	VMOVUPD Y0, 96(DX)
 	LEAQ    (DX)(AX*1), DX
 	LEAQ    (DI)(R9*1), DI
@@ -153,20 +143,16 @@ loop9:
 
 loop11:
 	VMOVUPD (DI)(CX*1), Y0
-	VMOVUPD (R8)(CX*1), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  (R8)(CX*1), Y0, Y0
 	VMOVUPD Y0, (DX)(CX*1)
 	VMOVUPD 32(DI)(CX*1), Y0
-	VMOVUPD 32(R8)(CX*1), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  32(R8)(CX*1), Y0, Y0
 	VMOVUPD Y0, 32(DX)(CX*1)
 	VMOVUPD 64(DI)(CX*1), Y0
-	VMOVUPD 64(R8)(CX*1), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  64(R8)(CX*1), Y0, Y0
 	VMOVUPD Y0, 64(DX)(CX*1)
 	VMOVUPD 96(DI)(CX*1), Y0
-	VMOVUPD 96(R8)(CX*1), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  96(R8)(CX*1), Y0, Y0
 	VMOVUPD Y0, 96(DX)(CX*1)
 	LEAQ    128(CX), CX
 	CMPQ    CX, BX
@@ -178,8 +164,7 @@ done10:
 
 loop13:
 	VMOVUPD (DI)(CX*1), Y0
-	VMOVUPD (R8)(CX*1), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  (R8)(CX*1), Y0, Y0
 	VMOVUPD Y0, (DX)(CX*1)
 	LEAQ    32(CX), CX
 	CMPQ    CX, AX
@@ -247,37 +232,83 @@ TEXT ·residualsAVX2(SB), NOSPLIT, $0-112
 	MOVQ e_base+0(FP), DX
 	MOVQ e_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
 	JGE  done2
 
 loop3:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y0
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y1
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y2
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y3
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VSUBPD      Y0, Y1, Y0
+	LEAQ        32(DI), DI
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop3
+
+done2:
+	CMPQ DX, SI
+	JGE  done4
+
+loop5:
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R8), Y1
-	VMOVUPD      (R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R8), Y8
+	VFMADD231PD  (R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VBROADCASTSD (DI), Y1
 	VSUBPD       Y0, Y1, Y0
-	VMOVSD       X0, (DX)
 	LEAQ         8(DI), DI
-	LEAQ         (R8)(AX*1), R8
-	LEAQ         (R9)(R10*1), R9
+	VMOVSD       X0, (DX)
 	LEAQ         8(DX), DX
 	CMPQ         DX, SI
-	JL           loop3
+	JL           loop5
 
-done2:
+done4:
 	VZEROUPPER
 	RET
 
 longer1:
 	MOVQ $+64, CX
 	CMPQ CX, AX
-	JL   longer4
+	JL   longer6
 	MOVQ d_base+24(FP), DI
 	MOVQ u_base+48(FP), R8
 	MOVQ w_base+72(FP), R9
@@ -286,40 +317,93 @@ longer1:
 	MOVQ e_base+0(FP), DX
 	MOVQ e_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done5
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done7
 
-loop6:
+loop8:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y0
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y0
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y1
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y1
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y2
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y2
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y3
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y3
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VSUBPD      Y0, Y1, Y0
+	LEAQ        32(DI), DI
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop8
+
+done7:
+	CMPQ DX, SI
+	JGE  done9
+
+loop10:
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R8), Y1
-	VMOVUPD      (R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      32(R8), Y1
-	VMOVUPD      32(R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R8), Y8
+	VFMADD231PD  (R9), Y8, Y0
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VBROADCASTSD (DI), Y1
 	VSUBPD       Y0, Y1, Y0
-	VMOVSD       X0, (DX)
 	LEAQ         8(DI), DI
-	LEAQ         (R8)(AX*1), R8
-	LEAQ         (R9)(R10*1), R9
+	VMOVSD       X0, (DX)
 	LEAQ         8(DX), DX
 	CMPQ         DX, SI
-	JL           loop6
+	JL           loop10
 
-done5:
+done9:
 	VZEROUPPER
 	RET
 
-longer4:
+longer6:
 	MOVQ $+96, CX
 	CMPQ CX, AX
-	JL   longer7
+	JL   longer11
 	MOVQ d_base+24(FP), DI
 	MOVQ u_base+48(FP), R8
 	MOVQ w_base+72(FP), R9
@@ -328,43 +412,103 @@ longer4:
 	MOVQ e_base+0(FP), DX
 	MOVQ e_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done8
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done12
 
-loop9:
+loop13:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y0
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y0
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y0
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y1
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y1
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y1
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y2
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y2
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y2
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y3
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y3
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y3
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VSUBPD      Y0, Y1, Y0
+	LEAQ        32(DI), DI
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop13
+
+done12:
+	CMPQ DX, SI
+	JGE  done14
+
+loop15:
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R8), Y1
-	VMOVUPD      (R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      32(R8), Y1
-	VMOVUPD      32(R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      64(R8), Y1
-	VMOVUPD      64(R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R8), Y8
+	VFMADD231PD  (R9), Y8, Y0
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y0
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VBROADCASTSD (DI), Y1
 	VSUBPD       Y0, Y1, Y0
-	VMOVSD       X0, (DX)
 	LEAQ         8(DI), DI
-	LEAQ         (R8)(AX*1), R8
-	LEAQ         (R9)(R10*1), R9
+	VMOVSD       X0, (DX)
 	LEAQ         8(DX), DX
 	CMPQ         DX, SI
-	JL           loop9
+	JL           loop15
 
-done8:
+done14:
 	VZEROUPPER
 	RET
 
-longer7:
+longer11:
 	MOVQ $+128, CX
 	CMPQ CX, AX
-	JL   longer10
+	JL   longer16
 	MOVQ d_base+24(FP), DI
 	MOVQ u_base+48(FP), R8
 	MOVQ w_base+72(FP), R9
@@ -373,43 +517,110 @@ longer7:
 	MOVQ e_base+0(FP), DX
 	MOVQ e_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done11
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done17
 
-loop12:
+loop18:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y0
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y0
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y0
+	VMOVUPD     96(R8), Y8
+	VFMADD231PD 96(R9), Y8, Y0
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y1
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y1
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y1
+	VMOVUPD     96(R8), Y8
+	VFMADD231PD 96(R9), Y8, Y1
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y2
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y2
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y2
+	VMOVUPD     96(R8), Y8
+	VFMADD231PD 96(R9), Y8, Y2
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y3
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y3
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y3
+	VMOVUPD     96(R8), Y8
+	VFMADD231PD 96(R9), Y8, Y3
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VSUBPD      Y0, Y1, Y0
+	LEAQ        32(DI), DI
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop18
+
+done17:
+	CMPQ DX, SI
+	JGE  done19
+
+loop20:
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R8), Y1
-	VMOVUPD      (R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      32(R8), Y1
-	VMOVUPD      32(R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      64(R8), Y1
-	VMOVUPD      64(R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      96(R8), Y1
-	VMOVUPD      96(R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R8), Y8
+	VFMADD231PD  (R9), Y8, Y0
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y0
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y0
+	VMOVUPD      96(R8), Y8
+	VFMADD231PD  96(R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VBROADCASTSD (DI), Y1
 	VSUBPD       Y0, Y1, Y0
-	VMOVSD       X0, (DX)
 	LEAQ         8(DI), DI
-	LEAQ         (R8)(AX*1), R8
-	LEAQ         (R9)(R10*1), R9
+	VMOVSD       X0, (DX)
 	LEAQ         8(DX), DX
 	CMPQ         DX, SI
-	JL           loop12
+	JL           loop20
 
-done11:
+done19:
 	VZEROUPPER
 	RET
 
-longer10:
+longer16:
 	LEAQ (AX), BX
 	ANDQ $-128, BX
 	MOVQ d_base+24(FP), DI
@@ -420,61 +631,211 @@ longer10:
 	MOVQ e_base+0(FP), DX
 	MOVQ e_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done13
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done21
 
-loop14:
+loop22:
 	VXORPD Y0, Y0, Y0
 	MOVQ   $+0, CX
 	CMPQ   CX, BX
-	JGE    done15
+	JGE    done23
 
-loop16:
-	VMOVUPD     (R8)(CX*1), Y1
-	VMOVUPD     (R9)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     32(R8)(CX*1), Y1
-	VMOVUPD     32(R9)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     64(R8)(CX*1), Y1
-	VMOVUPD     64(R9)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     96(R8)(CX*1), Y1
-	VMOVUPD     96(R9)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
+loop24:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y0
+	VMOVUPD     32(R8)(CX*1), Y8
+	VFMADD231PD 32(R9)(CX*1), Y8, Y0
+	VMOVUPD     64(R8)(CX*1), Y8
+	VFMADD231PD 64(R9)(CX*1), Y8, Y0
+	VMOVUPD     96(R8)(CX*1), Y8
+	VFMADD231PD 96(R9)(CX*1), Y8, Y0
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
-	JL          loop16
+	JL          loop24
 
-done15:
+done23:
 	CMPQ CX, AX
-	JGE  done17
+	JGE  done25
 
-loop18:
-	VMOVUPD     (R8)(CX*1), Y1
-	VMOVUPD     (R9)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
+loop26:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y0
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
-	JL          loop18
+	JL          loop26
 
-done17:
+done25:
+	LEAQ   (R8)(AX*1), R8
+	LEAQ   (R9)(R10*1), R9
+	VXORPD Y1, Y1, Y1
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done27
+
+loop28:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y1
+	VMOVUPD     32(R8)(CX*1), Y8
+	VFMADD231PD 32(R9)(CX*1), Y8, Y1
+	VMOVUPD     64(R8)(CX*1), Y8
+	VFMADD231PD 64(R9)(CX*1), Y8, Y1
+	VMOVUPD     96(R8)(CX*1), Y8
+	VFMADD231PD 96(R9)(CX*1), Y8, Y1
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop28
+
+done27:
+	CMPQ CX, AX
+	JGE  done29
+
+loop30:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y1
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop30
+
+done29:
+	LEAQ   (R8)(AX*1), R8
+	LEAQ   (R9)(R10*1), R9
+	VXORPD Y2, Y2, Y2
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done31
+
+loop32:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y2
+	VMOVUPD     32(R8)(CX*1), Y8
+	VFMADD231PD 32(R9)(CX*1), Y8, Y2
+	VMOVUPD     64(R8)(CX*1), Y8
+	VFMADD231PD 64(R9)(CX*1), Y8, Y2
+	VMOVUPD     96(R8)(CX*1), Y8
+	VFMADD231PD 96(R9)(CX*1), Y8, Y2
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop32
+
+done31:
+	CMPQ CX, AX
+	JGE  done33
+
+loop34:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y2
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop34
+
+done33:
+	LEAQ   (R8)(AX*1), R8
+	LEAQ   (R9)(R10*1), R9
+	VXORPD Y3, Y3, Y3
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done35
+
+loop36:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y3
+	VMOVUPD     32(R8)(CX*1), Y8
+	VFMADD231PD 32(R9)(CX*1), Y8, Y3
+	VMOVUPD     64(R8)(CX*1), Y8
+	VFMADD231PD 64(R9)(CX*1), Y8, Y3
+	VMOVUPD     96(R8)(CX*1), Y8
+	VFMADD231PD 96(R9)(CX*1), Y8, Y3
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop36
+
+done35:
+	CMPQ CX, AX
+	JGE  done37
+
+loop38:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y3
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop38
+
+done37:
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VSUBPD      Y0, Y1, Y0
+	LEAQ        32(DI), DI
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop22
+
+done21:
+	CMPQ DX, SI
+	JGE  done39
+
+loop40:
+	VXORPD Y0, Y0, Y0
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done41
+
+loop42:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y0
+	VMOVUPD     32(R8)(CX*1), Y8
+	VFMADD231PD 32(R9)(CX*1), Y8, Y0
+	VMOVUPD     64(R8)(CX*1), Y8
+	VFMADD231PD 64(R9)(CX*1), Y8, Y0
+	VMOVUPD     96(R8)(CX*1), Y8
+	VFMADD231PD 96(R9)(CX*1), Y8, Y0
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop42
+
+done41:
+	CMPQ CX, AX
+	JGE  done43
+
+loop44:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y0
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop44
+
+done43:
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VBROADCASTSD (DI), Y1
 	VSUBPD       Y0, Y1, Y0
-	VMOVSD       X0, (DX)
 	LEAQ         8(DI), DI
-	LEAQ         (R8)(AX*1), R8
-	LEAQ         (R9)(R10*1), R9
+	VMOVSD       X0, (DX)
 	LEAQ         8(DX), DX
 	CMPQ         DX, SI
-	JL           loop14
+	JL           loop40
 
-done13:
+done39:
 	VZEROUPPER
 	RET
 
@@ -493,35 +854,82 @@ TEXT ·distancesAVX2(SB), NOSPLIT, $0-88
 	MOVQ out_base+0(FP), DX
 	MOVQ out_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
 	JGE  done2
 
 loop3:
 	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop3
+
+done2:
+	CMPQ DX, SI
+	JGE  done4
+
+loop5:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
 	VPERMILPD   $0x05, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VPERM2F128  $0x01, Y0, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VMOVSD      X0, (DX)
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
 	LEAQ        8(DX), DX
 	CMPQ        DX, SI
-	JL          loop3
+	JL          loop5
 
-done2:
+done4:
 	VZEROUPPER
 	RET
 
 longer1:
 	MOVQ $+64, CX
 	CMPQ CX, AX
-	JL   longer4
+	JL   longer6
 	MOVQ targetStep+80(FP), R9
 	SHLQ $0x03, R9
 	MOVQ w_base+24(FP), DI
@@ -529,39 +937,97 @@ longer1:
 	MOVQ out_base+0(FP), DX
 	MOVQ out_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done5
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done7
 
-loop6:
+loop8:
 	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     32(DI), Y1
-	VMOVUPD     32(R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop8
+
+done7:
+	CMPQ DX, SI
+	JGE  done9
+
+loop10:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
 	VPERMILPD   $0x05, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VPERM2F128  $0x01, Y0, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VMOVSD      X0, (DX)
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
 	LEAQ        8(DX), DX
 	CMPQ        DX, SI
-	JL          loop6
+	JL          loop10
 
-done5:
+done9:
 	VZEROUPPER
 	RET
 
-longer4:
+longer6:
 	MOVQ $+96, CX
 	CMPQ CX, AX
-	JL   longer7
+	JL   longer11
 	MOVQ targetStep+80(FP), R9
 	SHLQ $0x03, R9
 	MOVQ w_base+24(FP), DI
@@ -569,43 +1035,112 @@ longer4:
 	MOVQ out_base+0(FP), DX
 	MOVQ out_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done8
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done12
 
-loop9:
+loop13:
 	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     32(DI), Y1
-	VMOVUPD     32(R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     64(DI), Y1
-	VMOVUPD     64(R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop13
+
+done12:
+	CMPQ DX, SI
+	JGE  done14
+
+loop15:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
 	VPERMILPD   $0x05, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VPERM2F128  $0x01, Y0, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VMOVSD      X0, (DX)
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
 	LEAQ        8(DX), DX
 	CMPQ        DX, SI
-	JL          loop9
+	JL          loop15
 
-done8:
+done14:
 	VZEROUPPER
 	RET
 
-longer7:
+longer11:
 	MOVQ $+128, CX
 	CMPQ CX, AX
-	JL   longer10
+	JL   longer16
 	MOVQ targetStep+80(FP), R9
 	SHLQ $0x03, R9
 	MOVQ w_base+24(FP), DI
@@ -613,44 +1148,124 @@ longer7:
 	MOVQ out_base+0(FP), DX
 	MOVQ out_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done11
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done17
 
-loop12:
+loop18:
 	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     32(DI), Y1
-	VMOVUPD     32(R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     64(DI), Y1
-	VMOVUPD     64(R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     96(DI), Y1
-	VMOVUPD     96(R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     96(DI), Y8
+	VSUBPD      96(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     96(DI), Y8
+	VSUBPD      96(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     96(DI), Y8
+	VSUBPD      96(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     96(DI), Y8
+	VSUBPD      96(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop18
+
+done17:
+	CMPQ DX, SI
+	JGE  done19
+
+loop20:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     96(DI), Y8
+	VSUBPD      96(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
 	VPERMILPD   $0x05, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VPERM2F128  $0x01, Y0, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VMOVSD      X0, (DX)
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
 	LEAQ        8(DX), DX
 	CMPQ        DX, SI
-	JL          loop12
+	JL          loop20
 
-done11:
+done19:
 	VZEROUPPER
 	RET
 
-longer10:
+longer16:
 	LEAQ (AX), BX
 	ANDQ $-128, BX
 	MOVQ targetStep+80(FP), R9
@@ -660,63 +1275,230 @@ longer10:
 	MOVQ out_base+0(FP), DX
 	MOVQ out_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done13
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done21
 
-loop14:
+loop22:
 	VXORPD Y0, Y0, Y0
 	MOVQ   $+0, CX
 	CMPQ   CX, BX
-	JGE    done15
+	JGE    done23
 
-loop16:
-	VMOVUPD     (DI)(CX*1), Y1
-	VMOVUPD     (R8)(CX*1), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     32(DI)(CX*1), Y1
-	VMOVUPD     32(R8)(CX*1), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     64(DI)(CX*1), Y1
-	VMOVUPD     64(R8)(CX*1), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     96(DI)(CX*1), Y1
-	VMOVUPD     96(R8)(CX*1), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
+loop24:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI)(CX*1), Y8
+	VSUBPD      32(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     64(DI)(CX*1), Y8
+	VSUBPD      64(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     96(DI)(CX*1), Y8
+	VSUBPD      96(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
-	JL          loop16
+	JL          loop24
 
-done15:
+done23:
 	CMPQ CX, AX
-	JGE  done17
+	JGE  done25
 
-loop18:
-	VMOVUPD     (DI)(CX*1), Y1
-	VMOVUPD     (R8)(CX*1), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
+loop26:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
-	JL          loop18
+	JL          loop26
 
-done17:
+done25:
+	LEAQ   (DI)(AX*1), DI
+	LEAQ   (R8)(R9*1), R8
+	VXORPD Y1, Y1, Y1
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done27
+
+loop28:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     32(DI)(CX*1), Y8
+	VSUBPD      32(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     64(DI)(CX*1), Y8
+	VSUBPD      64(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     96(DI)(CX*1), Y8
+	VSUBPD      96(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop28
+
+done27:
+	CMPQ CX, AX
+	JGE  done29
+
+loop30:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop30
+
+done29:
+	LEAQ   (DI)(AX*1), DI
+	LEAQ   (R8)(R9*1), R8
+	VXORPD Y2, Y2, Y2
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done31
+
+loop32:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     32(DI)(CX*1), Y8
+	VSUBPD      32(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     64(DI)(CX*1), Y8
+	VSUBPD      64(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     96(DI)(CX*1), Y8
+	VSUBPD      96(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop32
+
+done31:
+	CMPQ CX, AX
+	JGE  done33
+
+loop34:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop34
+
+done33:
+	LEAQ   (DI)(AX*1), DI
+	LEAQ   (R8)(R9*1), R8
+	VXORPD Y3, Y3, Y3
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done35
+
+loop36:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     32(DI)(CX*1), Y8
+	VSUBPD      32(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     64(DI)(CX*1), Y8
+	VSUBPD      64(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     96(DI)(CX*1), Y8
+	VSUBPD      96(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop36
+
+done35:
+	CMPQ CX, AX
+	JGE  done37
+
+loop38:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop38
+
+done37:
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop22
+
+done21:
+	CMPQ DX, SI
+	JGE  done39
+
+loop40:
+	VXORPD Y0, Y0, Y0
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done41
+
+loop42:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI)(CX*1), Y8
+	VSUBPD      32(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     64(DI)(CX*1), Y8
+	VSUBPD      64(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     96(DI)(CX*1), Y8
+	VSUBPD      96(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop42
+
+done41:
+	CMPQ CX, AX
+	JGE  done43
+
+loop44:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop44
+
+done43:
+	LEAQ       (DI)(AX*1), DI
+	LEAQ       (R8)(R9*1), R8
 	VPERMILPD  $0x05, Y0, Y1
 	VADDPD     Y1, Y0, Y0
 	VPERM2F128 $0x01, Y0, Y0, Y1
 	VADDPD     Y1, Y0, Y0
 	VMOVSD     X0, (DX)
-	LEAQ       (DI)(AX*1), DI
-	LEAQ       (R8)(R9*1), R8
 	LEAQ       8(DX), DX
 	CMPQ       DX, SI
-	JL         loop14
+	JL         loop40
 
-done13:
+done39:
 	VZEROUPPER
 	RET
 
@@ -733,23 +1515,635 @@ TEXT ·dotsAVX2(SB), NOSPLIT, $0-80
 	MOVQ out_base+0(FP), DX
 	MOVQ out_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
 	JGE  done2
 
 loop3:
 	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop3
+
+done2:
+	CMPQ DX, SI
+	JGE  done4
+
+loop5:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
 	VPERMILPD   $0x05, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VPERM2F128  $0x01, Y0, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VMOVSD      X0, (DX)
+	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop5
+
+done4:
+	VZEROUPPER
+	RET
+
+longer1:
+	MOVQ $+64, CX
+	CMPQ CX, AX
+	JL   longer6
+	MOVQ a_base+24(FP), DI
+	MOVQ b_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
+	LEAQ (SI)(DX*1), SI
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done7
+
+loop8:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y0
 	LEAQ        (DI)(AX*1), DI
 	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y1
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y2
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y3
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop8
+
+done7:
+	CMPQ DX, SI
+	JGE  done9
+
+loop10:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VPERMILPD   $0x05, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VMOVSD      X0, (DX)
 	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop10
+
+done9:
+	VZEROUPPER
+	RET
+
+longer6:
+	MOVQ $+96, CX
+	CMPQ CX, AX
+	JL   longer11
+	MOVQ a_base+24(FP), DI
+	MOVQ b_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
+	LEAQ (SI)(DX*1), SI
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done12
+
+loop13:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y1
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y1
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y2
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y2
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y3
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y3
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop13
+
+done12:
+	CMPQ DX, SI
+	JGE  done14
+
+loop15:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VPERMILPD   $0x05, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VMOVSD      X0, (DX)
+	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop15
+
+done14:
+	VZEROUPPER
+	RET
+
+longer11:
+	MOVQ $+128, CX
+	CMPQ CX, AX
+	JL   longer16
+	MOVQ a_base+24(FP), DI
+	MOVQ b_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
+	LEAQ (SI)(DX*1), SI
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done17
+
+loop18:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y0
+	VMOVUPD     96(DI), Y8
+	VFMADD231PD 96(R8), Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y1
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y1
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y1
+	VMOVUPD     96(DI), Y8
+	VFMADD231PD 96(R8), Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y2
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y2
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y2
+	VMOVUPD     96(DI), Y8
+	VFMADD231PD 96(R8), Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y3
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y3
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y3
+	VMOVUPD     96(DI), Y8
+	VFMADD231PD 96(R8), Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop18
+
+done17:
+	CMPQ DX, SI
+	JGE  done19
+
+loop20:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y0
+	VMOVUPD     96(DI), Y8
+	VFMADD231PD 96(R8), Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VPERMILPD   $0x05, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VMOVSD      X0, (DX)
+	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop20
+
+done19:
+	VZEROUPPER
+	RET
+
+longer16:
+	LEAQ (AX), BX
+	ANDQ $-128, BX
+	MOVQ a_base+24(FP), DI
+	MOVQ b_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
+	LEAQ (SI)(DX*1), SI
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done21
+
+loop22:
+	VXORPD Y0, Y0, Y0
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done23
+
+loop24:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y0
+	VMOVUPD     32(DI)(CX*1), Y8
+	VFMADD231PD 32(R8)(CX*1), Y8, Y0
+	VMOVUPD     64(DI)(CX*1), Y8
+	VFMADD231PD 64(R8)(CX*1), Y8, Y0
+	VMOVUPD     96(DI)(CX*1), Y8
+	VFMADD231PD 96(R8)(CX*1), Y8, Y0
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop24
+
+done23:
+	CMPQ CX, AX
+	JGE  done25
+
+loop26:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y0
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop26
+
+done25:
+	LEAQ   (DI)(AX*1), DI
+	LEAQ   (R8)(AX*1), R8
+	VXORPD Y1, Y1, Y1
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done27
+
+loop28:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y1
+	VMOVUPD     32(DI)(CX*1), Y8
+	VFMADD231PD 32(R8)(CX*1), Y8, Y1
+	VMOVUPD     64(DI)(CX*1), Y8
+	VFMADD231PD 64(R8)(CX*1), Y8, Y1
+	VMOVUPD     96(DI)(CX*1), Y8
+	VFMADD231PD 96(R8)(CX*1), Y8, Y1
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop28
+
+done27:
+	CMPQ CX, AX
+	JGE  done29
+
+loop30:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y1
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop30
+
+done29:
+	LEAQ   (DI)(AX*1), DI
+	LEAQ   (R8)(AX*1), R8
+	VXORPD Y2, Y2, Y2
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done31
+
+loop32:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y2
+	VMOVUPD     32(DI)(CX*1), Y8
+	VFMADD231PD 32(R8)(CX*1), Y8, Y2
+	VMOVUPD     64(DI)(CX*1), Y8
+	VFMADD231PD 64(R8)(CX*1), Y8, Y2
+	VMOVUPD     96(DI)(CX*1), Y8
+	VFMADD231PD 96(R8)(CX*1), Y8, Y2
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop32
+
+done31:
+	CMPQ CX, AX
+	JGE  done33
+
+loop34:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y2
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop34
+
+done33:
+	LEAQ   (DI)(AX*1), DI
+	LEAQ   (R8)(AX*1), R8
+	VXORPD Y3, Y3, Y3
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done35
+
+loop36:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y3
+	VMOVUPD     32(DI)(CX*1), Y8
+	VFMADD231PD 32(R8)(CX*1), Y8, Y3
+	VMOVUPD     64(DI)(CX*1), Y8
+	VFMADD231PD 64(R8)(CX*1), Y8, Y3
+	VMOVUPD     96(DI)(CX*1), Y8
+	VFMADD231PD 96(R8)(CX*1), Y8, Y3
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop36
+
+done35:
+	CMPQ CX, AX
+	JGE  done37
+
+loop38:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y3
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop38
+
+done37:
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop22
+
+done21:
+	CMPQ DX, SI
+	JGE  done39
+
+loop40:
+	VXORPD Y0, Y0, Y0
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done41
+
+loop42:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y0
+	VMOVUPD     32(DI)(CX*1), Y8
+	VFMADD231PD 32(R8)(CX*1), Y8, Y0
+	VMOVUPD     64(DI)(CX*1), Y8
+	VFMADD231PD 64(R8)(CX*1), Y8, Y0
+	VMOVUPD     96(DI)(CX*1), Y8
+	VFMADD231PD 96(R8)(CX*1), Y8, Y0
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop42
+
+done41:
+	CMPQ CX, AX
+	JGE  done43
+
+loop44:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y0
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop44
+
+done43:
+	LEAQ       (DI)(AX*1), DI
+	LEAQ       (R8)(AX*1), R8
+	VPERMILPD  $0x05, Y0, Y1
+	VADDPD     Y1, Y0, Y0
+	VPERM2F128 $0x01, Y0, Y0, Y1
+	VADDPD     Y1, Y0, Y0
+	VMOVSD     X0, (DX)
+	LEAQ       8(DX), DX
+	CMPQ       DX, SI
+	JL         loop40
+
+done39:
+	VZEROUPPER
+	RET
+
+// func largestAVX2(places []float64, rows []float64, one float64, stride int)
+// Requires: AVX
+TEXT ·largestAVX2(SB), NOSPLIT, $0-64
+	MOVQ         stride+56(FP), AX
+	SHLQ         $0x03, AX
+	MOVQ         $+32, CX
+	CMPQ         CX, AX
+	JL           longer1
+	MOVQ         rows_base+24(FP), DI
+	VBROADCASTSD one+48(FP), Y10
+	VXORPD       Y11, Y11, Y11
+	MOVQ         places_base+0(FP), DX
+	MOVQ         places_len+8(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         (SI)(DX*1), SI
+	CMPQ         DX, SI
+	JGE          done2
+
+loop3:
+	LEAQ        (DI)(AX*1), R8
+	LEAQ        (R8)(AX*1), R9
+	LEAQ        (R9)(AX*1), R10
+	VXORPD      Y8, Y8, Y8
+	VXORPD      Y9, Y9, Y9
+	VXORPD      Y13, Y13, Y13
+	VMOVUPD     (DI), Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     (R9), Y2
+	VMOVUPD     (R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y13, (DX)
+	LEAQ        (R10)(AX*1), DI
+	LEAQ        32(DX), DX
 	CMPQ        DX, SI
 	JL          loop3
 
@@ -758,34 +2152,101 @@ done2:
 	RET
 
 longer1:
-	MOVQ $+64, CX
-	CMPQ CX, AX
-	JL   longer4
-	MOVQ a_base+24(FP), DI
-	MOVQ b_base+48(FP), R8
-	MOVQ out_base+0(FP), DX
-	MOVQ out_len+8(FP), SI
-	SHLQ $0x03, SI
-	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done5
+	MOVQ         $+64, CX
+	CMPQ         CX, AX
+	JL           longer4
+	MOVQ         rows_base+24(FP), DI
+	VBROADCASTSD one+48(FP), Y10
+	VXORPD       Y11, Y11, Y11
+	MOVQ         places_base+0(FP), DX
+	MOVQ         places_len+8(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         (SI)(DX*1), SI
+	CMPQ         DX, SI
+	JGE          done5
 
 loop6:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     32(DI), Y1
-	VMOVUPD     32(R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VPERMILPD   $0x05, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VPERM2F128  $0x01, Y0, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VMOVSD      X0, (DX)
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        8(DX), DX
+	LEAQ        (DI)(AX*1), R8
+	LEAQ        (R8)(AX*1), R9
+	LEAQ        (R9)(AX*1), R10
+	VXORPD      Y8, Y8, Y8
+	VXORPD      Y9, Y9, Y9
+	VXORPD      Y13, Y13, Y13
+	VMOVUPD     (DI), Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     (R9), Y2
+	VMOVUPD     (R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     32(DI), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     32(R9), Y2
+	VMOVUPD     32(R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y13, (DX)
+	LEAQ        (R10)(AX*1), DI
+	LEAQ        32(DX), DX
 	CMPQ        DX, SI
 	JL          loop6
 
@@ -794,37 +2255,137 @@ done5:
 	RET
 
 longer4:
-	MOVQ $+96, CX
-	CMPQ CX, AX
-	JL   longer7
-	MOVQ a_base+24(FP), DI
-	MOVQ b_base+48(FP), R8
-	MOVQ out_base+0(FP), DX
-	MOVQ out_len+8(FP), SI
-	SHLQ $0x03, SI
-	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done8
+	MOVQ         $+96, CX
+	CMPQ         CX, AX
+	JL           longer7
+	MOVQ         rows_base+24(FP), DI
+	VBROADCASTSD one+48(FP), Y10
+	VXORPD       Y11, Y11, Y11
+	MOVQ         places_base+0(FP), DX
+	MOVQ         places_len+8(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         (SI)(DX*1), SI
+	CMPQ         DX, SI
+	JGE          done8
 
 loop9:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     32(DI), Y1
-	VMOVUPD     32(R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     64(DI), Y1
-	VMOVUPD     64(R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VPERMILPD   $0x05, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VPERM2F128  $0x01, Y0, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VMOVSD      X0, (DX)
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        8(DX), DX
+	LEAQ        (DI)(AX*1), R8
+	LEAQ        (R8)(AX*1), R9
+	LEAQ        (R9)(AX*1), R10
+	VXORPD      Y8, Y8, Y8
+	VXORPD      Y9, Y9, Y9
+	VXORPD      Y13, Y13, Y13
+	VMOVUPD     (DI), Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     (R9), Y2
+	VMOVUPD     (R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     32(DI), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     32(R9), Y2
+	VMOVUPD     32(R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     64(DI), Y0
+	VMOVUPD     64(R8), Y1
+	VMOVUPD     64(R9), Y2
+	VMOVUPD     64(R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y13, (DX)
+	LEAQ        (R10)(AX*1), DI
+	LEAQ        32(DX), DX
 	CMPQ        DX, SI
 	JL          loop9
 
@@ -833,40 +2394,173 @@ done8:
 	RET
 
 longer7:
-	MOVQ $+128, CX
-	CMPQ CX, AX
-	JL   longer10
-	MOVQ a_base+24(FP), DI
-	MOVQ b_base+48(FP), R8
-	MOVQ out_base+0(FP), DX
-	MOVQ out_len+8(FP), SI
-	SHLQ $0x03, SI
-	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done11
+	MOVQ         $+128, CX
+	CMPQ         CX, AX
+	JL           longer10
+	MOVQ         rows_base+24(FP), DI
+	VBROADCASTSD one+48(FP), Y10
+	VXORPD       Y11, Y11, Y11
+	MOVQ         places_base+0(FP), DX
+	MOVQ         places_len+8(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         (SI)(DX*1), SI
+	CMPQ         DX, SI
+	JGE          done11
 
 loop12:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     32(DI), Y1
-	VMOVUPD     32(R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     64(DI), Y1
-	VMOVUPD     64(R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     96(DI), Y1
-	VMOVUPD     96(R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VPERMILPD   $0x05, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VPERM2F128  $0x01, Y0, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VMOVSD      X0, (DX)
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        8(DX), DX
+	LEAQ        (DI)(AX*1), R8
+	LEAQ        (R8)(AX*1), R9
+	LEAQ        (R9)(AX*1), R10
+	VXORPD      Y8, Y8, Y8
+	VXORPD      Y9, Y9, Y9
+	VXORPD      Y13, Y13, Y13
+	VMOVUPD     (DI), Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     (R9), Y2
+	VMOVUPD     (R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     32(DI), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     32(R9), Y2
+	VMOVUPD     32(R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     64(DI), Y0
+	VMOVUPD     64(R8), Y1
+	VMOVUPD     64(R9), Y2
+	VMOVUPD     64(R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     96(DI), Y0
+	VMOVUPD     96(R8), Y1
+	VMOVUPD     96(R9), Y2
+	VMOVUPD     96(R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y13, (DX)
+	LEAQ        (R10)(AX*1), DI
+	LEAQ        32(DX), DX
 	CMPQ        DX, SI
 	JL          loop12
 
@@ -875,36 +2569,174 @@ done11:
 	RET
 
 longer10:
-	LEAQ (AX), BX
-	ANDQ $-128, BX
-	MOVQ a_base+24(FP), DI
-	MOVQ b_base+48(FP), R8
-	MOVQ out_base+0(FP), DX
-	MOVQ out_len+8(FP), SI
-	SHLQ $0x03, SI
-	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done13
+	LEAQ         (AX), BX
+	ANDQ         $-128, BX
+	MOVQ         rows_base+24(FP), DI
+	VBROADCASTSD one+48(FP), Y10
+	VXORPD       Y11, Y11, Y11
+	MOVQ         places_base+0(FP), DX
+	MOVQ         places_len+8(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         (SI)(DX*1), SI
+	CMPQ         DX, SI
+	JGE          done13
 
 loop14:
-	VXORPD Y0, Y0, Y0
+	LEAQ   (DI)(AX*1), R8
+	LEAQ   (R8)(AX*1), R9
+	LEAQ   (R9)(AX*1), R10
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y13, Y13, Y13
 	MOVQ   $+0, CX
 	CMPQ   CX, BX
 	JGE    done15
 
 loop16:
-	VMOVUPD     (DI)(CX*1), Y1
-	VMOVUPD     (R8)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     32(DI)(CX*1), Y1
-	VMOVUPD     32(R8)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     64(DI)(CX*1), Y1
-	VMOVUPD     64(R8)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     96(DI)(CX*1), Y1
-	VMOVUPD     96(R8)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     (DI)(CX*1), Y0
+	VMOVUPD     (R8)(CX*1), Y1
+	VMOVUPD     (R9)(CX*1), Y2
+	VMOVUPD     (R10)(CX*1), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     32(DI)(CX*1), Y0
+	VMOVUPD     32(R8)(CX*1), Y1
+	VMOVUPD     32(R9)(CX*1), Y2
+	VMOVUPD     32(R10)(CX*1), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     64(DI)(CX*1), Y0
+	VMOVUPD     64(R8)(CX*1), Y1
+	VMOVUPD     64(R9)(CX*1), Y2
+	VMOVUPD     64(R10)(CX*1), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     96(DI)(CX*1), Y0
+	VMOVUPD     96(R8)(CX*1), Y1
+	VMOVUPD     96(R9)(CX*1), Y2
+	VMOVUPD     96(R10)(CX*1), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
 	JL          loop16
@@ -914,24 +2746,52 @@ done15:
 	JGE  done17
 
 loop18:
-	VMOVUPD     (DI)(CX*1), Y1
-	VMOVUPD     (R8)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     (DI)(CX*1), Y0
+	VMOVUPD     (R8)(CX*1), Y1
+	VMOVUPD     (R9)(CX*1), Y2
+	VMOVUPD     (R10)(CX*1), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
 	JL          loop18
 
 done17:
-	VPERMILPD  $0x05, Y0, Y1
-	VADDPD     Y1, Y0, Y0
-	VPERM2F128 $0x01, Y0, Y0, Y1
-	VADDPD     Y1, Y0, Y0
-	VMOVSD     X0, (DX)
-	LEAQ       (DI)(AX*1), DI
-	LEAQ       (R8)(AX*1), R8
-	LEAQ       8(DX), DX
-	CMPQ       DX, SI
-	JL         loop14
+	VMOVUPD Y13, (DX)
+	LEAQ    (R10)(AX*1), DI
+	LEAQ    32(DX), DX
+	CMPQ    DX, SI
+	JL      loop14
 
 done13:
 	VZEROUPPER
@@ -955,8 +2815,7 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-56
 
 loop3:
 	VBROADCASTSD (DX), Y0
-	VMOVUPD      (DI), Y1
-	VMULPD       Y0, Y1, Y1
+	VMULPD       (DI), Y0, Y1
 	VMOVUPD      Y1, (DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         8(DX), DX
@@ -981,11 +2840,9 @@ longer1:
 
 loop6:
 	VBROADCASTSD (DX), Y0
-	VMOVUPD      (DI), Y1
-	VMULPD       Y0, Y1, Y1
+	VMULPD       (DI), Y0, Y1
 	VMOVUPD      Y1, (DI)
-	VMOVUPD      32(DI), Y1
-	VMULPD       Y0, Y1, Y1
+	VMULPD       32(DI), Y0, Y1
 	VMOVUPD      Y1, 32(DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         8(DX), DX
@@ -1010,14 +2867,11 @@ longer4:
 
 loop9:
 	VBROADCASTSD (DX), Y0
-	VMOVUPD      (DI), Y1
-	VMULPD       Y0, Y1, Y1
+	VMULPD       (DI), Y0, Y1
 	VMOVUPD      Y1, (DI)
-	VMOVUPD      32(DI), Y1
-	VMULPD       Y0, Y1, Y1
+	VMULPD       32(DI), Y0, Y1
 	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      64(DI), Y1
-	VMULPD       Y0, Y1, Y1
+	VMULPD       64(DI), Y0, Y1
 	VMOVUPD      Y1, 64(DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         8(DX), DX
@@ -1042,17 +2896,13 @@ longer7:
 
 loop12:
 	VBROADCASTSD (DX), Y0
-	VMOVUPD      (DI), Y1
-	VMULPD       Y0, Y1, Y1
+	VMULPD       (DI), Y0, Y1
 	VMOVUPD      Y1, (DI)
-	VMOVUPD      32(DI), Y1
-	VMULPD       Y0, Y1, Y1
+	VMULPD       32(DI), Y0, Y1
 	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      64(DI), Y1
-	VMULPD       Y0, Y1, Y1
+	VMULPD       64(DI), Y0, Y1
 	VMOVUPD      Y1, 64(DI)
-	VMOVUPD      96(DI), Y1
-	VMULPD       Y0, Y1, Y1
+	VMULPD       96(DI), Y0, Y1
 	VMOVUPD      Y1, 96(DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         8(DX), DX
@@ -1081,17 +2931,13 @@ loop14:
 	JGE          done15
 
 loop16:
-	VMOVUPD (DI)(CX*1), Y1
-	VMULPD  Y0, Y1, Y1
+	VMULPD  (DI)(CX*1), Y0, Y1
 	VMOVUPD Y1, (DI)(CX*1)
-	VMOVUPD 32(DI)(CX*1), Y1
-	VMULPD  Y0, Y1, Y1
+	VMULPD  32(DI)(CX*1), Y0, Y1
 	VMOVUPD Y1, 32(DI)(CX*1)
-	VMOVUPD 64(DI)(CX*1), Y1
-	VMULPD  Y0, Y1, Y1
+	VMULPD  64(DI)(CX*1), Y0, Y1
 	VMOVUPD Y1, 64(DI)(CX*1)
-	VMOVUPD 96(DI)(CX*1), Y1
-	VMULPD  Y0, Y1, Y1
+	VMULPD  96(DI)(CX*1), Y0, Y1
 	VMOVUPD Y1, 96(DI)(CX*1)
 	LEAQ    128(CX), CX
 	CMPQ    CX, BX
@@ -1102,8 +2948,7 @@ done15:
 	JGE  done17
 
 loop18:
-	VMOVUPD (DI)(CX*1), Y1
-	VMULPD  Y0, Y1, Y1
+	VMULPD  (DI)(CX*1), Y0, Y1
 	VMOVUPD Y1, (DI)(CX*1)
 	LEAQ    32(CX), CX
 	CMPQ    CX, AX
@@ -1147,8 +2992,7 @@ loop3:
 
 loop4:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       (R10), Y5, Y6
 	VFMADD231PD  Y0, Y4, Y6
 	VMOVUPD      Y6, (R10)
 	LEAQ         (R10)(AX*1), R10
@@ -1190,12 +3034,10 @@ loop7:
 
 loop8:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       (R10), Y5, Y6
 	VFMADD231PD  Y0, Y4, Y6
 	VMOVUPD      Y6, (R10)
-	VMOVUPD      32(R10), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       32(R10), Y5, Y6
 	VFMADD231PD  Y1, Y4, Y6
 	VMOVUPD      Y6, 32(R10)
 	LEAQ         (R10)(AX*1), R10
@@ -1238,16 +3080,13 @@ loop11:
 
 loop12:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       (R10), Y5, Y6
 	VFMADD231PD  Y0, Y4, Y6
 	VMOVUPD      Y6, (R10)
-	VMOVUPD      32(R10), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       32(R10), Y5, Y6
 	VFMADD231PD  Y1, Y4, Y6
 	VMOVUPD      Y6, 32(R10)
-	VMOVUPD      64(R10), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       64(R10), Y5, Y6
 	VFMADD231PD  Y2, Y4, Y6
 	VMOVUPD      Y6, 64(R10)
 	LEAQ         (R10)(AX*1), R10
@@ -1291,20 +3130,16 @@ loop15:
 
 loop16:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       (R10), Y5, Y6
 	VFMADD231PD  Y0, Y4, Y6
 	VMOVUPD      Y6, (R10)
-	VMOVUPD      32(R10), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       32(R10), Y5, Y6
 	VFMADD231PD  Y1, Y4, Y6
 	VMOVUPD      Y6, 32(R10)
-	VMOVUPD      64(R10), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       64(R10), Y5, Y6
 	VFMADD231PD  Y2, Y4, Y6
 	VMOVUPD      Y6, 64(R10)
-	VMOVUPD      96(R10), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       96(R10), Y5, Y6
 	VFMADD231PD  Y3, Y4, Y6
 	VMOVUPD      Y6, 96(R10)
 	LEAQ         (R10)(AX*1), R10
@@ -1352,20 +3187,16 @@ loop20:
 
 loop21:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10)(CX*1), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       (R10)(CX*1), Y5, Y6
 	VFMADD231PD  Y0, Y4, Y6
 	VMOVUPD      Y6, (R10)(CX*1)
-	VMOVUPD      32(R10)(CX*1), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       32(R10)(CX*1), Y5, Y6
 	VFMADD231PD  Y1, Y4, Y6
 	VMOVUPD      Y6, 32(R10)(CX*1)
-	VMOVUPD      64(R10)(CX*1), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       64(R10)(CX*1), Y5, Y6
 	VFMADD231PD  Y2, Y4, Y6
 	VMOVUPD      Y6, 64(R10)(CX*1)
-	VMOVUPD      96(R10)(CX*1), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       96(R10)(CX*1), Y5, Y6
 	VFMADD231PD  Y3, Y4, Y6
 	VMOVUPD      Y6, 96(R10)(CX*1)
 	LEAQ         (R10)(AX*1), R10
@@ -1390,8 +3221,7 @@ loop23:
 
 loop24:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10)(CX*1), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       (R10)(CX*1), Y5, Y6
 	VFMADD231PD  Y0, Y4, Y6
 	VMOVUPD      Y6, (R10)(CX*1)
 	LEAQ         (R10)(AX*1), R10
@@ -1438,8 +3268,7 @@ loop2:
 
 loop3:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10), Y5
-	VFMADD231PD  Y5, Y4, Y0
+	VFMADD231PD  (R10), Y4, Y0
 	LEAQ         (R10)(AX*1), R10
 	LEAQ         8(R12), R12
 	CMPQ         R12, R13
@@ -1476,10 +3305,8 @@ loop5:
 
 loop6:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(R10), Y5
-	VFMADD231PD  Y5, Y4, Y1
+	VFMADD231PD  (R10), Y4, Y0
+	VFMADD231PD  32(R10), Y4, Y1
 	LEAQ         (R10)(AX*1), R10
 	LEAQ         8(R12), R12
 	CMPQ         R12, R13
@@ -1518,12 +3345,9 @@ loop8:
 
 loop9:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(R10), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VMOVUPD      64(R10), Y5
-	VFMADD231PD  Y5, Y4, Y2
+	VFMADD231PD  (R10), Y4, Y0
+	VFMADD231PD  32(R10), Y4, Y1
+	VFMADD231PD  64(R10), Y4, Y2
 	LEAQ         (R10)(AX*1), R10
 	LEAQ         8(R12), R12
 	CMPQ         R12, R13
@@ -1564,14 +3388,10 @@ loop11:
 
 loop12:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(R10), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VMOVUPD      64(R10), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VMOVUPD      96(R10), Y5
-	VFMADD231PD  Y5, Y4, Y3
+	VFMADD231PD  (R10), Y4, Y0
+	VFMADD231PD  32(R10), Y4, Y1
+	VFMADD231PD  64(R10), Y4, Y2
+	VFMADD231PD  96(R10), Y4, Y3
 	LEAQ         (R10)(AX*1), R10
 	LEAQ         8(R12), R12
 	CMPQ         R12, R13
@@ -1617,14 +3437,10 @@ loop15:
 
 loop16:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10)(CX*1), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(R10)(CX*1), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VMOVUPD      64(R10)(CX*1), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VMOVUPD      96(R10)(CX*1), Y5
-	VFMADD231PD  Y5, Y4, Y3
+	VFMADD231PD  (R10)(CX*1), Y4, Y0
+	VFMADD231PD  32(R10)(CX*1), Y4, Y1
+	VFMADD231PD  64(R10)(CX*1), Y4, Y2
+	VFMADD231PD  96(R10)(CX*1), Y4, Y3
 	LEAQ         (R10)(AX*1), R10
 	LEAQ         8(R12), R12
 	CMPQ         R12, R13
@@ -1651,8 +3467,7 @@ loop18:
 
 loop19:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10)(CX*1), Y5
-	VFMADD231PD  Y5, Y4, Y0
+	VFMADD231PD  (R10)(CX*1), Y4, Y0
 	LEAQ         (R10)(AX*1), R10
 	LEAQ         8(R12), R12
 	CMPQ         R12, R13
@@ -1693,8 +3508,7 @@ TEXT ·stepAVX2(SB), NOSPLIT, $0-104
 loop3:
 	VBROADCASTSD (DX), Y0
 	VMOVUPD      (R8), Y1
-	VMOVUPD      (R9), Y2
-	VFMADD231PD  Y2, Y0, Y1
+	VFMADD231PD  (R9), Y0, Y1
 	VMOVUPD      Y1, (DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         (R8)(AX*1), R8
@@ -1724,12 +3538,10 @@ longer1:
 loop6:
 	VBROADCASTSD (DX), Y0
 	VMOVUPD      (R8), Y1
-	VMOVUPD      (R9), Y2
-	VFMADD231PD  Y2, Y0, Y1
+	VFMADD231PD  (R9), Y0, Y1
 	VMOVUPD      Y1, (DI)
 	VMOVUPD      32(R8), Y1
-	VMOVUPD      32(R9), Y2
-	VFMADD231PD  Y2, Y0, Y1
+	VFMADD231PD  32(R9), Y0, Y1
 	VMOVUPD      Y1, 32(DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         (R8)(AX*1), R8
@@ -1759,16 +3571,13 @@ longer4:
 loop9:
 	VBROADCASTSD (DX), Y0
 	VMOVUPD      (R8), Y1
-	VMOVUPD      (R9), Y2
-	VFMADD231PD  Y2, Y0, Y1
+	VFMADD231PD  (R9), Y0, Y1
 	VMOVUPD      Y1, (DI)
 	VMOVUPD      32(R8), Y1
-	VMOVUPD      32(R9), Y2
-	VFMADD231PD  Y2, Y0, Y1
+	VFMADD231PD  32(R9), Y0, Y1
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      64(R8), Y1
-	VMOVUPD      64(R9), Y2
-	VFMADD231PD  Y2, Y0, Y1
+	VFMADD231PD  64(R9), Y0, Y1
 	VMOVUPD      Y1, 64(DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         (R8)(AX*1), R8
@@ -1798,20 +3607,16 @@ longer7:
 loop12:
 	VBROADCASTSD (DX), Y0
 	VMOVUPD      (R8), Y1
-	VMOVUPD      (R9), Y2
-	VFMADD231PD  Y2, Y0, Y1
+	VFMADD231PD  (R9), Y0, Y1
 	VMOVUPD      Y1, (DI)
 	VMOVUPD      32(R8), Y1
-	VMOVUPD      32(R9), Y2
-	VFMADD231PD  Y2, Y0, Y1
+	VFMADD231PD  32(R9), Y0, Y1
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      64(R8), Y1
-	VMOVUPD      64(R9), Y2
-	VFMADD231PD  Y2, Y0, Y1
+	VFMADD231PD  64(R9), Y0, Y1
 	VMOVUPD      Y1, 64(DI)
 	VMOVUPD      96(R8), Y1
-	VMOVUPD      96(R9), Y2
-	VFMADD231PD  Y2, Y0, Y1
+	VFMADD231PD  96(R9), Y0, Y1
 	VMOVUPD      Y1, 96(DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         (R8)(AX*1), R8
@@ -1845,20 +3650,16 @@ loop14:
 
 loop16:
 	VMOVUPD     (R8)(CX*1), Y1
-	VMOVUPD     (R9)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD (R9)(CX*1), Y0, Y1
 	VMOVUPD     Y1, (DI)(CX*1)
 	VMOVUPD     32(R8)(CX*1), Y1
-	VMOVUPD     32(R9)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD 32(R9)(CX*1), Y0, Y1
 	VMOVUPD     Y1, 32(DI)(CX*1)
 	VMOVUPD     64(R8)(CX*1), Y1
-	VMOVUPD     64(R9)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD 64(R9)(CX*1), Y0, Y1
 	VMOVUPD     Y1, 64(DI)(CX*1)
 	VMOVUPD     96(R8)(CX*1), Y1
-	VMOVUPD     96(R9)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD 96(R9)(CX*1), Y0, Y1
 	VMOVUPD     Y1, 96(DI)(CX*1)
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
@@ -1870,8 +3671,7 @@ done15:
 
 loop18:
 	VMOVUPD     (R8)(CX*1), Y1
-	VMOVUPD     (R9)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD (R9)(CX*1), Y0, Y1
 	VMOVUPD     Y1, (DI)(CX*1)
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
@@ -1915,8 +3715,7 @@ loop3:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
-	VMOVUPD      (R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y0
+	VFMADD231PD  (R13)(R8*1), Y4, Y0
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop3
@@ -1955,10 +3754,8 @@ loop6:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
-	VMOVUPD      (R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y1
+	VFMADD231PD  (R13)(R8*1), Y4, Y0
+	VFMADD231PD  32(R13)(R8*1), Y4, Y1
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop6
@@ -1999,12 +3796,9 @@ loop9:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
-	VMOVUPD      (R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VMOVUPD      64(R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y2
+	VFMADD231PD  (R13)(R8*1), Y4, Y0
+	VFMADD231PD  32(R13)(R8*1), Y4, Y1
+	VFMADD231PD  64(R13)(R8*1), Y4, Y2
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop9
@@ -2047,14 +3841,10 @@ loop12:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
-	VMOVUPD      (R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VMOVUPD      64(R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VMOVUPD      96(R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y3
+	VFMADD231PD  (R13)(R8*1), Y4, Y0
+	VFMADD231PD  32(R13)(R8*1), Y4, Y1
+	VFMADD231PD  64(R13)(R8*1), Y4, Y2
+	VFMADD231PD  96(R13)(R8*1), Y4, Y3
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop12
@@ -2102,14 +3892,10 @@ loop16:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
-	VMOVUPD      (R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VMOVUPD      64(R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VMOVUPD      96(R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y3
+	VFMADD231PD  (R13)(R8*1), Y4, Y0
+	VFMADD231PD  32(R13)(R8*1), Y4, Y1
+	VFMADD231PD  64(R13)(R8*1), Y4, Y2
+	VFMADD231PD  96(R13)(R8*1), Y4, Y3
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop16
@@ -2137,8 +3923,7 @@ loop19:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
-	VMOVUPD      (R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y0
+	VFMADD231PD  (R13)(R8*1), Y4, Y0
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop19
@@ -2190,9 +3975,8 @@ loop3:
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VMOVUPD      (R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R13), Y8
+	VFMADD231PD  (R12), Y8, Y0
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
@@ -2200,8 +3984,7 @@ loop3:
 	VSUBPD       Y0, Y3, Y0
 	VBROADCASTSD (R10)(SI*1), Y3
 	VMULPD       Y3, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VFMADD231PD  Y1, Y0, Y4
+	VFMADD231PD  (R13), Y0, Y4
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop3
@@ -2246,12 +4029,10 @@ loop6:
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VMOVUPD      (R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      32(R13), Y1
-	VMOVUPD      32(R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R13), Y8
+	VFMADD231PD  (R12), Y8, Y0
+	VMOVUPD      32(R13), Y8
+	VFMADD231PD  32(R12), Y8, Y0
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
@@ -2259,10 +4040,8 @@ loop6:
 	VSUBPD       Y0, Y3, Y0
 	VBROADCASTSD (R10)(SI*1), Y3
 	VMULPD       Y3, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VFMADD231PD  Y1, Y0, Y4
-	VMOVUPD      32(R13), Y1
-	VFMADD231PD  Y1, Y0, Y5
+	VFMADD231PD  (R13), Y0, Y4
+	VFMADD231PD  32(R13), Y0, Y5
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop6
@@ -2309,15 +4088,12 @@ loop9:
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VMOVUPD      (R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      32(R13), Y1
-	VMOVUPD      32(R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      64(R13), Y1
-	VMOVUPD      64(R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R13), Y8
+	VFMADD231PD  (R12), Y8, Y0
+	VMOVUPD      32(R13), Y8
+	VFMADD231PD  32(R12), Y8, Y0
+	VMOVUPD      64(R13), Y8
+	VFMADD231PD  64(R12), Y8, Y0
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
@@ -2325,12 +4101,9 @@ loop9:
 	VSUBPD       Y0, Y3, Y0
 	VBROADCASTSD (R10)(SI*1), Y3
 	VMULPD       Y3, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VFMADD231PD  Y1, Y0, Y4
-	VMOVUPD      32(R13), Y1
-	VFMADD231PD  Y1, Y0, Y5
-	VMOVUPD      64(R13), Y1
-	VFMADD231PD  Y1, Y0, Y6
+	VFMADD231PD  (R13), Y0, Y4
+	VFMADD231PD  32(R13), Y0, Y5
+	VFMADD231PD  64(R13), Y0, Y6
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop9
@@ -2379,18 +4152,14 @@ loop12:
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VMOVUPD      (R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      32(R13), Y1
-	VMOVUPD      32(R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      64(R13), Y1
-	VMOVUPD      64(R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      96(R13), Y1
-	VMOVUPD      96(R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R13), Y8
+	VFMADD231PD  (R12), Y8, Y0
+	VMOVUPD      32(R13), Y8
+	VFMADD231PD  32(R12), Y8, Y0
+	VMOVUPD      64(R13), Y8
+	VFMADD231PD  64(R12), Y8, Y0
+	VMOVUPD      96(R13), Y8
+	VFMADD231PD  96(R12), Y8, Y0
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
@@ -2398,14 +4167,10 @@ loop12:
 	VSUBPD       Y0, Y3, Y0
 	VBROADCASTSD (R10)(SI*1), Y3
 	VMULPD       Y3, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VFMADD231PD  Y1, Y0, Y4
-	VMOVUPD      32(R13), Y1
-	VFMADD231PD  Y1, Y0, Y5
-	VMOVUPD      64(R13), Y1
-	VFMADD231PD  Y1, Y0, Y6
-	VMOVUPD      96(R13), Y1
-	VFMADD231PD  Y1, Y0, Y7
+	VFMADD231PD  (R13), Y0, Y4
+	VFMADD231PD  32(R13), Y0, Y5
+	VFMADD231PD  64(R13), Y0, Y6
+	VFMADD231PD  96(R13), Y0, Y7
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop12
@@ -2480,18 +4245,14 @@ loop18:
 	JGE          done19
 
 loop20:
-	VMOVUPD     (R13)(CX*1), Y1
-	VMOVUPD     (R12)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     32(R13)(CX*1), Y1
-	VMOVUPD     32(R12)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     64(R13)(CX*1), Y1
-	VMOVUPD     64(R12)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     96(R13)(CX*1), Y1
-	VMOVUPD     96(R12)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     (R13)(CX*1), Y8
+	VFMADD231PD (R12)(CX*1), Y8, Y0
+	VMOVUPD     32(R13)(CX*1), Y8
+	VFMADD231PD 32(R12)(CX*1), Y8, Y0
+	VMOVUPD     64(R13)(CX*1), Y8
+	VFMADD231PD 64(R12)(CX*1), Y8, Y0
+	VMOVUPD     96(R13)(CX*1), Y8
+	VFMADD231PD 96(R12)(CX*1), Y8, Y0
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
 	JL          loop20
@@ -2501,9 +4262,8 @@ done19:
 	JGE  done21
 
 loop22:
-	VMOVUPD     (R13)(CX*1), Y1
-	VMOVUPD     (R12)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     (R13)(CX*1), Y8
+	VFMADD231PD (R12)(CX*1), Y8, Y0
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
 	JL          loop22
@@ -2522,20 +4282,16 @@ done21:
 
 loop24:
 	VMOVUPD     (R11)(CX*1), Y1
-	VMOVUPD     (R13)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD (R13)(CX*1), Y0, Y1
 	VMOVUPD     Y1, (R11)(CX*1)
 	VMOVUPD     32(R11)(CX*1), Y1
-	VMOVUPD     32(R13)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD 32(R13)(CX*1), Y0, Y1
 	VMOVUPD     Y1, 32(R11)(CX*1)
 	VMOVUPD     64(R11)(CX*1), Y1
-	VMOVUPD     64(R13)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD 64(R13)(CX*1), Y0, Y1
 	VMOVUPD     Y1, 64(R11)(CX*1)
 	VMOVUPD     96(R11)(CX*1), Y1
-	VMOVUPD     96(R13)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD 96(R13)(CX*1), Y0, Y1
 	VMOVUPD     Y1, 96(R11)(CX*1)
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
@@ -2547,8 +4303,7 @@ done23:
 
 loop26:
 	VMOVUPD     (R11)(CX*1), Y1
-	VMOVUPD     (R13)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD (R13)(CX*1), Y0, Y1
 	VMOVUPD     Y1, (R11)(CX*1)
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
@@ -3165,8 +4920,7 @@ TEXT ·gatherAVX512(SB), NOSPLIT, $0-88
 
 loop2:
 	VMOVUPD (DI), Y0
-	VMOVUPD (R8), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  (R8), Y0, Y0
 	VMOVUPD Y0, (DX)
 	LEAQ    (DX)(AX*1), DX
 	LEAQ    (DI)(R9*1), DI
@@ -3191,8 +4945,7 @@ longer1:
 
 loop4:
 	VMOVUPD (DI), Z0
-	VMOVUPD (R8), Z1
-	VMULPD  Z1, Z0, Z0
+	VMULPD  (R8), Z0, Z0
 	VMOVUPD Z0, (DX)
 	LEAQ    (DX)(AX*1), DX
 	LEAQ    (DI)(R9*1), DI
@@ -3217,16 +4970,13 @@ longer3:
 
 loop6:
 	VMOVUPD (DI), Y0
-	VMOVUPD (R8), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  (R8), Y0, Y0
 	VMOVUPD Y0, (DX)
 	VMOVUPD 32(DI), Y0
-	VMOVUPD 32(R8), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  32(R8), Y0, Y0
 	VMOVUPD Y0, 32(DX)
 	VMOVUPD 64(DI), Y0
-	VMOVUPD 64(R8), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  64(R8), Y0, Y0
 	VMOVUPD Y0, 64(DX)
 	LEAQ    (DX)(AX*1), DX
 	LEAQ    (DI)(R9*1), DI
@@ -3251,12 +5001,10 @@ longer5:
 
 loop8:
 	VMOVUPD (DI), Z0
-	VMOVUPD (R8), Z1
-	VMULPD  Z1, Z0, Z0
+	VMULPD  (R8), Z0, Z0
 	VMOVUPD Z0, (DX)
 	VMOVUPD 64(DI), Z0
-	VMOVUPD 64(R8), Z1
-	VMULPD  Z1, Z0, Z0
+	VMULPD  64(R8), Z0, Z0
 	VMOVUPD Z0, 64(DX)
 	LEAQ    (DX)(AX*1), DX
 	LEAQ    (DI)(R9*1), DI
@@ -3285,12 +5033,10 @@ loop9:
 
 loop11:
 	VMOVUPD (DI)(CX*1), Z0
-	VMOVUPD (R8)(CX*1), Z1
-	VMULPD  Z1, Z0, Z0
+	VMULPD  (R8)(CX*1), Z0, Z0
 	VMOVUPD Z0, (DX)(CX*1)
 	VMOVUPD 64(DI)(CX*1), Z0
-	VMOVUPD 64(R8)(CX*1), Z1
-	VMULPD  Z1, Z0, Z0
+	VMULPD  64(R8)(CX*1), Z0, Z0
 	VMOVUPD Z0, 64(DX)(CX*1)
 	LEAQ    128(CX), CX
 	CMPQ    CX, BX
@@ -3302,8 +5048,7 @@ done10:
 
 loop13:
 	VMOVUPD (DI)(CX*1), Y0
-	VMOVUPD (R8)(CX*1), Y1
-	VMULPD  Y1, Y0, Y0
+	VMULPD  (R8)(CX*1), Y0, Y0
 	VMOVUPD Y0, (DX)(CX*1)
 	LEAQ    32(CX), CX
 	CMPQ    CX, AX
@@ -3371,37 +5116,83 @@ TEXT ·residualsAVX512(SB), NOSPLIT, $0-112
 	MOVQ e_base+0(FP), DX
 	MOVQ e_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
 	JGE  done2
 
 loop3:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y0
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y1
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y2
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y3
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VSUBPD      Y0, Y1, Y0
+	LEAQ        32(DI), DI
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop3
+
+done2:
+	CMPQ DX, SI
+	JGE  done4
+
+loop5:
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R8), Y1
-	VMOVUPD      (R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R8), Y8
+	VFMADD231PD  (R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VBROADCASTSD (DI), Y1
 	VSUBPD       Y0, Y1, Y0
-	VMOVSD       X0, (DX)
 	LEAQ         8(DI), DI
-	LEAQ         (R8)(AX*1), R8
-	LEAQ         (R9)(R10*1), R9
+	VMOVSD       X0, (DX)
 	LEAQ         8(DX), DX
 	CMPQ         DX, SI
-	JL           loop3
+	JL           loop5
 
-done2:
+done4:
 	VZEROUPPER
 	RET
 
 longer1:
 	MOVQ $+64, CX
 	CMPQ CX, AX
-	JL   longer4
+	JL   longer6
 	MOVQ d_base+24(FP), DI
 	MOVQ u_base+48(FP), R8
 	MOVQ w_base+72(FP), R9
@@ -3410,40 +5201,93 @@ longer1:
 	MOVQ e_base+0(FP), DX
 	MOVQ e_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done5
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done7
 
-loop6:
+loop8:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y0
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y0
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y1
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y1
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y2
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y2
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y3
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y3
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VSUBPD      Y0, Y1, Y0
+	LEAQ        32(DI), DI
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop8
+
+done7:
+	CMPQ DX, SI
+	JGE  done9
+
+loop10:
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R8), Y1
-	VMOVUPD      (R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      32(R8), Y1
-	VMOVUPD      32(R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R8), Y8
+	VFMADD231PD  (R9), Y8, Y0
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VBROADCASTSD (DI), Y1
 	VSUBPD       Y0, Y1, Y0
-	VMOVSD       X0, (DX)
 	LEAQ         8(DI), DI
-	LEAQ         (R8)(AX*1), R8
-	LEAQ         (R9)(R10*1), R9
+	VMOVSD       X0, (DX)
 	LEAQ         8(DX), DX
 	CMPQ         DX, SI
-	JL           loop6
+	JL           loop10
 
-done5:
+done9:
 	VZEROUPPER
 	RET
 
-longer4:
+longer6:
 	MOVQ $+96, CX
 	CMPQ CX, AX
-	JL   longer7
+	JL   longer11
 	MOVQ d_base+24(FP), DI
 	MOVQ u_base+48(FP), R8
 	MOVQ w_base+72(FP), R9
@@ -3452,43 +5296,103 @@ longer4:
 	MOVQ e_base+0(FP), DX
 	MOVQ e_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done8
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done12
 
-loop9:
+loop13:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y0
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y0
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y0
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y1
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y1
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y1
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y2
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y2
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y2
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y3
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y3
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y3
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VSUBPD      Y0, Y1, Y0
+	LEAQ        32(DI), DI
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop13
+
+done12:
+	CMPQ DX, SI
+	JGE  done14
+
+loop15:
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R8), Y1
-	VMOVUPD      (R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      32(R8), Y1
-	VMOVUPD      32(R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      64(R8), Y1
-	VMOVUPD      64(R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R8), Y8
+	VFMADD231PD  (R9), Y8, Y0
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y0
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VBROADCASTSD (DI), Y1
 	VSUBPD       Y0, Y1, Y0
-	VMOVSD       X0, (DX)
 	LEAQ         8(DI), DI
-	LEAQ         (R8)(AX*1), R8
-	LEAQ         (R9)(R10*1), R9
+	VMOVSD       X0, (DX)
 	LEAQ         8(DX), DX
 	CMPQ         DX, SI
-	JL           loop9
+	JL           loop15
 
-done8:
+done14:
 	VZEROUPPER
 	RET
 
-longer7:
+longer11:
 	MOVQ $+128, CX
 	CMPQ CX, AX
-	JL   longer10
+	JL   longer16
 	MOVQ d_base+24(FP), DI
 	MOVQ u_base+48(FP), R8
 	MOVQ w_base+72(FP), R9
@@ -3497,43 +5401,110 @@ longer7:
 	MOVQ e_base+0(FP), DX
 	MOVQ e_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done11
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done17
 
-loop12:
+loop18:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y0
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y0
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y0
+	VMOVUPD     96(R8), Y8
+	VFMADD231PD 96(R9), Y8, Y0
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y1
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y1
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y1
+	VMOVUPD     96(R8), Y8
+	VFMADD231PD 96(R9), Y8, Y1
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y2
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y2
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y2
+	VMOVUPD     96(R8), Y8
+	VFMADD231PD 96(R9), Y8, Y2
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R9), Y8, Y3
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R9), Y8, Y3
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R9), Y8, Y3
+	VMOVUPD     96(R8), Y8
+	VFMADD231PD 96(R9), Y8, Y3
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VSUBPD      Y0, Y1, Y0
+	LEAQ        32(DI), DI
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop18
+
+done17:
+	CMPQ DX, SI
+	JGE  done19
+
+loop20:
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R8), Y1
-	VMOVUPD      (R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      32(R8), Y1
-	VMOVUPD      32(R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      64(R8), Y1
-	VMOVUPD      64(R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      96(R8), Y1
-	VMOVUPD      96(R9), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R8), Y8
+	VFMADD231PD  (R9), Y8, Y0
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y0
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y0
+	VMOVUPD      96(R8), Y8
+	VFMADD231PD  96(R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VBROADCASTSD (DI), Y1
 	VSUBPD       Y0, Y1, Y0
-	VMOVSD       X0, (DX)
 	LEAQ         8(DI), DI
-	LEAQ         (R8)(AX*1), R8
-	LEAQ         (R9)(R10*1), R9
+	VMOVSD       X0, (DX)
 	LEAQ         8(DX), DX
 	CMPQ         DX, SI
-	JL           loop12
+	JL           loop20
 
-done11:
+done19:
 	VZEROUPPER
 	RET
 
-longer10:
+longer16:
 	LEAQ (AX), BX
 	ANDQ $-128, BX
 	MOVQ d_base+24(FP), DI
@@ -3544,61 +5515,211 @@ longer10:
 	MOVQ e_base+0(FP), DX
 	MOVQ e_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done13
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done21
 
-loop14:
+loop22:
 	VXORPD Y0, Y0, Y0
 	MOVQ   $+0, CX
 	CMPQ   CX, BX
-	JGE    done15
+	JGE    done23
 
-loop16:
-	VMOVUPD     (R8)(CX*1), Y1
-	VMOVUPD     (R9)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     32(R8)(CX*1), Y1
-	VMOVUPD     32(R9)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     64(R8)(CX*1), Y1
-	VMOVUPD     64(R9)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     96(R8)(CX*1), Y1
-	VMOVUPD     96(R9)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
+loop24:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y0
+	VMOVUPD     32(R8)(CX*1), Y8
+	VFMADD231PD 32(R9)(CX*1), Y8, Y0
+	VMOVUPD     64(R8)(CX*1), Y8
+	VFMADD231PD 64(R9)(CX*1), Y8, Y0
+	VMOVUPD     96(R8)(CX*1), Y8
+	VFMADD231PD 96(R9)(CX*1), Y8, Y0
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
-	JL          loop16
+	JL          loop24
 
-done15:
+done23:
 	CMPQ CX, AX
-	JGE  done17
+	JGE  done25
 
-loop18:
-	VMOVUPD     (R8)(CX*1), Y1
-	VMOVUPD     (R9)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
+loop26:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y0
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
-	JL          loop18
+	JL          loop26
 
-done17:
+done25:
+	LEAQ   (R8)(AX*1), R8
+	LEAQ   (R9)(R10*1), R9
+	VXORPD Y1, Y1, Y1
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done27
+
+loop28:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y1
+	VMOVUPD     32(R8)(CX*1), Y8
+	VFMADD231PD 32(R9)(CX*1), Y8, Y1
+	VMOVUPD     64(R8)(CX*1), Y8
+	VFMADD231PD 64(R9)(CX*1), Y8, Y1
+	VMOVUPD     96(R8)(CX*1), Y8
+	VFMADD231PD 96(R9)(CX*1), Y8, Y1
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop28
+
+done27:
+	CMPQ CX, AX
+	JGE  done29
+
+loop30:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y1
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop30
+
+done29:
+	LEAQ   (R8)(AX*1), R8
+	LEAQ   (R9)(R10*1), R9
+	VXORPD Y2, Y2, Y2
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done31
+
+loop32:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y2
+	VMOVUPD     32(R8)(CX*1), Y8
+	VFMADD231PD 32(R9)(CX*1), Y8, Y2
+	VMOVUPD     64(R8)(CX*1), Y8
+	VFMADD231PD 64(R9)(CX*1), Y8, Y2
+	VMOVUPD     96(R8)(CX*1), Y8
+	VFMADD231PD 96(R9)(CX*1), Y8, Y2
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop32
+
+done31:
+	CMPQ CX, AX
+	JGE  done33
+
+loop34:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y2
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop34
+
+done33:
+	LEAQ   (R8)(AX*1), R8
+	LEAQ   (R9)(R10*1), R9
+	VXORPD Y3, Y3, Y3
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done35
+
+loop36:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y3
+	VMOVUPD     32(R8)(CX*1), Y8
+	VFMADD231PD 32(R9)(CX*1), Y8, Y3
+	VMOVUPD     64(R8)(CX*1), Y8
+	VFMADD231PD 64(R9)(CX*1), Y8, Y3
+	VMOVUPD     96(R8)(CX*1), Y8
+	VFMADD231PD 96(R9)(CX*1), Y8, Y3
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop36
+
+done35:
+	CMPQ CX, AX
+	JGE  done37
+
+loop38:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y3
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop38
+
+done37:
+	LEAQ        (R8)(AX*1), R8
+	LEAQ        (R9)(R10*1), R9
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     (DI), Y1
+	VSUBPD      Y0, Y1, Y0
+	LEAQ        32(DI), DI
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop22
+
+done21:
+	CMPQ DX, SI
+	JGE  done39
+
+loop40:
+	VXORPD Y0, Y0, Y0
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done41
+
+loop42:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y0
+	VMOVUPD     32(R8)(CX*1), Y8
+	VFMADD231PD 32(R9)(CX*1), Y8, Y0
+	VMOVUPD     64(R8)(CX*1), Y8
+	VFMADD231PD 64(R9)(CX*1), Y8, Y0
+	VMOVUPD     96(R8)(CX*1), Y8
+	VFMADD231PD 96(R9)(CX*1), Y8, Y0
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop42
+
+done41:
+	CMPQ CX, AX
+	JGE  done43
+
+loop44:
+	VMOVUPD     (R8)(CX*1), Y8
+	VFMADD231PD (R9)(CX*1), Y8, Y0
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop44
+
+done43:
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VBROADCASTSD (DI), Y1
 	VSUBPD       Y0, Y1, Y0
-	VMOVSD       X0, (DX)
 	LEAQ         8(DI), DI
-	LEAQ         (R8)(AX*1), R8
-	LEAQ         (R9)(R10*1), R9
+	VMOVSD       X0, (DX)
 	LEAQ         8(DX), DX
 	CMPQ         DX, SI
-	JL           loop14
+	JL           loop40
 
-done13:
+done39:
 	VZEROUPPER
 	RET
 
@@ -3617,35 +5738,82 @@ TEXT ·distancesAVX512(SB), NOSPLIT, $0-88
 	MOVQ out_base+0(FP), DX
 	MOVQ out_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
 	JGE  done2
 
 loop3:
 	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop3
+
+done2:
+	CMPQ DX, SI
+	JGE  done4
+
+loop5:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
 	VPERMILPD   $0x05, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VPERM2F128  $0x01, Y0, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VMOVSD      X0, (DX)
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
 	LEAQ        8(DX), DX
 	CMPQ        DX, SI
-	JL          loop3
+	JL          loop5
 
-done2:
+done4:
 	VZEROUPPER
 	RET
 
 longer1:
 	MOVQ $+64, CX
 	CMPQ CX, AX
-	JL   longer4
+	JL   longer6
 	MOVQ targetStep+80(FP), R9
 	SHLQ $0x03, R9
 	MOVQ w_base+24(FP), DI
@@ -3653,39 +5821,97 @@ longer1:
 	MOVQ out_base+0(FP), DX
 	MOVQ out_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done5
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done7
 
-loop6:
+loop8:
 	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     32(DI), Y1
-	VMOVUPD     32(R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop8
+
+done7:
+	CMPQ DX, SI
+	JGE  done9
+
+loop10:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
 	VPERMILPD   $0x05, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VPERM2F128  $0x01, Y0, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VMOVSD      X0, (DX)
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
 	LEAQ        8(DX), DX
 	CMPQ        DX, SI
-	JL          loop6
+	JL          loop10
 
-done5:
+done9:
 	VZEROUPPER
 	RET
 
-longer4:
+longer6:
 	MOVQ $+96, CX
 	CMPQ CX, AX
-	JL   longer7
+	JL   longer11
 	MOVQ targetStep+80(FP), R9
 	SHLQ $0x03, R9
 	MOVQ w_base+24(FP), DI
@@ -3693,43 +5919,112 @@ longer4:
 	MOVQ out_base+0(FP), DX
 	MOVQ out_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done8
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done12
 
-loop9:
+loop13:
 	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     32(DI), Y1
-	VMOVUPD     32(R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     64(DI), Y1
-	VMOVUPD     64(R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop13
+
+done12:
+	CMPQ DX, SI
+	JGE  done14
+
+loop15:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
 	VPERMILPD   $0x05, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VPERM2F128  $0x01, Y0, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VMOVSD      X0, (DX)
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
 	LEAQ        8(DX), DX
 	CMPQ        DX, SI
-	JL          loop9
+	JL          loop15
 
-done8:
+done14:
 	VZEROUPPER
 	RET
 
-longer7:
+longer11:
 	MOVQ $+128, CX
 	CMPQ CX, AX
-	JL   longer10
+	JL   longer16
 	MOVQ targetStep+80(FP), R9
 	SHLQ $0x03, R9
 	MOVQ w_base+24(FP), DI
@@ -3737,44 +6032,124 @@ longer7:
 	MOVQ out_base+0(FP), DX
 	MOVQ out_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done11
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done17
 
-loop12:
+loop18:
 	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     32(DI), Y1
-	VMOVUPD     32(R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     64(DI), Y1
-	VMOVUPD     64(R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     96(DI), Y1
-	VMOVUPD     96(R8), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     96(DI), Y8
+	VSUBPD      96(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     96(DI), Y8
+	VSUBPD      96(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     96(DI), Y8
+	VSUBPD      96(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     96(DI), Y8
+	VSUBPD      96(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop18
+
+done17:
+	CMPQ DX, SI
+	JGE  done19
+
+loop20:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VSUBPD      (R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VSUBPD      32(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VSUBPD      64(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     96(DI), Y8
+	VSUBPD      96(R8), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
 	VPERMILPD   $0x05, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VPERM2F128  $0x01, Y0, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VMOVSD      X0, (DX)
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
 	LEAQ        8(DX), DX
 	CMPQ        DX, SI
-	JL          loop12
+	JL          loop20
 
-done11:
+done19:
 	VZEROUPPER
 	RET
 
-longer10:
+longer16:
 	LEAQ (AX), BX
 	ANDQ $-128, BX
 	MOVQ targetStep+80(FP), R9
@@ -3784,63 +6159,230 @@ longer10:
 	MOVQ out_base+0(FP), DX
 	MOVQ out_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done13
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done21
 
-loop14:
+loop22:
 	VXORPD Y0, Y0, Y0
 	MOVQ   $+0, CX
 	CMPQ   CX, BX
-	JGE    done15
+	JGE    done23
 
-loop16:
-	VMOVUPD     (DI)(CX*1), Y1
-	VMOVUPD     (R8)(CX*1), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     32(DI)(CX*1), Y1
-	VMOVUPD     32(R8)(CX*1), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     64(DI)(CX*1), Y1
-	VMOVUPD     64(R8)(CX*1), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
-	VMOVUPD     96(DI)(CX*1), Y1
-	VMOVUPD     96(R8)(CX*1), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
+loop24:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI)(CX*1), Y8
+	VSUBPD      32(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     64(DI)(CX*1), Y8
+	VSUBPD      64(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     96(DI)(CX*1), Y8
+	VSUBPD      96(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
-	JL          loop16
+	JL          loop24
 
-done15:
+done23:
 	CMPQ CX, AX
-	JGE  done17
+	JGE  done25
 
-loop18:
-	VMOVUPD     (DI)(CX*1), Y1
-	VMOVUPD     (R8)(CX*1), Y2
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y1, Y1, Y0
+loop26:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
-	JL          loop18
+	JL          loop26
 
-done17:
+done25:
+	LEAQ   (DI)(AX*1), DI
+	LEAQ   (R8)(R9*1), R8
+	VXORPD Y1, Y1, Y1
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done27
+
+loop28:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     32(DI)(CX*1), Y8
+	VSUBPD      32(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     64(DI)(CX*1), Y8
+	VSUBPD      64(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPD     96(DI)(CX*1), Y8
+	VSUBPD      96(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop28
+
+done27:
+	CMPQ CX, AX
+	JGE  done29
+
+loop30:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop30
+
+done29:
+	LEAQ   (DI)(AX*1), DI
+	LEAQ   (R8)(R9*1), R8
+	VXORPD Y2, Y2, Y2
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done31
+
+loop32:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     32(DI)(CX*1), Y8
+	VSUBPD      32(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     64(DI)(CX*1), Y8
+	VSUBPD      64(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPD     96(DI)(CX*1), Y8
+	VSUBPD      96(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop32
+
+done31:
+	CMPQ CX, AX
+	JGE  done33
+
+loop34:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop34
+
+done33:
+	LEAQ   (DI)(AX*1), DI
+	LEAQ   (R8)(R9*1), R8
+	VXORPD Y3, Y3, Y3
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done35
+
+loop36:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     32(DI)(CX*1), Y8
+	VSUBPD      32(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     64(DI)(CX*1), Y8
+	VSUBPD      64(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPD     96(DI)(CX*1), Y8
+	VSUBPD      96(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop36
+
+done35:
+	CMPQ CX, AX
+	JGE  done37
+
+loop38:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop38
+
+done37:
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(R9*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop22
+
+done21:
+	CMPQ DX, SI
+	JGE  done39
+
+loop40:
+	VXORPD Y0, Y0, Y0
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done41
+
+loop42:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     32(DI)(CX*1), Y8
+	VSUBPD      32(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     64(DI)(CX*1), Y8
+	VSUBPD      64(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPD     96(DI)(CX*1), Y8
+	VSUBPD      96(R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop42
+
+done41:
+	CMPQ CX, AX
+	JGE  done43
+
+loop44:
+	VMOVUPD     (DI)(CX*1), Y8
+	VSUBPD      (R8)(CX*1), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop44
+
+done43:
+	LEAQ       (DI)(AX*1), DI
+	LEAQ       (R8)(R9*1), R8
 	VPERMILPD  $0x05, Y0, Y1
 	VADDPD     Y1, Y0, Y0
 	VPERM2F128 $0x01, Y0, Y0, Y1
 	VADDPD     Y1, Y0, Y0
 	VMOVSD     X0, (DX)
-	LEAQ       (DI)(AX*1), DI
-	LEAQ       (R8)(R9*1), R8
 	LEAQ       8(DX), DX
 	CMPQ       DX, SI
-	JL         loop14
+	JL         loop40
 
-done13:
+done39:
 	VZEROUPPER
 	RET
 
@@ -3857,23 +6399,635 @@ TEXT ·dotsAVX512(SB), NOSPLIT, $0-80
 	MOVQ out_base+0(FP), DX
 	MOVQ out_len+8(FP), SI
 	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
 	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
 	JGE  done2
 
 loop3:
 	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop3
+
+done2:
+	CMPQ DX, SI
+	JGE  done4
+
+loop5:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
 	VPERMILPD   $0x05, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VPERM2F128  $0x01, Y0, Y0, Y1
 	VADDPD      Y1, Y0, Y0
 	VMOVSD      X0, (DX)
+	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop5
+
+done4:
+	VZEROUPPER
+	RET
+
+longer1:
+	MOVQ $+64, CX
+	CMPQ CX, AX
+	JL   longer6
+	MOVQ a_base+24(FP), DI
+	MOVQ b_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
+	LEAQ (SI)(DX*1), SI
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done7
+
+loop8:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y0
 	LEAQ        (DI)(AX*1), DI
 	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y1
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y2
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y3
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop8
+
+done7:
+	CMPQ DX, SI
+	JGE  done9
+
+loop10:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VPERMILPD   $0x05, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VMOVSD      X0, (DX)
 	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop10
+
+done9:
+	VZEROUPPER
+	RET
+
+longer6:
+	MOVQ $+96, CX
+	CMPQ CX, AX
+	JL   longer11
+	MOVQ a_base+24(FP), DI
+	MOVQ b_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
+	LEAQ (SI)(DX*1), SI
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done12
+
+loop13:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y1
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y1
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y2
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y2
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y3
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y3
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop13
+
+done12:
+	CMPQ DX, SI
+	JGE  done14
+
+loop15:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VPERMILPD   $0x05, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VMOVSD      X0, (DX)
+	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop15
+
+done14:
+	VZEROUPPER
+	RET
+
+longer11:
+	MOVQ $+128, CX
+	CMPQ CX, AX
+	JL   longer16
+	MOVQ a_base+24(FP), DI
+	MOVQ b_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
+	LEAQ (SI)(DX*1), SI
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done17
+
+loop18:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y0
+	VMOVUPD     96(DI), Y8
+	VFMADD231PD 96(R8), Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y1
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y1
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y1
+	VMOVUPD     96(DI), Y8
+	VFMADD231PD 96(R8), Y8, Y1
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y2
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y2
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y2
+	VMOVUPD     96(DI), Y8
+	VFMADD231PD 96(R8), Y8, Y2
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y3
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y3
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y3
+	VMOVUPD     96(DI), Y8
+	VFMADD231PD 96(R8), Y8, Y3
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop18
+
+done17:
+	CMPQ DX, SI
+	JGE  done19
+
+loop20:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VMOVUPD     32(DI), Y8
+	VFMADD231PD 32(R8), Y8, Y0
+	VMOVUPD     64(DI), Y8
+	VFMADD231PD 64(R8), Y8, Y0
+	VMOVUPD     96(DI), Y8
+	VFMADD231PD 96(R8), Y8, Y0
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VPERMILPD   $0x05, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VMOVSD      X0, (DX)
+	LEAQ        8(DX), DX
+	CMPQ        DX, SI
+	JL          loop20
+
+done19:
+	VZEROUPPER
+	RET
+
+longer16:
+	LEAQ (AX), BX
+	ANDQ $-128, BX
+	MOVQ a_base+24(FP), DI
+	MOVQ b_base+48(FP), R8
+	MOVQ out_base+0(FP), DX
+	MOVQ out_len+8(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI), R13
+	ANDQ $-32, R13
+	LEAQ (SI)(DX*1), SI
+	LEAQ (R13)(DX*1), R13
+	CMPQ DX, R13
+	JGE  done21
+
+loop22:
+	VXORPD Y0, Y0, Y0
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done23
+
+loop24:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y0
+	VMOVUPD     32(DI)(CX*1), Y8
+	VFMADD231PD 32(R8)(CX*1), Y8, Y0
+	VMOVUPD     64(DI)(CX*1), Y8
+	VFMADD231PD 64(R8)(CX*1), Y8, Y0
+	VMOVUPD     96(DI)(CX*1), Y8
+	VFMADD231PD 96(R8)(CX*1), Y8, Y0
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop24
+
+done23:
+	CMPQ CX, AX
+	JGE  done25
+
+loop26:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y0
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop26
+
+done25:
+	LEAQ   (DI)(AX*1), DI
+	LEAQ   (R8)(AX*1), R8
+	VXORPD Y1, Y1, Y1
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done27
+
+loop28:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y1
+	VMOVUPD     32(DI)(CX*1), Y8
+	VFMADD231PD 32(R8)(CX*1), Y8, Y1
+	VMOVUPD     64(DI)(CX*1), Y8
+	VFMADD231PD 64(R8)(CX*1), Y8, Y1
+	VMOVUPD     96(DI)(CX*1), Y8
+	VFMADD231PD 96(R8)(CX*1), Y8, Y1
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop28
+
+done27:
+	CMPQ CX, AX
+	JGE  done29
+
+loop30:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y1
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop30
+
+done29:
+	LEAQ   (DI)(AX*1), DI
+	LEAQ   (R8)(AX*1), R8
+	VXORPD Y2, Y2, Y2
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done31
+
+loop32:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y2
+	VMOVUPD     32(DI)(CX*1), Y8
+	VFMADD231PD 32(R8)(CX*1), Y8, Y2
+	VMOVUPD     64(DI)(CX*1), Y8
+	VFMADD231PD 64(R8)(CX*1), Y8, Y2
+	VMOVUPD     96(DI)(CX*1), Y8
+	VFMADD231PD 96(R8)(CX*1), Y8, Y2
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop32
+
+done31:
+	CMPQ CX, AX
+	JGE  done33
+
+loop34:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y2
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop34
+
+done33:
+	LEAQ   (DI)(AX*1), DI
+	LEAQ   (R8)(AX*1), R8
+	VXORPD Y3, Y3, Y3
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done35
+
+loop36:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y3
+	VMOVUPD     32(DI)(CX*1), Y8
+	VFMADD231PD 32(R8)(CX*1), Y8, Y3
+	VMOVUPD     64(DI)(CX*1), Y8
+	VFMADD231PD 64(R8)(CX*1), Y8, Y3
+	VMOVUPD     96(DI)(CX*1), Y8
+	VFMADD231PD 96(R8)(CX*1), Y8, Y3
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop36
+
+done35:
+	CMPQ CX, AX
+	JGE  done37
+
+loop38:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y3
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop38
+
+done37:
+	LEAQ        (DI)(AX*1), DI
+	LEAQ        (R8)(AX*1), R8
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VADDPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	LEAQ        32(DX), DX
+	CMPQ        DX, R13
+	JL          loop22
+
+done21:
+	CMPQ DX, SI
+	JGE  done39
+
+loop40:
+	VXORPD Y0, Y0, Y0
+	MOVQ   $+0, CX
+	CMPQ   CX, BX
+	JGE    done41
+
+loop42:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y0
+	VMOVUPD     32(DI)(CX*1), Y8
+	VFMADD231PD 32(R8)(CX*1), Y8, Y0
+	VMOVUPD     64(DI)(CX*1), Y8
+	VFMADD231PD 64(R8)(CX*1), Y8, Y0
+	VMOVUPD     96(DI)(CX*1), Y8
+	VFMADD231PD 96(R8)(CX*1), Y8, Y0
+	LEAQ        128(CX), CX
+	CMPQ        CX, BX
+	JL          loop42
+
+done41:
+	CMPQ CX, AX
+	JGE  done43
+
+loop44:
+	VMOVUPD     (DI)(CX*1), Y8
+	VFMADD231PD (R8)(CX*1), Y8, Y0
+	LEAQ        32(CX), CX
+	CMPQ        CX, AX
+	JL          loop44
+
+done43:
+	LEAQ       (DI)(AX*1), DI
+	LEAQ       (R8)(AX*1), R8
+	VPERMILPD  $0x05, Y0, Y1
+	VADDPD     Y1, Y0, Y0
+	VPERM2F128 $0x01, Y0, Y0, Y1
+	VADDPD     Y1, Y0, Y0
+	VMOVSD     X0, (DX)
+	LEAQ       8(DX), DX
+	CMPQ       DX, SI
+	JL         loop40
+
+done39:
+	VZEROUPPER
+	RET
+
+// func largestAVX512(places []float64, rows []float64, one float64, stride int)
+// Requires: AVX
+TEXT ·largestAVX512(SB), NOSPLIT, $0-64
+	MOVQ         stride+56(FP), AX
+	SHLQ         $0x03, AX
+	MOVQ         $+32, CX
+	CMPQ         CX, AX
+	JL           longer1
+	MOVQ         rows_base+24(FP), DI
+	VBROADCASTSD one+48(FP), Y10
+	VXORPD       Y11, Y11, Y11
+	MOVQ         places_base+0(FP), DX
+	MOVQ         places_len+8(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         (SI)(DX*1), SI
+	CMPQ         DX, SI
+	JGE          done2
+
+loop3:
+	LEAQ        (DI)(AX*1), R8
+	LEAQ        (R8)(AX*1), R9
+	LEAQ        (R9)(AX*1), R10
+	VXORPD      Y8, Y8, Y8
+	VXORPD      Y9, Y9, Y9
+	VXORPD      Y13, Y13, Y13
+	VMOVUPD     (DI), Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     (R9), Y2
+	VMOVUPD     (R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y13, (DX)
+	LEAQ        (R10)(AX*1), DI
+	LEAQ        32(DX), DX
 	CMPQ        DX, SI
 	JL          loop3
 
@@ -3882,34 +7036,101 @@ done2:
 	RET
 
 longer1:
-	MOVQ $+64, CX
-	CMPQ CX, AX
-	JL   longer4
-	MOVQ a_base+24(FP), DI
-	MOVQ b_base+48(FP), R8
-	MOVQ out_base+0(FP), DX
-	MOVQ out_len+8(FP), SI
-	SHLQ $0x03, SI
-	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done5
+	MOVQ         $+64, CX
+	CMPQ         CX, AX
+	JL           longer4
+	MOVQ         rows_base+24(FP), DI
+	VBROADCASTSD one+48(FP), Y10
+	VXORPD       Y11, Y11, Y11
+	MOVQ         places_base+0(FP), DX
+	MOVQ         places_len+8(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         (SI)(DX*1), SI
+	CMPQ         DX, SI
+	JGE          done5
 
 loop6:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     32(DI), Y1
-	VMOVUPD     32(R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VPERMILPD   $0x05, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VPERM2F128  $0x01, Y0, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VMOVSD      X0, (DX)
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        8(DX), DX
+	LEAQ        (DI)(AX*1), R8
+	LEAQ        (R8)(AX*1), R9
+	LEAQ        (R9)(AX*1), R10
+	VXORPD      Y8, Y8, Y8
+	VXORPD      Y9, Y9, Y9
+	VXORPD      Y13, Y13, Y13
+	VMOVUPD     (DI), Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     (R9), Y2
+	VMOVUPD     (R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     32(DI), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     32(R9), Y2
+	VMOVUPD     32(R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y13, (DX)
+	LEAQ        (R10)(AX*1), DI
+	LEAQ        32(DX), DX
 	CMPQ        DX, SI
 	JL          loop6
 
@@ -3918,37 +7139,137 @@ done5:
 	RET
 
 longer4:
-	MOVQ $+96, CX
-	CMPQ CX, AX
-	JL   longer7
-	MOVQ a_base+24(FP), DI
-	MOVQ b_base+48(FP), R8
-	MOVQ out_base+0(FP), DX
-	MOVQ out_len+8(FP), SI
-	SHLQ $0x03, SI
-	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done8
+	MOVQ         $+96, CX
+	CMPQ         CX, AX
+	JL           longer7
+	MOVQ         rows_base+24(FP), DI
+	VBROADCASTSD one+48(FP), Y10
+	VXORPD       Y11, Y11, Y11
+	MOVQ         places_base+0(FP), DX
+	MOVQ         places_len+8(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         (SI)(DX*1), SI
+	CMPQ         DX, SI
+	JGE          done8
 
 loop9:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     32(DI), Y1
-	VMOVUPD     32(R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     64(DI), Y1
-	VMOVUPD     64(R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VPERMILPD   $0x05, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VPERM2F128  $0x01, Y0, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VMOVSD      X0, (DX)
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        8(DX), DX
+	LEAQ        (DI)(AX*1), R8
+	LEAQ        (R8)(AX*1), R9
+	LEAQ        (R9)(AX*1), R10
+	VXORPD      Y8, Y8, Y8
+	VXORPD      Y9, Y9, Y9
+	VXORPD      Y13, Y13, Y13
+	VMOVUPD     (DI), Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     (R9), Y2
+	VMOVUPD     (R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     32(DI), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     32(R9), Y2
+	VMOVUPD     32(R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     64(DI), Y0
+	VMOVUPD     64(R8), Y1
+	VMOVUPD     64(R9), Y2
+	VMOVUPD     64(R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y13, (DX)
+	LEAQ        (R10)(AX*1), DI
+	LEAQ        32(DX), DX
 	CMPQ        DX, SI
 	JL          loop9
 
@@ -3957,40 +7278,173 @@ done8:
 	RET
 
 longer7:
-	MOVQ $+128, CX
-	CMPQ CX, AX
-	JL   longer10
-	MOVQ a_base+24(FP), DI
-	MOVQ b_base+48(FP), R8
-	MOVQ out_base+0(FP), DX
-	MOVQ out_len+8(FP), SI
-	SHLQ $0x03, SI
-	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done11
+	MOVQ         $+128, CX
+	CMPQ         CX, AX
+	JL           longer10
+	MOVQ         rows_base+24(FP), DI
+	VBROADCASTSD one+48(FP), Y10
+	VXORPD       Y11, Y11, Y11
+	MOVQ         places_base+0(FP), DX
+	MOVQ         places_len+8(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         (SI)(DX*1), SI
+	CMPQ         DX, SI
+	JGE          done11
 
 loop12:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VMOVUPD     (R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     32(DI), Y1
-	VMOVUPD     32(R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     64(DI), Y1
-	VMOVUPD     64(R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     96(DI), Y1
-	VMOVUPD     96(R8), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VPERMILPD   $0x05, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VPERM2F128  $0x01, Y0, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VMOVSD      X0, (DX)
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        8(DX), DX
+	LEAQ        (DI)(AX*1), R8
+	LEAQ        (R8)(AX*1), R9
+	LEAQ        (R9)(AX*1), R10
+	VXORPD      Y8, Y8, Y8
+	VXORPD      Y9, Y9, Y9
+	VXORPD      Y13, Y13, Y13
+	VMOVUPD     (DI), Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     (R9), Y2
+	VMOVUPD     (R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     32(DI), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     32(R9), Y2
+	VMOVUPD     32(R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     64(DI), Y0
+	VMOVUPD     64(R8), Y1
+	VMOVUPD     64(R9), Y2
+	VMOVUPD     64(R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     96(DI), Y0
+	VMOVUPD     96(R8), Y1
+	VMOVUPD     96(R9), Y2
+	VMOVUPD     96(R10), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y13, (DX)
+	LEAQ        (R10)(AX*1), DI
+	LEAQ        32(DX), DX
 	CMPQ        DX, SI
 	JL          loop12
 
@@ -3999,36 +7453,174 @@ done11:
 	RET
 
 longer10:
-	LEAQ (AX), BX
-	ANDQ $-128, BX
-	MOVQ a_base+24(FP), DI
-	MOVQ b_base+48(FP), R8
-	MOVQ out_base+0(FP), DX
-	MOVQ out_len+8(FP), SI
-	SHLQ $0x03, SI
-	LEAQ (SI)(DX*1), SI
-	CMPQ DX, SI
-	JGE  done13
+	LEAQ         (AX), BX
+	ANDQ         $-128, BX
+	MOVQ         rows_base+24(FP), DI
+	VBROADCASTSD one+48(FP), Y10
+	VXORPD       Y11, Y11, Y11
+	MOVQ         places_base+0(FP), DX
+	MOVQ         places_len+8(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         (SI)(DX*1), SI
+	CMPQ         DX, SI
+	JGE          done13
 
 loop14:
-	VXORPD Y0, Y0, Y0
+	LEAQ   (DI)(AX*1), R8
+	LEAQ   (R8)(AX*1), R9
+	LEAQ   (R9)(AX*1), R10
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y13, Y13, Y13
 	MOVQ   $+0, CX
 	CMPQ   CX, BX
 	JGE    done15
 
 loop16:
-	VMOVUPD     (DI)(CX*1), Y1
-	VMOVUPD     (R8)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     32(DI)(CX*1), Y1
-	VMOVUPD     32(R8)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     64(DI)(CX*1), Y1
-	VMOVUPD     64(R8)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     96(DI)(CX*1), Y1
-	VMOVUPD     96(R8)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     (DI)(CX*1), Y0
+	VMOVUPD     (R8)(CX*1), Y1
+	VMOVUPD     (R9)(CX*1), Y2
+	VMOVUPD     (R10)(CX*1), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     32(DI)(CX*1), Y0
+	VMOVUPD     32(R8)(CX*1), Y1
+	VMOVUPD     32(R9)(CX*1), Y2
+	VMOVUPD     32(R10)(CX*1), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     64(DI)(CX*1), Y0
+	VMOVUPD     64(R8)(CX*1), Y1
+	VMOVUPD     64(R9)(CX*1), Y2
+	VMOVUPD     64(R10)(CX*1), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     96(DI)(CX*1), Y0
+	VMOVUPD     96(R8)(CX*1), Y1
+	VMOVUPD     96(R9)(CX*1), Y2
+	VMOVUPD     96(R10)(CX*1), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
 	JL          loop16
@@ -4038,24 +7630,52 @@ done15:
 	JGE  done17
 
 loop18:
-	VMOVUPD     (DI)(CX*1), Y1
-	VMOVUPD     (R8)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     (DI)(CX*1), Y0
+	VMOVUPD     (R8)(CX*1), Y1
+	VMOVUPD     (R9)(CX*1), Y2
+	VMOVUPD     (R10)(CX*1), Y3
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VINSERTF128 $0x01, X6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VINSERTF128 $0x01, X7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VSUBPD      Y0, Y11, Y12
+	VMAXPD      Y12, Y0, Y0
+	VCMPPD      $0x11, Y0, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y0, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y1, Y11, Y12
+	VMAXPD      Y12, Y1, Y1
+	VCMPPD      $0x11, Y1, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y1, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y2, Y11, Y12
+	VMAXPD      Y12, Y2, Y2
+	VCMPPD      $0x11, Y2, Y8, Y14
+	VBLENDVPD   Y14, Y9, Y13, Y14
+	VMAXPD      Y2, Y8, Y8
+	VADDPD      Y10, Y9, Y9
+	VSUBPD      Y3, Y11, Y12
+	VMAXPD      Y12, Y3, Y3
+	VCMPPD      $0x11, Y3, Y8, Y13
+	VBLENDVPD   Y13, Y9, Y14, Y13
+	VMAXPD      Y3, Y8, Y8
+	VADDPD      Y10, Y9, Y9
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
 	JL          loop18
 
 done17:
-	VPERMILPD  $0x05, Y0, Y1
-	VADDPD     Y1, Y0, Y0
-	VPERM2F128 $0x01, Y0, Y0, Y1
-	VADDPD     Y1, Y0, Y0
-	VMOVSD     X0, (DX)
-	LEAQ       (DI)(AX*1), DI
-	LEAQ       (R8)(AX*1), R8
-	LEAQ       8(DX), DX
-	CMPQ       DX, SI
-	JL         loop14
+	VMOVUPD Y13, (DX)
+	LEAQ    (R10)(AX*1), DI
+	LEAQ    32(DX), DX
+	CMPQ    DX, SI
+	JL      loop14
 
 done13:
 	VZEROUPPER
@@ -4079,8 +7699,7 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
 
 loop3:
 	VBROADCASTSD (DX), Z0
-	VMOVUPD      (DI), Y1
-	VMULPD       Y0, Y1, Y1
+	VMULPD       (DI), Y0, Y1
 	VMOVUPD      Y1, (DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         8(DX), DX
@@ -4105,8 +7724,7 @@ longer1:
 
 loop6:
 	VBROADCASTSD (DX), Z0
-	VMOVUPD      (DI), Z1
-	VMULPD       Z0, Z1, Z1
+	VMULPD       (DI), Z0, Z1
 	VMOVUPD      Z1, (DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         8(DX), DX
@@ -4131,14 +7749,11 @@ longer4:
 
 loop9:
 	VBROADCASTSD (DX), Z0
-	VMOVUPD      (DI), Y1
-	VMULPD       Y0, Y1, Y1
+	VMULPD       (DI), Y0, Y1
 	VMOVUPD      Y1, (DI)
-	VMOVUPD      32(DI), Y1
-	VMULPD       Y0, Y1, Y1
+	VMULPD       32(DI), Y0, Y1
 	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      64(DI), Y1
-	VMULPD       Y0, Y1, Y1
+	VMULPD       64(DI), Y0, Y1
 	VMOVUPD      Y1, 64(DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         8(DX), DX
@@ -4163,11 +7778,9 @@ longer7:
 
 loop12:
 	VBROADCASTSD (DX), Z0
-	VMOVUPD      (DI), Z1
-	VMULPD       Z0, Z1, Z1
+	VMULPD       (DI), Z0, Z1
 	VMOVUPD      Z1, (DI)
-	VMOVUPD      64(DI), Z1
-	VMULPD       Z0, Z1, Z1
+	VMULPD       64(DI), Z0, Z1
 	VMOVUPD      Z1, 64(DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         8(DX), DX
@@ -4196,11 +7809,9 @@ loop14:
 	JGE          done15
 
 loop16:
-	VMOVUPD (DI)(CX*1), Z1
-	VMULPD  Z0, Z1, Z1
+	VMULPD  (DI)(CX*1), Z0, Z1
 	VMOVUPD Z1, (DI)(CX*1)
-	VMOVUPD 64(DI)(CX*1), Z1
-	VMULPD  Z0, Z1, Z1
+	VMULPD  64(DI)(CX*1), Z0, Z1
 	VMOVUPD Z1, 64(DI)(CX*1)
 	LEAQ    128(CX), CX
 	CMPQ    CX, BX
@@ -4211,8 +7822,7 @@ done15:
 	JGE  done17
 
 loop18:
-	VMOVUPD (DI)(CX*1), Y1
-	VMULPD  Y0, Y1, Y1
+	VMULPD  (DI)(CX*1), Y0, Y1
 	VMOVUPD Y1, (DI)(CX*1)
 	LEAQ    32(CX), CX
 	CMPQ    CX, AX
@@ -4256,8 +7866,7 @@ loop3:
 
 loop4:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       (R10), Y5, Y6
 	VFMADD231PD  Y0, Y4, Y6
 	VMOVUPD      Y6, (R10)
 	LEAQ         (R10)(AX*1), R10
@@ -4298,8 +7907,7 @@ loop7:
 
 loop8:
 	VBROADCASTSD (R12), Z4
-	VMOVUPD      (R10), Z6
-	VMULPD       Z5, Z6, Z6
+	VMULPD       (R10), Z5, Z6
 	VFMADD231PD  Z0, Z4, Z6
 	VMOVUPD      Z6, (R10)
 	LEAQ         (R10)(AX*1), R10
@@ -4342,16 +7950,13 @@ loop11:
 
 loop12:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       (R10), Y5, Y6
 	VFMADD231PD  Y0, Y4, Y6
 	VMOVUPD      Y6, (R10)
-	VMOVUPD      32(R10), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       32(R10), Y5, Y6
 	VFMADD231PD  Y1, Y4, Y6
 	VMOVUPD      Y6, 32(R10)
-	VMOVUPD      64(R10), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       64(R10), Y5, Y6
 	VFMADD231PD  Y2, Y4, Y6
 	VMOVUPD      Y6, 64(R10)
 	LEAQ         (R10)(AX*1), R10
@@ -4393,12 +7998,10 @@ loop15:
 
 loop16:
 	VBROADCASTSD (R12), Z4
-	VMOVUPD      (R10), Z6
-	VMULPD       Z5, Z6, Z6
+	VMULPD       (R10), Z5, Z6
 	VFMADD231PD  Z0, Z4, Z6
 	VMOVUPD      Z6, (R10)
-	VMOVUPD      64(R10), Z6
-	VMULPD       Z5, Z6, Z6
+	VMULPD       64(R10), Z5, Z6
 	VFMADD231PD  Z1, Z4, Z6
 	VMOVUPD      Z6, 64(R10)
 	LEAQ         (R10)(AX*1), R10
@@ -4444,12 +8047,10 @@ loop20:
 
 loop21:
 	VBROADCASTSD (R12), Z4
-	VMOVUPD      (R10)(CX*1), Z6
-	VMULPD       Z5, Z6, Z6
+	VMULPD       (R10)(CX*1), Z5, Z6
 	VFMADD231PD  Z0, Z4, Z6
 	VMOVUPD      Z6, (R10)(CX*1)
-	VMOVUPD      64(R10)(CX*1), Z6
-	VMULPD       Z5, Z6, Z6
+	VMULPD       64(R10)(CX*1), Z5, Z6
 	VFMADD231PD  Z1, Z4, Z6
 	VMOVUPD      Z6, 64(R10)(CX*1)
 	LEAQ         (R10)(AX*1), R10
@@ -4474,8 +8075,7 @@ loop23:
 
 loop24:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10)(CX*1), Y6
-	VMULPD       Y5, Y6, Y6
+	VMULPD       (R10)(CX*1), Y5, Y6
 	VFMADD231PD  Y0, Y4, Y6
 	VMOVUPD      Y6, (R10)(CX*1)
 	LEAQ         (R10)(AX*1), R10
@@ -4522,8 +8122,7 @@ loop2:
 
 loop3:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10), Y5
-	VFMADD231PD  Y5, Y4, Y0
+	VFMADD231PD  (R10), Y4, Y0
 	LEAQ         (R10)(AX*1), R10
 	LEAQ         8(R12), R12
 	CMPQ         R12, R13
@@ -4559,8 +8158,7 @@ loop5:
 
 loop6:
 	VBROADCASTSD (R12), Z4
-	VMOVUPD      (R10), Z5
-	VFMADD231PD  Z5, Z4, Z0
+	VFMADD231PD  (R10), Z4, Z0
 	LEAQ         (R10)(AX*1), R10
 	LEAQ         8(R12), R12
 	CMPQ         R12, R13
@@ -4598,12 +8196,9 @@ loop8:
 
 loop9:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(R10), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VMOVUPD      64(R10), Y5
-	VFMADD231PD  Y5, Y4, Y2
+	VFMADD231PD  (R10), Y4, Y0
+	VFMADD231PD  32(R10), Y4, Y1
+	VFMADD231PD  64(R10), Y4, Y2
 	LEAQ         (R10)(AX*1), R10
 	LEAQ         8(R12), R12
 	CMPQ         R12, R13
@@ -4642,10 +8237,8 @@ loop11:
 
 loop12:
 	VBROADCASTSD (R12), Z4
-	VMOVUPD      (R10), Z5
-	VFMADD231PD  Z5, Z4, Z0
-	VMOVUPD      64(R10), Z5
-	VFMADD231PD  Z5, Z4, Z1
+	VFMADD231PD  (R10), Z4, Z0
+	VFMADD231PD  64(R10), Z4, Z1
 	LEAQ         (R10)(AX*1), R10
 	LEAQ         8(R12), R12
 	CMPQ         R12, R13
@@ -4687,10 +8280,8 @@ loop15:
 
 loop16:
 	VBROADCASTSD (R12), Z4
-	VMOVUPD      (R10)(CX*1), Z5
-	VFMADD231PD  Z5, Z4, Z0
-	VMOVUPD      64(R10)(CX*1), Z5
-	VFMADD231PD  Z5, Z4, Z1
+	VFMADD231PD  (R10)(CX*1), Z4, Z0
+	VFMADD231PD  64(R10)(CX*1), Z4, Z1
 	LEAQ         (R10)(AX*1), R10
 	LEAQ         8(R12), R12
 	CMPQ         R12, R13
@@ -4715,8 +8306,7 @@ loop18:
 
 loop19:
 	VBROADCASTSD (R12), Y4
-	VMOVUPD      (R10)(CX*1), Y5
-	VFMADD231PD  Y5, Y4, Y0
+	VFMADD231PD  (R10)(CX*1), Y4, Y0
 	LEAQ         (R10)(AX*1), R10
 	LEAQ         8(R12), R12
 	CMPQ         R12, R13
@@ -4757,8 +8347,7 @@ TEXT ·stepAVX512(SB), NOSPLIT, $0-104
 loop3:
 	VBROADCASTSD (DX), Z0
 	VMOVUPD      (R8), Y1
-	VMOVUPD      (R9), Y2
-	VFMADD231PD  Y2, Y0, Y1
+	VFMADD231PD  (R9), Y0, Y1
 	VMOVUPD      Y1, (DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         (R8)(AX*1), R8
@@ -4788,8 +8377,7 @@ longer1:
 loop6:
 	VBROADCASTSD (DX), Z0
 	VMOVUPD      (R8), Z1
-	VMOVUPD      (R9), Z2
-	VFMADD231PD  Z2, Z0, Z1
+	VFMADD231PD  (R9), Z0, Z1
 	VMOVUPD      Z1, (DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         (R8)(AX*1), R8
@@ -4819,16 +8407,13 @@ longer4:
 loop9:
 	VBROADCASTSD (DX), Z0
 	VMOVUPD      (R8), Y1
-	VMOVUPD      (R9), Y2
-	VFMADD231PD  Y2, Y0, Y1
+	VFMADD231PD  (R9), Y0, Y1
 	VMOVUPD      Y1, (DI)
 	VMOVUPD      32(R8), Y1
-	VMOVUPD      32(R9), Y2
-	VFMADD231PD  Y2, Y0, Y1
+	VFMADD231PD  32(R9), Y0, Y1
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      64(R8), Y1
-	VMOVUPD      64(R9), Y2
-	VFMADD231PD  Y2, Y0, Y1
+	VFMADD231PD  64(R9), Y0, Y1
 	VMOVUPD      Y1, 64(DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         (R8)(AX*1), R8
@@ -4858,12 +8443,10 @@ longer7:
 loop12:
 	VBROADCASTSD (DX), Z0
 	VMOVUPD      (R8), Z1
-	VMOVUPD      (R9), Z2
-	VFMADD231PD  Z2, Z0, Z1
+	VFMADD231PD  (R9), Z0, Z1
 	VMOVUPD      Z1, (DI)
 	VMOVUPD      64(R8), Z1
-	VMOVUPD      64(R9), Z2
-	VFMADD231PD  Z2, Z0, Z1
+	VFMADD231PD  64(R9), Z0, Z1
 	VMOVUPD      Z1, 64(DI)
 	LEAQ         (DI)(AX*1), DI
 	LEAQ         (R8)(AX*1), R8
@@ -4897,12 +8480,10 @@ loop14:
 
 loop16:
 	VMOVUPD     (R8)(CX*1), Z1
-	VMOVUPD     (R9)(CX*1), Z2
-	VFMADD231PD Z2, Z0, Z1
+	VFMADD231PD (R9)(CX*1), Z0, Z1
 	VMOVUPD     Z1, (DI)(CX*1)
 	VMOVUPD     64(R8)(CX*1), Z1
-	VMOVUPD     64(R9)(CX*1), Z2
-	VFMADD231PD Z2, Z0, Z1
+	VFMADD231PD 64(R9)(CX*1), Z0, Z1
 	VMOVUPD     Z1, 64(DI)(CX*1)
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
@@ -4914,8 +8495,7 @@ done15:
 
 loop18:
 	VMOVUPD     (R8)(CX*1), Y1
-	VMOVUPD     (R9)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD (R9)(CX*1), Y0, Y1
 	VMOVUPD     Y1, (DI)(CX*1)
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
@@ -4959,8 +8539,7 @@ loop3:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
-	VMOVUPD      (R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y0
+	VFMADD231PD  (R13)(R8*1), Y4, Y0
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop3
@@ -4998,8 +8577,7 @@ loop6:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Z4
-	VMOVUPD      (R13)(R8*1), Z5
-	VFMADD231PD  Z5, Z4, Z0
+	VFMADD231PD  (R13)(R8*1), Z4, Z0
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop6
@@ -5039,12 +8617,9 @@ loop9:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
-	VMOVUPD      (R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VMOVUPD      64(R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y2
+	VFMADD231PD  (R13)(R8*1), Y4, Y0
+	VFMADD231PD  32(R13)(R8*1), Y4, Y1
+	VFMADD231PD  64(R13)(R8*1), Y4, Y2
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop9
@@ -5085,10 +8660,8 @@ loop12:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Z4
-	VMOVUPD      (R13)(R8*1), Z5
-	VFMADD231PD  Z5, Z4, Z0
-	VMOVUPD      64(R13)(R8*1), Z5
-	VFMADD231PD  Z5, Z4, Z1
+	VFMADD231PD  (R13)(R8*1), Z4, Z0
+	VFMADD231PD  64(R13)(R8*1), Z4, Z1
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop12
@@ -5132,10 +8705,8 @@ loop16:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Z4
-	VMOVUPD      (R13)(R8*1), Z5
-	VFMADD231PD  Z5, Z4, Z0
-	VMOVUPD      64(R13)(R8*1), Z5
-	VFMADD231PD  Z5, Z4, Z1
+	VFMADD231PD  (R13)(R8*1), Z4, Z0
+	VFMADD231PD  64(R13)(R8*1), Z4, Z1
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop16
@@ -5161,8 +8732,7 @@ loop19:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
-	VMOVUPD      (R13)(R8*1), Y5
-	VFMADD231PD  Y5, Y4, Y0
+	VFMADD231PD  (R13)(R8*1), Y4, Y0
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop19
@@ -5214,9 +8784,8 @@ loop3:
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VMOVUPD      (R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R13), Y8
+	VFMADD231PD  (R12), Y8, Y0
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
@@ -5224,8 +8793,7 @@ loop3:
 	VSUBPD       Y0, Y3, Y0
 	VBROADCASTSD (R10)(SI*1), Y3
 	VMULPD       Y3, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VFMADD231PD  Y1, Y0, Y4
+	VFMADD231PD  (R13), Y0, Y4
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop3
@@ -5270,12 +8838,10 @@ loop6:
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VMOVUPD      (R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      32(R13), Y1
-	VMOVUPD      32(R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R13), Y8
+	VFMADD231PD  (R12), Y8, Y0
+	VMOVUPD      32(R13), Y8
+	VFMADD231PD  32(R12), Y8, Y0
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
@@ -5283,10 +8849,8 @@ loop6:
 	VSUBPD       Y0, Y3, Y0
 	VBROADCASTSD (R10)(SI*1), Y3
 	VMULPD       Y3, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VFMADD231PD  Y1, Y0, Y4
-	VMOVUPD      32(R13), Y1
-	VFMADD231PD  Y1, Y0, Y5
+	VFMADD231PD  (R13), Y0, Y4
+	VFMADD231PD  32(R13), Y0, Y5
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop6
@@ -5333,15 +8897,12 @@ loop9:
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VMOVUPD      (R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      32(R13), Y1
-	VMOVUPD      32(R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      64(R13), Y1
-	VMOVUPD      64(R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R13), Y8
+	VFMADD231PD  (R12), Y8, Y0
+	VMOVUPD      32(R13), Y8
+	VFMADD231PD  32(R12), Y8, Y0
+	VMOVUPD      64(R13), Y8
+	VFMADD231PD  64(R12), Y8, Y0
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
@@ -5349,12 +8910,9 @@ loop9:
 	VSUBPD       Y0, Y3, Y0
 	VBROADCASTSD (R10)(SI*1), Y3
 	VMULPD       Y3, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VFMADD231PD  Y1, Y0, Y4
-	VMOVUPD      32(R13), Y1
-	VFMADD231PD  Y1, Y0, Y5
-	VMOVUPD      64(R13), Y1
-	VFMADD231PD  Y1, Y0, Y6
+	VFMADD231PD  (R13), Y0, Y4
+	VFMADD231PD  32(R13), Y0, Y5
+	VFMADD231PD  64(R13), Y0, Y6
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop9
@@ -5403,18 +8961,14 @@ loop12:
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
 	VXORPD       Y0, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VMOVUPD      (R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      32(R13), Y1
-	VMOVUPD      32(R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      64(R13), Y1
-	VMOVUPD      64(R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      96(R13), Y1
-	VMOVUPD      96(R12), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R13), Y8
+	VFMADD231PD  (R12), Y8, Y0
+	VMOVUPD      32(R13), Y8
+	VFMADD231PD  32(R12), Y8, Y0
+	VMOVUPD      64(R13), Y8
+	VFMADD231PD  64(R12), Y8, Y0
+	VMOVUPD      96(R13), Y8
+	VFMADD231PD  96(R12), Y8, Y0
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
@@ -5422,14 +8976,10 @@ loop12:
 	VSUBPD       Y0, Y3, Y0
 	VBROADCASTSD (R10)(SI*1), Y3
 	VMULPD       Y3, Y0, Y0
-	VMOVUPD      (R13), Y1
-	VFMADD231PD  Y1, Y0, Y4
-	VMOVUPD      32(R13), Y1
-	VFMADD231PD  Y1, Y0, Y5
-	VMOVUPD      64(R13), Y1
-	VFMADD231PD  Y1, Y0, Y6
-	VMOVUPD      96(R13), Y1
-	VFMADD231PD  Y1, Y0, Y7
+	VFMADD231PD  (R13), Y0, Y4
+	VFMADD231PD  32(R13), Y0, Y5
+	VFMADD231PD  64(R13), Y0, Y6
+	VFMADD231PD  96(R13), Y0, Y7
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop12
@@ -5504,18 +9054,14 @@ loop18:
 	JGE          done19
 
 loop20:
-	VMOVUPD     (R13)(CX*1), Y1
-	VMOVUPD     (R12)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     32(R13)(CX*1), Y1
-	VMOVUPD     32(R12)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     64(R13)(CX*1), Y1
-	VMOVUPD     64(R12)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
-	VMOVUPD     96(R13)(CX*1), Y1
-	VMOVUPD     96(R12)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     (R13)(CX*1), Y8
+	VFMADD231PD (R12)(CX*1), Y8, Y0
+	VMOVUPD     32(R13)(CX*1), Y8
+	VFMADD231PD 32(R12)(CX*1), Y8, Y0
+	VMOVUPD     64(R13)(CX*1), Y8
+	VFMADD231PD 64(R12)(CX*1), Y8, Y0
+	VMOVUPD     96(R13)(CX*1), Y8
+	VFMADD231PD 96(R12)(CX*1), Y8, Y0
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
 	JL          loop20
@@ -5525,9 +9071,8 @@ done19:
 	JGE  done21
 
 loop22:
-	VMOVUPD     (R13)(CX*1), Y1
-	VMOVUPD     (R12)(CX*1), Y2
-	VFMADD231PD Y2, Y1, Y0
+	VMOVUPD     (R13)(CX*1), Y8
+	VFMADD231PD (R12)(CX*1), Y8, Y0
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX
 	JL          loop22
@@ -5546,20 +9091,16 @@ done21:
 
 loop24:
 	VMOVUPD     (R11)(CX*1), Y1
-	VMOVUPD     (R13)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD (R13)(CX*1), Y0, Y1
 	VMOVUPD     Y1, (R11)(CX*1)
 	VMOVUPD     32(R11)(CX*1), Y1
-	VMOVUPD     32(R13)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD 32(R13)(CX*1), Y0, Y1
 	VMOVUPD     Y1, 32(R11)(CX*1)
 	VMOVUPD     64(R11)(CX*1), Y1
-	VMOVUPD     64(R13)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD 64(R13)(CX*1), Y0, Y1
 	VMOVUPD     Y1, 64(R11)(CX*1)
 	VMOVUPD     96(R11)(CX*1), Y1
-	VMOVUPD     96(R13)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD 96(R13)(CX*1), Y0, Y1
 	VMOVUPD     Y1, 96(R11)(CX*1)
 	LEAQ        128(CX), CX
 	CMPQ        CX, BX
@@ -5571,8 +9112,7 @@ done23:
 
 loop26:
 	VMOVUPD     (R11)(CX*1), Y1
-	VMOVUPD     (R13)(CX*1), Y2
-	VFMADD231PD Y2, Y0, Y1
+	VFMADD231PD (R13)(CX*1), Y0, Y1
 	VMOVUPD     Y1, (R11)(CX*1)
 	LEAQ        32(CX), CX
 	CMPQ        CX, AX

@@ -10,6 +10,7 @@ var neon = &Set{
 	residuals:    residualsNEON,
 	distances:    distancesNEON,
 	dots:         dotsNEON,
+	largest:      largestNEON,
 	scale:        scaleNEON,
 	outer:        outerNEON,
 	product:      productNEON,
@@ -36,6 +37,9 @@ func distancesNEON(out, w, target []float64, stride, targetStep int)
 
 //go:noescape
 func dotsNEON(out, a, b []float64, stride int)
+
+//go:noescape
+func largestNEON(places, rows []float64, one float64, stride int)
 
 //go:noescape
 func scaleNEON(rows, factor []float64, stride int)

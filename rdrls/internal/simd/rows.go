@@ -1,5 +1,7 @@
 package simd
 
+import "math"
+
 // The row kernels in pure Go. They take four values at a time, which lets
 // the compiler drop bounds checks and overlap the sums.
 
@@ -67,6 +69,18 @@ func distancesGo(out, w, targets []float64, stride, targetStep int) {
 func dotsGo(out, a, b []float64, stride int) {
 	for n := range out {
 		out[n] = dot(a[n*stride:][:stride], b[n*stride:])
+	}
+}
+
+func largestGo(places, rows []float64, _ float64, stride int) {
+	for n := range places {
+		place, best := 0, 0.0
+		for j, value := range rows[n*stride:][:stride] {
+			if size := math.Abs(value); size > best {
+				place, best = j, size
+			}
+		}
+		places[n] = float64(place)
 	}
 }
 

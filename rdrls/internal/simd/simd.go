@@ -28,6 +28,7 @@ type Set struct {
 	residuals         func(e, d, u, w []float64, stride, wStep int)
 	distances         func(out, w, target []float64, stride, targetStep int)
 	dots              func(out, a, b []float64, stride int)
+	largest           func(places, rows []float64, one float64, stride int)
 	scale             func(rows, factor []float64, stride int)
 	outer             func(matrices, u, keep []float64, taps, stride int)
 	product           func(out, matrices, x []float64, taps, stride int)
@@ -42,7 +43,7 @@ type Set struct {
 var portable = &Set{
 	Name: "go", Lanes: 1,
 	gather: gatherGo, blend: blendGo, residuals: residualsGo, distances: distancesGo, step: stepGo, combine: combineGo, gradient: gradientGo,
-	dots: dotsGo, scale: scaleGo, outer: outerGo, product: productGo,
+	dots: dotsGo, largest: largestGo, scale: scaleGo, outer: outerGo, product: productGo,
 	gain: gainGo, complexGain: complexGainGo, keepSmallest: keepSmallestGo, slide: slideGo,
 }
 
@@ -105,6 +106,14 @@ func (k *Set) Dots(out, a, b []float64, stride int) {
 	if n := len(out); n > 0 {
 		_, _ = a[n*stride-1], b[n*stride-1]
 		k.dots(out, a, b, stride)
+	}
+}
+
+// Largest sets places[n] to the first place in rows_n that holds its largest value in size. The nodes are whole vectors.
+func (k *Set) Largest(places, rows []float64, stride int) {
+	if n := len(places) / k.Lanes * k.Lanes; n > 0 {
+		_ = rows[n*stride-1]
+		k.largest(places[:n], rows, 1, stride)
 	}
 }
 

@@ -329,3 +329,24 @@ func BenchmarkGain(b *testing.B) {
 		}
 	}
 }
+
+func TestLargestFindsTheFirstPlace(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, set := range Available() {
+		for taps := 1; taps <= 70; taps++ {
+			stride := Stride(taps)
+			rows, got, want := make([]float64, 16*stride), make([]float64, 16), make([]float64, 16)
+			for n := range want {
+				sizes := make([]float64, taps)
+				for j := range sizes {
+					rows[n*stride+j] = float64(rng.IntN(41) - 20) // few values, so that there are ties
+					sizes[j] = math.Abs(rows[n*stride+j])
+				}
+				want[n] = float64(slices.Index(sizes, slices.Max(sizes)))
+			}
+			if set.Largest(got, rows, stride); !slices.Equal(got, want) {
+				t.Fatalf("%s with %d taps gives %v, want %v", set.Name, taps, got, want)
+			}
+		}
+	}
+}

@@ -113,11 +113,15 @@ func (m *amd64) splatArg(to vec, name string) {
 	m.VBROADCASTSD(value.Addr, m.v(to))
 }
 
-func (m *amd64) do(op operation, to, a, b vec) {
+func (m *amd64) do(op operation, to, a, b vec) { m.apply(op, to, a, m.v(b)) }
+
+func (m *amd64) doWith(op operation, to, a vec, b mem, _ vec) { m.apply(op, to, a, b.x86()) }
+
+func (m *amd64) apply(op operation, to, a vec, b operand.Op) {
 	map[operation]func(...operand.Op){
 		add: m.VADDPD, sub: m.VSUBPD, mul: m.VMULPD, div: m.VDIVPD, least: m.VMINPD, most: m.VMAXPD,
 		addProduct: m.VFMADD231PD, subProduct: m.VFNMADD231PD,
-	}[op](m.v(b), m.v(a), m.v(to))
+	}[op](b, m.v(a), m.v(to))
 }
 
 func (m *amd64) choose(to, a, b, yes, no vec) {

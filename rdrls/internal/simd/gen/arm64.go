@@ -156,6 +156,11 @@ func (m *arm64) do(op operation, to, a, b vec) {
 	m.word(arithmetic[op], to.high(), a.high(), b.high())
 }
 
+func (m *arm64) doWith(op operation, to, a vec, b mem, scratch vec) {
+	m.load(scratch, b)
+	m.do(op, to, a, scratch)
+}
+
 func (m *arm64) choose(to, a, b, yes, no vec) {
 	for half := range 2 {
 		m.word(greater, to.low()+half, b.low()+half, a.low()+half)

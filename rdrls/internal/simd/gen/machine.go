@@ -76,6 +76,8 @@ type machine interface {
 	zero(to vec)
 	storeFirst(from vec, to mem)
 	do(op operation, to, a, b vec)
+	// doWith is do with b in memory. It may spoil the scratch vector.
+	doWith(op operation, to, a vec, b mem, scratch vec)
 	// choose sets to = a < b ? yes : no. to must differ from the others.
 	choose(to, a, b, yes, no vec)
 	// total sets every lane of a narrow v to (v0+v1) + (v2+v3).
@@ -157,6 +159,7 @@ var kernels = []struct {
 	{"residuals", "e, d, u, w []float64, stride, wStep int", byRowLength(residuals)},
 	{"distances", "out, w, target []float64, stride, targetStep int", byRowLength(distances)},
 	{"dots", "out, a, b []float64, stride int", byRowLength(dots)},
+	{"largest", "places, rows []float64, one float64, stride int", byRowLength(largest)},
 	{"scale", "rows, factor []float64, stride int", byRowLength(scale)},
 	{"outer", "matrices, u, keep []float64, taps, stride int", byRowLength(outer)},
 	{"product", "out, matrices, x []float64, taps, stride int", byRowLength(product)},

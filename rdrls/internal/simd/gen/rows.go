@@ -70,23 +70,57 @@ func (c *coder) alongRow(wide bool, each func(at rowPlace)) {
 	})
 }
 
-// dot sets every lane of vector 0 to the product of two rows. It uses vectors 1 and 2.
-func (c *coder) dot(a, b reg) {
-	c.zero(0)
+// addProducts adds the products along two rows to a vector. It uses vectors 8 and 9.
+func (c *coder) addProducts(sum vec, a, b reg) {
 	c.alongRow(false, func(at rowPlace) {
-		c.load(1, at(a))
-		c.load(2, at(b))
-		c.do(addProduct, 0, 1, 2)
+		c.load(8, at(a))
+		c.doWith(addProduct, sum, 8, at(b), 9)
 	})
-	c.total(0, 1)
+}
+
+// eachSum fills a slice with one sum along a row for each node. terms adds a node's terms to a vector and
+// moves on to the next node. If from is a register, the sums are subtracted from the values that it points at.
+// Nodes go four at a time while they last, because one transpose then does the work across lanes for all four.
+func (c *coder) eachSum(name string, from reg, terms func(sum vec)) {
+	const out, end, fours reg = 4, 5, 12
+	finish := func(size int, load, store func(vec, mem)) {
+		if from != 0 {
+			load(1, mem{base: from})
+			c.do(sub, 0, 1, 0)
+			c.advance(from, size)
+		}
+		store(0, mem{base: out})
+	}
+	c.arg(out, name)
+	c.lengthInBytes(end, name)
+	c.move(fours, end)
+	c.roundDown(fours, quad)
+	c.forward(end, out)
+	c.forward(fours, out)
+	c.while(out, fours, quad, func() {
+		for sum := range vec(4) {
+			c.zero(sum)
+			terms(sum)
+		}
+		c.transpose()
+		c.do(add, 0, 0, 1)
+		c.do(add, 2, 2, 3)
+		c.do(add, 0, 0, 2)
+		finish(quad, c.load, c.store)
+	})
+	c.while(out, end, 8, func() {
+		c.zero(0)
+		terms(0)
+		c.total(0, 1)
+		finish(8, c.splat, c.storeFirst)
+	})
 }
 
 // addScaled sets the row to = from + vector 0 · direction.
 func (c *coder) addScaled(wide bool, to, from, direction reg) {
 	c.alongRow(wide, func(at rowPlace) {
 		c.load(1, at(from))
-		c.load(2, at(direction))
-		c.do(addProduct, 1, 0, 2)
+		c.doWith(addProduct, 1, 0, at(direction), 2)
 		c.store(1, at(to))
 	})
 }
@@ -110,8 +144,7 @@ func gather(c *coder) {
 	c.repeat(out, end, 0, func() {
 		c.alongRow(true, func(at rowPlace) {
 			c.load(0, at(from))
-			c.load(1, at(mask))
-			c.do(mul, 0, 0, 1)
+			c.doWith(mul, 0, 0, at(mask), 1)
 			c.store(0, at(out))
 		})
 		c.forward(out, rowBytes)
@@ -120,51 +153,77 @@ func gather(c *coder) {
 }
 
 func residuals(c *coder) {
-	const e, end, d, u, w, wStep reg = 4, 5, 6, 7, 8, 9
+	const d, u, w, wStep reg = 6, 7, 8, 9
 	c.arg(d, "d")
 	c.arg(u, "u")
 	c.arg(w, "w")
 	c.bytes(wStep, "wStep")
-	c.eachValue("e", e, end, func() {
-		c.dot(u, w)
-		c.splat(1, mem{base: d})
-		c.do(sub, 0, 1, 0)
-		c.storeFirst(0, mem{base: e})
-		c.advance(d, 8)
+	c.eachSum("e", d, func(sum vec) {
+		c.addProducts(sum, u, w)
 		c.forward(u, rowBytes)
 		c.forward(w, wStep)
 	})
 }
 
 func distances(c *coder) {
-	const out, end, w, target, targetStep reg = 4, 5, 6, 7, 8
+	const w, target, targetStep reg = 6, 7, 8
 	c.bytes(targetStep, "targetStep")
 	c.arg(w, "w")
 	c.arg(target, "target")
-	c.eachValue("out", out, end, func() {
-		c.zero(0)
+	c.eachSum("out", 0, func(sum vec) {
 		c.alongRow(false, func(at rowPlace) {
-			c.load(1, at(w))
-			c.load(2, at(target))
-			c.do(sub, 1, 1, 2)
-			c.do(addProduct, 0, 1, 1)
+			c.load(8, at(w))
+			c.doWith(sub, 8, 8, at(target), 9)
+			c.do(addProduct, sum, 8, 8)
 		})
-		c.total(0, 1)
-		c.storeFirst(0, mem{base: out})
 		c.forward(w, rowBytes)
 		c.forward(target, targetStep)
 	})
 }
 
 func dots(c *coder) {
-	const out, end, a, b reg = 4, 5, 6, 7
+	const a, b reg = 6, 7
 	c.arg(a, "a")
 	c.arg(b, "b")
-	c.eachValue("out", out, end, func() {
-		c.dot(a, b)
-		c.storeFirst(0, mem{base: out})
+	c.eachSum("out", 0, func(sum vec) {
+		c.addProducts(sum, a, b)
 		c.forward(a, rowBytes)
 		c.forward(b, rowBytes)
+	})
+}
+
+// largest puts four nodes in the lanes of a vector, so that the search needs no work across lanes.
+func largest(c *coder) {
+	const out, end, first reg = 4, 5, 6 // the four rows are at first and the next three
+	const best, place, one, zero, negated, found vec = 8, 9, 10, 11, 12, 13
+	c.arg(first, "rows")
+	c.splatArg(one, "one")
+	c.zero(zero)
+	c.arg(out, "places")
+	c.lengthInBytes(end, "places")
+	c.forward(end, out)
+	c.while(out, end, quad, func() {
+		for j := range reg(3) {
+			c.address(first+j+1, mem{base: first + j, index: rowBytes})
+		}
+		c.zero(best)
+		c.zero(place)
+		c.zero(found)
+		c.alongRow(false, func(at rowPlace) {
+			for j := range 4 {
+				c.load(vec(j), at(first+reg(j)))
+			}
+			c.transpose()
+			for tap := range vec(4) { // the place found goes back and forth between two vectors
+				c.do(sub, negated, zero, tap)
+				c.do(most, tap, tap, negated)
+				c.choose(found+1-tap%2, best, tap, place, found+tap%2)
+				c.do(most, best, best, tap)
+				c.do(add, place, place, one)
+			}
+		})
+		c.store(found, mem{base: out})
+		c.address(first, mem{base: first + 3, index: rowBytes})
 	})
 }
 
@@ -181,8 +240,7 @@ func scale(c *coder) {
 	c.eachValue("factor", factor, end, func() {
 		c.splatWide(0, factor)
 		c.alongRow(true, func(at rowPlace) {
-			c.load(1, at(rows))
-			c.do(mul, 1, 1, 0)
+			c.doWith(mul, 1, 0, at(rows), 1)
 			c.store(1, at(rows))
 		})
 		c.forward(rows, rowBytes)
@@ -217,8 +275,7 @@ func outer(c *coder) {
 			}
 			c.downMatrix(func() {
 				for j, at := range places {
-					c.load(6, at(matrixRow))
-					c.do(mul, 6, 6, 5)
+					c.doWith(mul, 6, 5, at(matrixRow), 6)
 					c.do(addProduct, 6, 4, vec(j))
 					c.store(6, at(matrixRow))
 				}
@@ -243,8 +300,7 @@ func product(c *coder) {
 			}
 			c.downMatrix(func() {
 				for j, at := range places {
-					c.load(5, at(matrixRow))
-					c.do(addProduct, vec(j), 4, 5)
+					c.doWith(addProduct, vec(j), 4, at(matrixRow), 5)
 				}
 			})
 			for j, at := range places {
@@ -315,8 +371,7 @@ func combine(c *coder) {
 				c.times(neighbour, rowBytes)
 				c.splat(4, mem{base: weight, index: link})
 				for j, at := range places {
-					c.load(5, mem{chunk, neighbour, at(rows).offset})
-					c.do(addProduct, vec(j), 4, 5)
+					c.doWith(addProduct, vec(j), 4, mem{chunk, neighbour, at(rows).offset}, 5)
 				}
 			})
 			for j, at := range places {
@@ -365,7 +420,9 @@ func gradient(c *coder) {
 			c.arg(u, "u")
 			c.times(neighbour, rowBytes)
 			c.forward(u, neighbour)
-			c.dot(u, w)
+			c.zero(0)
+			c.addProducts(0, u, w)
+			c.total(0, 1)
 			c.do(sub, 0, 3, 0)
 			c.splat(3, mem{base: weight, index: link})
 			c.do(mul, 0, 0, 3)
@@ -373,8 +430,7 @@ func gradient(c *coder) {
 				c.addScaled(false, out, out, u)
 			}
 			for j := range c.rowQuads {
-				c.load(1, mem{base: u, offset: j * quad})
-				c.do(addProduct, sums+vec(j), 0, 1)
+				c.doWith(addProduct, sums+vec(j), 0, mem{base: u, offset: j * quad}, 1)
 			}
 		})
 		for j := range c.rowQuads {
