@@ -78,7 +78,9 @@ func BenchmarkLMSAgainstPlainYaegi(b *testing.B) {
 	if answers[0] != answers[1] {
 		b.Fatalf("the first tap is %v, and %v under plain Yaegi", answers[0], answers[1])
 	}
-	median := func(list []time.Duration) float64 { return float64(slices.Sorted(slices.Values(list))[len(list)/2]) / updates }
+	median := func(list []time.Duration) float64 {
+		return float64(slices.Sorted(slices.Values(list))[len(list)/2]) / updates
+	}
 	b.ReportMetric(median(spent[0]), "ns/op")
 	b.ReportMetric(median(spent[1]), "plain-ns/op")
 	b.ReportMetric(median(spent[0])/median(spent[1]), "times-plain")
