@@ -235,7 +235,7 @@ func editInPlace(owner string, v reflect.Value, change func(Field) float64) {
 		}
 		for _, m := range membersOf(v.Type(), owner) {
 			if m.inline {
-				editInPlace("", v.Field(m.index), change)
+				editInPlace(cmp.Or(v.Type().Name(), owner)+"."+v.Type().Field(m.index).Name, v.Field(m.index), change)
 			} else {
 				editField(m.Field, v.Field(m.index), change)
 			}
