@@ -42,7 +42,7 @@ func TestComplete(t *testing.T) {
 		"x := µ":                              "µ1",
 		"pape":                                "paper",
 		"fallth":                              "fallthrough",
-		"for _, c := range exp.Tar":           "Target",
+		"for _, c := range exp.Tar":           "Target Targets",
 		"if mat.NewDense(1, 1, nil).Di":       "DiagView Dims DivElem",
 		"func f(local time.Duration) {\nlocal.Sec": "Seconds",
 		"fresh := []outer{}\nfresh[0].wid":         "widen width",
