@@ -32,8 +32,8 @@ func newLink(c *conn, types carry.Types, shared *carry.Shared) *link {
 type setting struct {
 	// Watchers has only the experiment's functions, such as Progress. They belong to the session.
 	Watchers rdrls.Experiment
-	// Host has only the host's functions, likewise.
-	Host ambient.Host
+	// Progress is the host's. The rest of the host is served by the Run that the session called.
+	Progress func(label string) func(ambient.Progress)
 	// Places holds the user's file and line for each line of the program.
 	Places []string
 }
@@ -44,8 +44,8 @@ type outcome struct {
 	Err    error
 }
 
-// moveFuncs moves the functions that are fields of one struct to another.
-func moveFuncs[T any](to, from *T) {
+// moveFuncs moves the functions that are fields of one experiment to another.
+func moveFuncs(to, from *rdrls.Experiment) {
 	for field, v := range reflect.ValueOf(from).Elem().Fields() {
 		if v.Kind() == reflect.Func && field.IsExported() {
 			reflect.ValueOf(to).Elem().FieldByIndex(field.Index).Set(v)

@@ -86,9 +86,7 @@ func Run(ctx context.Context, executable string, r *Request) (*rdrls.Result, err
 	}()
 	l := newLink(p.conn, r.Types, r.Values.Shared)
 	defer l.end()
-	set := setting{Watchers: r.Watchers, Places: r.Places}
-	set.Host.Progress = ambient.Get().Progress // the rest of the host acts on this side of the run
-	rest, err := l.encode(reflect.ValueOf(set))
+	rest, err := l.encode(reflect.ValueOf(setting{r.Watchers, ambient.Get().Progress, r.Places}))
 	if err != nil {
 		return nil, &UnfitError{err.Error()}
 	}

@@ -85,7 +85,7 @@ func (s *server) start(body []byte) {
 	l := newLink(s.conn, s, d.Shared)
 	set := decodeAs[setting](l, []byte(rest))
 	moveFuncs(&plan.Experiment, &set.Watchers)
-	ambient.Set(set.Host)
+	ambient.Set(ambient.Host{Progress: set.Progress})
 	s.places.Store(&set.Places)
 
 	ctx := &stoppable{}

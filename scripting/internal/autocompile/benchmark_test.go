@@ -56,14 +56,9 @@ func BenchmarkOwnCode(b *testing.B) {
 	build := exec.Command("go", "build", "-o", repl, "./cmd/repl")
 	build.Dir = testtool.Root(b)
 	jupytertest.Run(b, build)
-	copied := jupytertest.Run(b, lab.Command(b, lab.Executable, "new", "mine", "--from", "r-drls-dnc"))
-	copied = regexp.MustCompile(`(?ms)\A.*?^import \(.*?^\)|^func main\(\) \{.*?^\}`).ReplaceAllString(copied, "")
+	copied := withoutMain(jupytertest.Run(b, lab.Command(b, lab.Executable, "new", "mine", "--from", "r-drls-dnc")))
 
-	command := func(code string, args ...string) string {
-		cmd := exec.Command(repl, args...)
-		cmd.Stdin = strings.NewReader(code)
-		return jupytertest.Run(b, cmd)
-	}
+	command := func(args ...string) string { return jupytertest.Run(b, exec.Command(repl, args...)) }
 	kernel, err := jupyter.Interpreted.Start(b.Context(), lab.Executable, b.TempDir())
 	if err != nil {
 		b.Fatal(err)
@@ -73,8 +68,8 @@ func BenchmarkOwnCode(b *testing.B) {
 		name string
 		run  func(code string) string
 	}{
-		{"compile", func(code string) string { return command(code, "--compile", "-") }},
-		{"prompt", func(code string) string { return command(code) }},
+		{"compile", func(code string) string { return command("--compile", "-e", code) }},
+		{"prompt", func(code string) string { return command("-e", code) }},
 		{"kernel", func(code string) string { return runCell(b, kernel, "%reset\n"+code) }},
 	}
 	serial := time.Now().UnixNano()

@@ -1,9 +1,12 @@
 package autocompile_test
 
 import (
+	"regexp"
 	"testing"
 
+	"github.com/rdrls/lab/internal/builtin"
 	"github.com/rdrls/lab/internal/toolchain"
+	"github.com/rdrls/lab/rdrls"
 )
 
 func TestObjectionsNameTheCause(t *testing.T) {
@@ -68,6 +71,26 @@ func TestUsualCodeMeetsNoObjection(t *testing.T) {
 		})
 	}
 }
+
+// withoutMain returns the declarations of a file from rdrls new.
+func withoutMain(file string) string {
+	return regexp.MustCompile(`(?ms)\A.*?^package main$|^func main\(\) \{.*?^\}`).ReplaceAllString(file, "")
+}
+
+func TestACopyOfEveryBuiltInMeetsNoObjection(t *testing.T) {
+	for _, entry := range builtIns {
+		file, err := builtin.New("the-copy", entry.Algorithm.Name())
+		if err != nil {
+			t.Fatal(err)
+		}
+		if objection := newSession(t, withoutMain(file)).objection("TheCopy{}"); objection != "" {
+			t.Errorf("%s: %s", entry.Algorithm.Name(), objection)
+		}
+	}
+}
+
+// builtIns is taken before any test registers its own.
+var builtIns = rdrls.Algorithms()
 
 func TestARefusedRunKeepsItsEffectsAndSaysWhyOnce(t *testing.T) {
 	s := newSession(t, "calls := 0", algorithm("Mine", "", "", "calls++"))
