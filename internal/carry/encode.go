@@ -154,7 +154,7 @@ func (e *Encoder) entries(v reflect.Value) {
 	}
 	var all []entry
 	for key, value := range v.Seq2() {
-		order := ""
+		var order string
 		if key.Kind() == reflect.Pointer {
 			order = fmt.Sprint(key.Pointer())
 		} else {
