@@ -22,7 +22,8 @@ func TestSearchFindsTheBottomOfABowlBesideACliff(t *testing.T) {
 			for _, values := range batch {
 				places := s.places(values)
 				// The last term ties two parameters together, as a step size is tied to a width.
-				loss := 20*math.Pow(distance(places, bottom), 2) + 30*math.Pow(places[0]-bottom[0]-places[parameters-1]+bottom[parameters-1], 2)
+				far, askew := distance(places, bottom), places[0]-bottom[0]-places[parameters-1]+bottom[parameters-1]
+				loss := 20*far*far + 30*askew*askew
 				if places[0] > 0.8 {
 					loss = math.Inf(1)
 				}
