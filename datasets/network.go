@@ -35,7 +35,7 @@ type Graph struct {
 	Network *rdrls.Network
 	// Nodes holds the name of each of the network's nodes.
 	Nodes []string
-	// Warnings say what was assumed or passed over in reading.
+	// Warnings say what was assumed or left out in reading.
 	Warnings []string
 }
 

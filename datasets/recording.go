@@ -168,7 +168,7 @@ func (r *Recording) Taps() int {
 // IsComplex reports whether the samples are complex numbers.
 func (r *Recording) IsComplex() bool { return r.check() == nil && r.samples.Complex }
 
-// Warnings returns what was assumed or passed over in reading.
+// Warnings returns what was assumed or left out in reading.
 func (r *Recording) Warnings() []string {
 	if r.check() != nil {
 		return nil

@@ -220,7 +220,7 @@ func checkNotNil(algorithm Algorithm) error {
 	if v := reflect.ValueOf(algorithm); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
 		return errors.New("an algorithm is nil; give one, such as RobustRLS{}")
 	}
-	if variant, ok := dereference(algorithm).(Variant); ok && checkNotNil(variant.Algorithm) != nil {
+	if variant, ok := param.Dereference(algorithm).(Variant); ok && checkNotNil(variant.Algorithm) != nil {
 		return errors.New("Variant.Algorithm is nil; give the algorithm to vary")
 	}
 	return nil
@@ -242,9 +242,9 @@ func (u *Update) settle(cooperation Cooperation, rule Rule) (err error) {
 	}
 	u.cooperation = cmp.Or(u.cooperation, AdaptThenCombine)
 	_, known := orders[u.cooperation]
-	_, adaptive := dereference(u.rule).(Adaptive)
-	_, trimmed := dereference(u.rule).(TrimmedMean)
-	_, alone := dereference(u.rule).(NoCooperation)
+	_, adaptive := param.Dereference(u.rule).(Adaptive)
+	_, trimmed := param.Dereference(u.rule).(TrimmedMean)
+	_, alone := param.Dereference(u.rule).(NoCooperation)
 	const centre = "one centre hears every node's sample"
 	switch c := u.cooperation; {
 	case u.build == nil:

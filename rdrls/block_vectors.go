@@ -51,7 +51,7 @@ func (v *Vectors) refuseChange() {
 func (net *State) read(block string, v *Vectors, like *engine.Rows) (rows *engine.Rows) {
 	switch {
 	case v == nil || v.net == nil || v.net.root != net.root:
-		engine.Refuse("%s was given Vectors that are nil or belong to another run; make them with Vectors, inside Build", block)
+		refuseForeign(block)
 	case v.source != nil:
 		net.inStep(block)
 		rows = v.source()
@@ -62,9 +62,19 @@ func (net *State) read(block string, v *Vectors, like *engine.Rows) (rows *engin
 		rows = v.rows
 	}
 	if like != nil && (rows.Length != like.Length || len(rows.Data) != len(like.Data)) {
-		engine.Refuse("%s was given vectors of length %d where those of length %d are needed", block, rows.Length/net.runner.Parts(), like.Length/net.runner.Parts())
+		net.refuseUnlike(block, rows, like)
 	}
 	return rows
+}
+
+//go:noinline
+func refuseForeign(block string) {
+	engine.Refuse("%s was given Vectors that are nil or belong to another run; make them with Vectors, inside Build", block)
+}
+
+//go:noinline
+func (net *State) refuseUnlike(block string, rows, like *engine.Rows) {
+	engine.Refuse("%s was given vectors of length %d where those of length %d are needed", block, rows.Length/net.runner.Parts(), like.Length/net.runner.Parts())
 }
 
 func (net *State) write(block string, v *Vectors, like *engine.Rows) *engine.Rows {

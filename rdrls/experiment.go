@@ -135,7 +135,7 @@ func (x *Experiment) checkInitialWeights() error {
 
 // changeAfter returns the last sample before a sudden change, or 0 if none is set.
 func (x *Experiment) changeAfter() int {
-	switch change := dereference(x.Change).(type) {
+	switch change := param.Dereference(x.Change).(type) {
 	case Flip:
 		return change.After
 	case Jump:

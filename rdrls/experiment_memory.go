@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/rdrls/lab/internal/memory"
+	"github.com/rdrls/lab/rdrls/internal/param"
 )
 
 // planMemory decides how many trials run side by side, and refuses a job of which even one does not fit.
@@ -46,7 +47,7 @@ func (j *job) modelBytes() float64 {
 
 // drawsIndependently reports whether any node's input holds an M×M factor.
 func drawsIndependently(input Input) bool {
-	perNode, _ := dereference(input).(PerNodeInput)
-	_, independent := dereference(input).(Independent)
+	perNode, _ := param.Dereference(input).(PerNodeInput)
+	_, independent := param.Dereference(input).(Independent)
 	return independent || slices.ContainsFunc(perNode, drawsIndependently)
 }

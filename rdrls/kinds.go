@@ -59,7 +59,7 @@ func (k kinds[T]) list() string {
 
 func (k kinds[T]) find(value T) (name string, found bool) {
 	for _, kind := range k.all {
-		if reflect.TypeOf(kind.value) == reflect.TypeOf(dereference(value)) {
+		if reflect.TypeOf(kind.value) == reflect.TypeOf(param.Dereference(value)) {
 			return kind.name, true
 		}
 	}
@@ -70,5 +70,3 @@ func (k kinds[T]) nameOf(value T) string {
 	name, _ := k.find(value)
 	return name
 }
-
-func dereference[T any](value T) T { return param.Dereference(value) }

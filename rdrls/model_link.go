@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/rdrls/lab/rdrls/internal/engine"
+	"github.com/rdrls/lab/rdrls/internal/param"
 	"github.com/rdrls/lab/rdrls/internal/random"
 )
 
@@ -93,7 +94,7 @@ func startLinkNoise[T Link](model *T, ends LinkEnds, variance float64) (add func
 var defaultLie = FalseEstimate{Bias: 1}
 
 func (x *Experiment) imperfectLinks() bool {
-	noisy, builtIn := dereference(x.Link).(NoisyLink)
+	noisy, builtIn := param.Dereference(x.Link).(NoisyLink)
 	return len(x.Liars) > 0 || x.Link != nil && !(builtIn && noisy == NoisyLink{})
 }
 

@@ -82,7 +82,7 @@ func (k kinds[T]) load(file *modelFile, standIn T) (model T, err error) {
 func loadRule(file *modelFile) (Rule, error) { return ruleKinds.load(file, absentRule{absent{file}}) }
 
 func saveNoise(noise Noise) *modelFile {
-	perNode, ok := dereference(noise).(PerNodeNoise)
+	perNode, ok := param.Dereference(noise).(PerNodeNoise)
 	if !ok {
 		return noiseKinds.save(noise)
 	}
@@ -110,7 +110,7 @@ func (f *modelFile) checkPerNode() error {
 
 func saveInput(input Input) *modelFile {
 	file := inputKinds.save(input)
-	switch input := dereference(input).(type) {
+	switch input := param.Dereference(input).(type) {
 	case AR:
 		file.Coefficients = input.Coefficients
 	case Independent:
@@ -147,7 +147,7 @@ func loadInput(file *modelFile) (Input, error) {
 }
 
 func saveAlgorithm(algorithm Algorithm) algorithmFile {
-	v := asVariant(algorithm)
+	v := AsVariant(algorithm)
 	file := algorithmFile{Name: v.Algorithm.Name(), Parameters: saveParameters(v.Algorithm), Custom: true}
 	if standIn, ok := v.Algorithm.(absentAlgorithm); ok {
 		file = standIn.file
@@ -163,12 +163,12 @@ func saveAlgorithm(algorithm Algorithm) algorithmFile {
 				rebuilt, _ = withRuleSetting(rebuilt, s.name, s.rule)
 			}
 		}
-		resolved, _ := param.Resolve(dereference(v.Algorithm))
+		resolved, _ := param.Resolve(param.Dereference(v.Algorithm))
 		if robust, ok := resolved.(RobustRLS); ok {
-			robust.Control = dereference(robust.Control)
+			robust.Control = param.Dereference(robust.Control)
 			resolved = robust
 		}
-		file.Custom = err != nil || !reflect.DeepEqual(dereference(rebuilt), resolved)
+		file.Custom = err != nil || !reflect.DeepEqual(param.Dereference(rebuilt), resolved)
 	}
 	file.Cooperation, file.Label, file.Typed = v.Cooperation, v.Label, v.typed
 	if v.stem == "" {
@@ -205,7 +205,7 @@ func (f algorithmFile) load() (algorithm Algorithm, err error) {
 		return algorithm, nil
 	}
 	rule, err := loadRule(f.Rule)
-	return asVariant(Variant{Algorithm: algorithm, Cooperation: f.Cooperation, Rule: rule, Label: f.Label, typed: f.Typed}), err
+	return AsVariant(Variant{Algorithm: algorithm, Cooperation: f.Cooperation, Rule: rule, Label: f.Label, typed: f.Typed}), err
 }
 
 // explainUnknown suggests the name that differs only in case. It is not taken

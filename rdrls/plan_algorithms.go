@@ -13,7 +13,7 @@ import (
 // AsVariant returns an algorithm as one [Variant] around something that is not a Variant.
 // Where Variants lie inside each other, the outer one's choices count.
 func AsVariant(algorithm Algorithm) Variant {
-	outer, ok := dereference(algorithm).(Variant)
+	outer, ok := param.Dereference(algorithm).(Variant)
 	if !ok {
 		return Variant{Algorithm: algorithm}
 	}
@@ -45,7 +45,7 @@ func (v Variant) Fixing(names ...string) Variant {
 
 // family is the name by which a setting such as r-drls.lambda finds the algorithm, whatever its label.
 func (v Variant) family() string {
-	if _, alone := dereference(v.Rule).(NoCooperation); alone && v.stem == "" {
+	if _, alone := param.Dereference(v.Rule).(NoCooperation); alone && v.stem == "" {
 		// The paper's list, and files saved from it, spell the table's entry out and give its name as a label.
 		if entry, err := lookUp(v.Label); err == nil && AsVariant(entry).stem != "" && AsVariant(entry).Algorithm.Name() == v.Algorithm.Name() {
 			return v.Label
@@ -148,7 +148,7 @@ func withSetting(algorithm Algorithm, name, value string) (changed Algorithm, fo
 	case "cooperation":
 		v.Cooperation = Cooperation(value)
 	case "rule":
-		if _, alone := dereference(v.Rule).(NoCooperation); alone && (v.stem != "" || v.Label != "") {
+		if _, alone := param.Dereference(v.Rule).(NoCooperation); alone && (v.stem != "" || v.Label != "") {
 			return algorithm, true, errors.New("it does not cooperate, so it takes no rule; use " + v.Algorithm.Name())
 		}
 		v.Rule, err = ruleKinds.named(value)

@@ -230,7 +230,7 @@ func mapEach[T any](models []T, change func(T) (T, error)) (changed []T, err err
 }
 
 func mapNoise(noise Noise, change func(Noise) (Noise, error)) (Noise, error) {
-	if perNode, ok := dereference(noise).(PerNodeNoise); ok {
+	if perNode, ok := param.Dereference(noise).(PerNodeNoise); ok {
 		changed, err := mapEach(perNode, func(n Noise) (Noise, error) { return mapNoise(n, change) })
 		return PerNodeNoise(changed), err
 	}
@@ -238,7 +238,7 @@ func mapNoise(noise Noise, change func(Noise) (Noise, error)) (Noise, error) {
 }
 
 func mapInput(input Input, change func(Input) (Input, error)) (Input, error) {
-	switch input := dereference(input).(type) {
+	switch input := param.Dereference(input).(type) {
 	case PerNodeInput:
 		changed, err := mapEach(input, func(in Input) (Input, error) { return mapInput(in, change) })
 		return PerNodeInput(changed), err
@@ -251,14 +251,14 @@ func mapInput(input Input, change func(Input) (Input, error)) (Input, error) {
 
 // repeatModels fits the models given per node to a new network.
 func (x *Experiment) repeatModels() {
-	if noise, ok := dereference(x.Noise).(PerNodeNoise); ok {
+	if noise, ok := param.Dereference(x.Noise).(PerNodeNoise); ok {
 		x.Noise = repeated(noise, x.Network.Nodes())
 	}
-	switch input := dereference(x.Input).(type) {
+	switch input := param.Dereference(x.Input).(type) {
 	case PerNodeInput:
 		x.Input = repeated(input, x.Network.Nodes())
 	case Independent:
-		if inner, ok := dereference(input.Input).(PerNodeInput); ok {
+		if inner, ok := param.Dereference(input.Input).(PerNodeInput); ok {
 			x.Input = Independent{repeated(inner, x.Network.Nodes())}
 		}
 	}

@@ -119,8 +119,6 @@ func lookUp(name string) (Algorithm, error) {
 	return nil, fmt.Errorf("there is no algorithm %q; the names are %s", name, strings.Join(names, ", "))
 }
 
-func asVariant(algorithm Algorithm) Variant { return AsVariant(algorithm) }
-
 // distinctNames tells algorithms of the same name apart by the parameters in
 // which they differ, or failing that by number.
 func distinctNames(algorithms []Algorithm) []string {

@@ -46,7 +46,7 @@ func (s *site) configure(cooperation Cooperation, rule Rule) (config engine.Conf
 		return config, err
 	}
 	config.Order = orders[cooperation]
-	switch r := dereference(rule).(type) {
+	switch r := param.Dereference(rule).(type) {
 	case Adaptive:
 		config.Nu = r.Nu
 	case TrimmedMean:

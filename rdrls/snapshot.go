@@ -26,7 +26,7 @@ func copyEach[S ~[]T, T any](values S, copyOne func(T) T) S {
 }
 
 func snapshotInput(input Input) Input {
-	switch input := dereference(input).(type) {
+	switch input := param.Dereference(input).(type) {
 	case AR:
 		return AR{slices.Clone(input.Coefficients), input.Variance}
 	case Independent:
@@ -38,7 +38,7 @@ func snapshotInput(input Input) Input {
 }
 
 func snapshotNoise(noise Noise) Noise {
-	if perNode, ok := dereference(noise).(PerNodeNoise); ok {
+	if perNode, ok := param.Dereference(noise).(PerNodeNoise); ok {
 		return copyEach(perNode, snapshotNoise)
 	}
 	return param.Copy(noise)

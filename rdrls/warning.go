@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/rdrls/lab/rdrls/internal/engine"
+	"github.com/rdrls/lab/rdrls/internal/param"
 )
 
 // Warning is something that a reader of the numbers should know.
@@ -81,7 +82,7 @@ func warningOf(event engine.Event, trial int) Warning {
 
 // warnings are about the way that an update uses a network.
 func (u Update) warnings(name string, n *Network) []Warning {
-	trimmed, _ := dereference(u.rule).(TrimmedMean)
+	trimmed, _ := param.Dereference(u.rule).(TrimmedMean)
 	for k := range n.Nodes() {
 		if next := (k + 1) % n.Nodes(); u.cooperation == Incremental {
 			if _, linked := n.link(next, k); !linked {

@@ -3,7 +3,7 @@
 // Networked Agents" (arXiv 1812.09985).
 //
 // The paper's text leaves its graph, variance profiles and run length open. They
-// are fixed here, so the results reproduce its experiments and not its pixels.
+// are fixed here, so the results are close to its figures, but not the same.
 // Every function returns a fresh value, which is yours to change.
 package paper
 

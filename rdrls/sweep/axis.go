@@ -110,7 +110,7 @@ func (a Axis) check() error {
 	case len(a.Values) == 0:
 		return fmt.Errorf("%s has no values; a range needs a whole count from 2 to %d, and a log range ends above 0", a.Name, maxSettings)
 	case slices.Contains(a.Values, ""):
-		return fmt.Errorf("%s has an empty value; look for a stray comma", a.Name)
+		return fmt.Errorf("%s has an empty value; look for an extra comma", a.Name)
 	}
 	seen := map[string]bool{}
 	for _, value := range a.Values {

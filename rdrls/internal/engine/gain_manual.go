@@ -46,7 +46,11 @@ func (g *ManualGain) Absorb(u *Rows, weights []float64) {
 		}
 	}
 	g.u = u
-	e.Team.Each(g.updatePhase)
+	if e.Nodes == 1 && g.Weight[0] > 0 { // a centre, which has many updates in a sample
+		g.Update(u.Data, e.Team.groups[0].scratch, 0, e.Padded)
+	} else {
+		e.Team.Each(g.updatePhase)
+	}
 	g.review(u)
 	if g.due() {
 		for k, uu := range g.UU[:e.Nodes] {

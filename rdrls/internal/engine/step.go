@@ -168,6 +168,10 @@ func (r *Runner) Scale(rows *Rows, factor []float64) {
 
 // Dots sets out = aᵀb at every node.
 func (r *Runner) Dots(out []float64, a, b *Rows) {
+	if r.Team.Size() == 1 {
+		r.Kernels.Dots(out, a.Data, b.Data, a.Stride)
+		return
+	}
 	r.args.out, r.args.from, r.args.direction = out, a, b
 	r.each(func(r *Runner, g Group) {
 		a := &r.args

@@ -159,7 +159,7 @@ func unpack(ctx context.Context, packed []byte) (rdrls.Plan, error) {
 	}
 	if a := own.Differs(p.Fingerprint); a >= 0 {
 		return p.Plan, fmt.Errorf("%s gives other numbers than it did at the coordinator; build both from the same code, without unseeded random numbers, "+
-			"and if the setting magnifies rounding, run both on like processors with the same RDRLS_KERNEL", p.Plan.Algorithms[a].Name())
+			"and if the setting magnifies rounding, run both on the same kind of processor with the same RDRLS_KERNEL", p.Plan.Algorithms[a].Name())
 	}
 	return p.Plan, nil
 }
