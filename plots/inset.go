@@ -61,7 +61,7 @@ func (ch chart) placeInset() *inset {
 		y = y.padded(0.08)
 	}
 	size := ch.main.area.Size().Scale(insetShare)
-	in := &inset{axes: ch.axes(x, y, int(size.X/40), int(size.Y/18))}
+	in := &inset{axes: ch.axes(x, y, int(size.X/40), max(4, int(size.Y/18)))}
 	in.source = overlap(vg.Rectangle{Min: ch.main.place(x.min, y.min), Max: ch.main.place(x.max, y.max)}, ch.main.area)
 	right, up := ch.Inset.Place.shares()
 	box := boxWithin(ch.main.area, size, right, up)
@@ -69,6 +69,9 @@ func (ch chart) placeInset() *inset {
 		box = ch.emptiestBox(size, in.source)
 	}
 	in.fitInto(box, insetFont, 0)
+	if len(in.xTicks) > 2 && in.place(in.xTicks[0].Value, y.min).X < in.area.Min.X+insetFont {
+		in.xTicks = in.xTicks[1:] // it would run into the lowest number of the other axis
+	}
 	return in
 }
 

@@ -111,7 +111,9 @@ func (f *Figure) legendBelow(c draw.Canvas) (legend, vg.Rectangle) {
 		room.X *= 0.88 // the document's font may be wider than ours, and its column narrower
 	}
 	for columns := 2; columns <= min(len(l.series), 12); columns++ {
-		if wider := f.legendIn(columns); wider.size().X <= room.X && wider.rows() < l.rows() {
+		// Letters one point smaller are worth two rows.
+		wider := f.legendIn(columns)
+		if saved, width := l.rows()-wider.rows(), wider.size().X; saved > 0 && width <= room.X || saved > 1 && width*(legendFont-1)/legendFont <= room.X {
 			l = wider
 		}
 	}

@@ -70,7 +70,7 @@ var algorithms = map[string]struct {
 	"central-rls":   {"Centralised RLS", Style{Color: "black", Line: Dotted, Marker: FilledDownTriangle}},
 	"drmcc":         {"dRMCC", Style{Color: "black", Line: DashDotted, Marker: FilledTriangle}},
 	"dcg":           {"dCG", Style{Color: "olive", Line: Solid, Marker: FilledDiamond}},
-	"dlms":          {"dLMS", Style{Color: "black", Line: Dashed, Marker: Square}},
+	"dlms":          {"dLMS", Style{Color: "brown", Line: Solid, Marker: FilledTriangle}},
 	"dse-lms":       {"dSE-LMS", Style{Color: "orange", Line: Dashed, Marker: Square}},
 	"rvwc-dlms":     {"RVWC-dLMS", Style{Color: "green", Line: Dotted, Marker: Triangle}},
 	"dnlms":         {"dNLMS", Style{Color: "olive", Line: Dotted, Marker: Circle}},

@@ -150,7 +150,12 @@ func algorithmStyles(names []string) []Style {
 			wanted[n] = algorithmStyle(name)
 		}
 	}
-	return distinct(wanted)
+	// Black is held back for theory, and a variant in another colour keeps its algorithm's marker.
+	styles := distinct(append(wanted, Style{Color: "black"}))
+	for n, name := range names {
+		styles[n].Marker = algorithmStyle(name).Marker
+	}
+	return styles[:len(names)]
 }
 
 // styles returns every series' style, with no field left to choose.

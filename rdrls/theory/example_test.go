@@ -10,13 +10,13 @@ import (
 	"github.com/rdrls/lab/rdrls/theory"
 )
 
-func ExampleLMS() {
+func ExampleFor() {
 	ctx := context.Background()
 	exp := rdrls.Experiment{
 		Network: paper.Network(), Input: rdrls.Independent{}, Noise: rdrls.Gaussian{Variance: 0.05},
 		Target: rdrls.RandomTarget(16, 1), Iterations: 2000,
 	}
-	model, err := theory.LMS(exp, rdrls.LMS{Mu: 0.005})
+	model, err := theory.For(exp, rdrls.LMS{Mu: 0.005})
 	if err != nil {
 		log.Fatal(err)
 	}

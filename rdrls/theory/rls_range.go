@@ -37,7 +37,7 @@ func (m *rls) doubts() (warnings []string) {
 		warn("with more than 16 taps, the theory can be several dB off in the first %d samples", 20*taps)
 	}
 	if reach := m.reach(); reach < 4.6 {
-		warn("the first bound is small for the distance to the target, so trials differ widely and the theory can be 7 dB off; raise ec or xi0")
+		warn("the first bound is small for the distance to the target, so the theory can be 7 dB off; raise ec or xi0")
 	} else if reach > 25 && math.IsInf(m.moments[0].NoisePower, 1) {
 		warn("the first bound is so large that rare impulses rule the early MSD, which can be 5 dB above the theory; lower ec or xi0")
 	}

@@ -309,6 +309,6 @@ func TestThePageShowsTheExample(t *testing.T) {
 	shown, _, _ := strings.Cut(rest, "```")
 	bare := func(code string) string { return strings.Join(strings.Fields(code), " ") }
 	if shown == "" || !strings.Contains(bare(string(must(os.ReadFile("example_test.go")))), bare(shown)) {
-		t.Error("the code in docs/theory.md differs from ExampleLMS")
+		t.Error("the code in docs/theory.md differs from ExampleFor")
 	}
 }
