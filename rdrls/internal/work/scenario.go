@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/rdrls/lab/internal/idle"
 	"github.com/rdrls/lab/rdrls"
 )
 
@@ -19,15 +20,7 @@ func Bare(x rdrls.Experiment) rdrls.Experiment {
 }
 
 // Idle is the algorithm that does nothing, so its estimate stays where it starts.
-type Idle struct{}
-
-// Name returns "idle".
-func (Idle) Name() string { return "idle" }
-
-// Start implements [rdrls.Algorithm].
-func (Idle) Start(rdrls.Setup) (rdrls.Update, error) {
-	return rdrls.Build(func(*rdrls.State) func() { return func() {} }).WithRule(rdrls.NoCooperation{}), nil
-}
+type Idle = idle.Algorithm
 
 // Untrained returns the metric of an estimate of zero, before any change. The EMSE is that of one short trial, and so is not exact.
 func Untrained(ctx context.Context, x rdrls.Experiment, m Measure) (float64, error) {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/rdrls/lab/internal/carry"
+	"github.com/rdrls/lab/internal/idle"
 	"github.com/rdrls/lab/rdrls"
 	"github.com/rdrls/lab/scripting/internal/library"
 	"github.com/rdrls/lab/scripting/internal/lower"
@@ -149,7 +150,7 @@ func (c *cargo) Unpack(x any) (string, reflect.Value, error) {
 	switch {
 	case err != nil:
 		return "", stored, err
-	case c.carried[t.name] != nil:
+	case c.carried[t.name] != nil || t.stored == idleType:
 	case c.sealed && c.always[t.name] == nil:
 		return "", stored, &carry.Obstacle{What: "a " + t.name}
 	case !c.sealed:
@@ -233,8 +234,15 @@ func (s *stage) libraryTypes() map[string]*dynamicType {
 			}
 		}
 	}
+	t := &dynamicType{stored: idleType, piece: piece{
+		name: idleType.String(), text: importName(idleType.PkgPath()) + "." + idleType.Name(), imports: []string{idleType.PkgPath()},
+	}}
+	all[t.name], s.dynamicTypes[typeKey{nil, idleType}] = t, t
 	return all
 }
+
+// idleType is the one algorithm of the library's that the session cannot name. Its code needs no proof.
+var idleType = reflect.TypeFor[idle.Algorithm]()
 
 // errorTypes returns the user's error types that are in the program, which a run may return.
 func (c *cargo) errorTypes() (all []*dynamicType) {
