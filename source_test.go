@@ -61,13 +61,13 @@ func TestADamagedCacheIsMended(t *testing.T) {
 	if err := os.RemoveAll(filepath.Join(library, "plots")); err != nil {
 		t.Fatal(err)
 	}
-	if err := os.WriteFile(filepath.Join(library, "rdrls", "rls.go"), []byte("edited"), 0o600); err != nil {
+	if err := os.WriteFile(filepath.Join(library, "rdrls", "algorithm_rls.go"), []byte("edited"), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	if again := open(t).Library; again != library {
 		t.Fatalf("the same source went to %s and %s", library, again)
 	}
-	for _, name := range []string{"rdrls/rls.go", "plots/show.go"} {
+	for _, name := range []string{"rdrls/algorithm_rls.go", "plots/show.go"} {
 		want, _ := os.ReadFile(name)
 		if got, err := os.ReadFile(filepath.Join(library, name)); err != nil || !bytes.Equal(got, want) {
 			t.Errorf("%s was not put back: %v", name, err)

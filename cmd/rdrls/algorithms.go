@@ -20,15 +20,15 @@ func newAlgorithmsCommand() *cobra.Command {
 			var list strings.Builder
 			for _, entry := range rdrls.Algorithms() {
 				fmt.Fprintf(&list, "%s: %s\n", entry.Algorithm.Name(), entry.Summary)
-				if entry.CheckedAgainst != "" {
-					fmt.Fprintf(&list, "  prefer it when %s\n  checked against %s\n", entry.PreferWhen, entry.CheckedAgainst)
-				}
 				for _, p := range rdrls.Parameters(entry.Algorithm) {
 					setting := p.Name
 					if p.Value != 0 {
 						setting += fmt.Sprint("=", p.Value)
 					}
 					fmt.Fprintf(&list, "    %-16s %s, in %s\n", setting, p.Doc, p.Range)
+				}
+				if entry.CheckedAgainst != "" {
+					fmt.Fprintf(&list, "  prefer it when %s\n  checked against %s\n", entry.PreferWhen, entry.CheckedAgainst)
 				}
 			}
 			_, err := fmt.Fprint(cmd.OutOrStdout(), &list)

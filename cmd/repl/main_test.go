@@ -70,6 +70,9 @@ func TestExamplesPrintTheSameInterpretedAndCompiled(t *testing.T) {
 		t.Fatalf("%s lacks its examples", dir)
 	}
 	for _, path := range append(programs, bare...) {
+		if files, _ := filepath.Glob(filepath.Join(filepath.Dir(path), "*.go")); len(files) > 1 {
+			path = filepath.Dir(path)
+		}
 		t.Run(path[len(dir)+1:], func(t *testing.T) {
 			t.Parallel()
 			interpreted, err1 := output(t, "", path)
