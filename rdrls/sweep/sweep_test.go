@@ -265,7 +265,7 @@ func TestParseAxis(t *testing.T) {
 		}
 	}
 	for text, want := range map[string]string{
-		"mu": "not of the form", "=1": "has no name", "mu=": "empty value", "mu=1,,2": "stray comma", "mu=0.5,1/2": "0.5 twice",
+		"mu": "not of the form", "=1": "has no name", "mu=": "empty value", "mu=1,,2": "extra comma", "mu=0.5,1/2": "0.5 twice",
 		"mu=log:1:2": "mu=log:FROM:TO:COUNT", "mu=log:a:2:3": `the start of mu is "a"`, "mu=linear:1:2:1": "count from 2", "mu=log:-1:2:3": "ends above 0",
 	} {
 		_, err := sweep.ParseAxis(text)
