@@ -95,7 +95,7 @@ var defaultLie = FalseEstimate{Bias: 1}
 
 func (x *Experiment) imperfectLinks() bool {
 	noisy, builtIn := param.Dereference(x.Link).(NoisyLink)
-	return len(x.Liars) > 0 || x.Link != nil && !(builtIn && noisy == NoisyLink{})
+	return len(x.Liars) > 0 || x.Link != nil && (!builtIn || noisy != NoisyLink{})
 }
 
 func (x *Experiment) checkLiars() error {

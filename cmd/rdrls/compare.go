@@ -66,7 +66,7 @@ The default rivals: ` + strings.Join(field, ", "),
 }
 
 func (f *compareFlags) run(cmd *cobra.Command, args []string) error {
-	if err := cmp.Or(f.checkFolder(args), f.coordinatorFlags.check(cmd.Flags().Changed)); err != nil {
+	if err := cmp.Or(f.checkFolder(args), f.check(cmd.Flags().Changed)); err != nil {
 		return err
 	}
 	c, err := f.comparison(cmd, args)

@@ -103,7 +103,7 @@ func (g *Gain) Restart(node int) {
 }
 
 func (g *recursion) restart(node int) {
-	g.Gain.Restart(node, 1/g.delta)
+	g.Restart(node, 1/g.delta)
 	g.repaired[node] = 0
 }
 
@@ -148,7 +148,7 @@ func (g *recursion) repair(node int, u []float64) {
 	g.engine.note(GainRestarted, node)
 	weight, uu := g.Weight[node], g.UU[node]
 	p := min(1/g.delta, restartedAt/(weight*uu))
-	g.Gain.Restart(node, p)
+	g.Restart(node, p)
 	g.repaired[node], g.level[node] = weight*uu, 0
 	g.change(node, false)
 	factor := weight * p / (g.lambda + weight*p*uu)
