@@ -19,7 +19,7 @@ import (
 
 const paperNodes, paperSamples, paperTrials = 20, 7680, 200
 
-const allParts = "c,algorithms,growth,languages"
+const allParts = "c,algorithms,growth,release,languages"
 
 func main() {
 	log.SetFlags(0)
@@ -33,7 +33,7 @@ func main() {
 	b := &bench{folder: folder, rounds: *rounds}
 	b.run("go", "build", "-o", filepath.Join(folder, "rdrls"), "github.com/rdrls/lab/cmd/rdrls")
 	fmt.Println(processor())
-	parts := map[string]func(){"c": b.againstC, "algorithms": b.algorithms, "growth": b.growth, "languages": b.languages}
+	parts := map[string]func(){"c": b.againstC, "algorithms": b.algorithms, "growth": b.growth, "release": b.againstRelease, "languages": b.languages}
 	for name := range strings.SplitSeq(*only, ",") {
 		if parts[name] == nil {
 			b.err = fmt.Errorf("there is no part %q; the parts are %s", name, allParts)

@@ -160,7 +160,7 @@ func uncarriedFiles() (map[string]string, error) {
 	for before := -1; before != len(hidden); {
 		before = len(hidden)
 		for name, f := range files {
-			 // The parser's own resolution is enough for names at the top level.
+			// The parser's own resolution is enough for names at the top level.
 			if slices.ContainsFunc(f.Imports, isUncarried) || slices.ContainsFunc(f.Unresolved, func(id *ast.Ident) bool { return gone[id.Name] }) {
 				hidden[name] = ""
 				for declared := range f.Scope.Objects {
