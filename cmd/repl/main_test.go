@@ -57,8 +57,8 @@ func output(t *testing.T, stdin string, args ...string) (string, error) {
 	cmd := exec.Command("repl", args...)
 	cmd.Dir, cmd.Stdin = t.TempDir(), strings.NewReader(stdin)
 	text, err := cmd.CombinedOutput()
-	// A busy machine makes any script slow.
-	return regexp.MustCompile(`(?m)^note: interpreted code is slow.*\n`).ReplaceAllString(string(text), ""), err
+	// These notes depend on how busy the machine is and on what it has built before, not on the script.
+	return regexp.MustCompile(`(?m)^note: (interpreted code is slow|compiling your code).*\n`).ReplaceAllString(string(text), ""), err
 }
 
 func TestExamplesPrintTheSameInterpretedAndCompiled(t *testing.T) {
