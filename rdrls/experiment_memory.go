@@ -32,7 +32,7 @@ func (j *job) planMemory(stateBytes float64, workers int) error {
 // modelBytes estimates what one trial's models hold. Their closures and generators take about a kilobyte a node.
 func (j *job) modelBytes() float64 {
 	nodes, taps := float64(j.Network.Nodes()), float64(len(j.Target))
-	bytes := nodes * (8*(2*blockLength+3*taps) + 1024)
+	bytes := nodes * (8*(2*blockLength+11*taps) + 1024)
 	if drawsIndependently(j.Input) {
 		bytes += 8 * nodes * taps * taps
 	}

@@ -80,7 +80,9 @@ func newSource(x *Experiment, trial int, e *engine.Engine) (*source, error) {
 		if s.blurs != nil {
 			s.exact = e.NewRows(taps)
 		}
-		s.real, s.drawPhase = newRegressors(s.exact, e.Kernels, inputs), s.draw
+		if s.real, s.drawPhase = newRegressors(s.exact, e.Kernels, inputs), s.draw; s.exact == e.U {
+			s.real.drawInBatches(e)
+		}
 	}
 	if x.LinkFailure > 0 {
 		s.linkRand, s.edges = random.New(random.Keyed(x.Seed, linkStream, uint64(trial))), x.Network.linkPairs()
@@ -99,6 +101,7 @@ func (s *source) next() error {
 		s.Down[links[0]], s.Down[links[1]] = down, down
 	}
 	s.v = s.noises[(s.Sample-1)%blockLength*len(s.signal):][:len(s.signal)]
+	s.Upcoming = s.real.moveOn((s.Sample - 1) % blockLength)
 	s.Team.Each(s.drawPhase)
 	// Any value that is not finite in u, v or the target shows in d.
 	size := math.Abs(engine.Sum(s.D) + engine.Sum(s.DImag))

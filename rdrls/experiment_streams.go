@@ -102,6 +102,9 @@ type regressors struct {
 	mask    []float64 // a row with a one for each tap
 	// anyWhole says that some stream gives whole regressors, and not a signal.
 	anyWhole bool
+	// batch, if it is not nil, holds the rows of several samples, which out then shows in turn.
+	batch [][]float64
+	few   int // how many nodes' rows are written for the whole batch in one go
 }
 
 func newRegressors(out *engine.Rows, kernels *simd.Set, streams []InputStream) *regressors {
@@ -119,6 +122,26 @@ func newRegressors(out *engine.Rows, kernels *simd.Set, streams []InputStream) *
 	return r
 }
 
+// drawInBatches lets the engine see the regressors of the following samples, if that is of use. out must be its U.
+func (r *regressors) drawInBatches(e *engine.Engine) {
+	if r.anyWhole || e.BatchLength() == 1 {
+		return
+	}
+	r.batch, r.few = [][]float64{r.out.Data}, e.FewNodes()
+	for range e.BatchLength() - 1 {
+		r.batch = append(r.batch, e.NewRows(e.Taps).Data)
+	}
+}
+
+// moveOn is called once before draw, and returns the rows of the following samples that will then be known.
+func (r *regressors) moveOn(at int) (upcoming [][]float64) {
+	if r.batch == nil {
+		return nil
+	}
+	r.out.Data = r.batch[at%len(r.batch)]
+	return r.batch[at%len(r.batch)+1:]
+}
+
 // draw writes the rows for the sample at some place in its block.
 func (r *regressors) draw(g engine.Group, at int, block []float64) {
 	for k := g.Lo; at == 0 && k < g.Hi; k++ {
@@ -132,10 +155,22 @@ func (r *regressors) draw(g engine.Group, at int, block []float64) {
 			}
 		}
 	}
-	r.kernels.Gather(r.out.Of(g), r.signals[g.Lo*r.length+blockLength-1-at:], r.mask, r.length)
+	if r.batch == nil {
+		r.gather(r.out.Data, g.Lo, g.Hi, at)
+	} else if at%len(r.batch) == 0 {
+		for lo := g.Lo; lo < g.Hi; lo += r.few {
+			for j, rows := range r.batch {
+				r.gather(rows, lo, min(lo+r.few, g.Hi), at+j)
+			}
+		}
+	}
 	for k := g.Lo; r.anyWhole && k < g.Hi; k++ {
 		if regressor := r.streams[k].Regressor; regressor != nil {
 			regressor(r.out.Row(k))
 		}
 	}
+}
+
+func (r *regressors) gather(rows []float64, lo, hi, at int) {
+	r.kernels.Gather(rows[lo*len(r.mask):hi*len(r.mask)], r.signals[lo*r.length+blockLength-1-at:], r.mask, r.length)
 }

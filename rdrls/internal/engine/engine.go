@@ -31,6 +31,8 @@ type Engine struct {
 	Missing    []bool // a missing sample has u and d zero
 	AnyMissing bool
 	Down       []bool // by link; nil if links never fail
+	// Upcoming holds U's data at the following samples, if a source that misses none knows them; see BatchLength.
+	Upcoming [][]float64
 
 	// MeasuredPower and InputPower are σ_d² and σ_u² of each node, or 0 while unknown.
 	MeasuredPower, InputPower []float64
@@ -161,10 +163,10 @@ func MeanOf(values []float64, places []int) float64 {
 // slice's address, which would make results differ from run to run.
 func Sum(values []float64) float64 {
 	var a, b, c, d float64
-	for ; len(values) > 3; values = values[4:] {
-		a, b, c, d = a+values[0], b+values[1], c+values[2], d+values[3]
+	for j := 3; j < len(values); j += 4 {
+		a, b, c, d = a+values[j-3], b+values[j-2], c+values[j-1], d+values[j]
 	}
-	for _, v := range values {
+	for _, v := range values[len(values)&^3:] {
 		a += v
 	}
 	return (a + b) + (c + d)

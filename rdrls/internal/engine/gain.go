@@ -29,6 +29,7 @@ const checkGrowth, checkPeriod = 16, 256
 type recursion struct {
 	*simd.Gain
 	Guard
+	batch
 	engine        *Engine
 	lambda, delta float64
 	rows          Rows // of G
@@ -52,7 +53,7 @@ func (e *Engine) newRecursion(lambda, delta float64) *recursion {
 		period: int(max(1, min(checkPeriod, math.Log(checkGrowth)/math.Abs(math.Log(lambda))))),
 		level:  make([]float64, e.Nodes), repaired: make([]float64, e.Nodes),
 	}
-	g.bind()
+	g.rows = Rows{g.G, e.U.Length, e.U.Stride}
 	for k := range e.Nodes {
 		g.restart(k)
 	}
@@ -63,21 +64,18 @@ func (e *Engine) reserveRecursion() {
 	e.Reserve(float64(e.Padded) * float64(simd.GainSize(e.U.Length, e.Complex)))
 }
 
-func (g *recursion) bind() {
-	u := g.engine.U
-	g.rows = Rows{g.G, u.Length, u.Stride}
-	g.updatePhase = func(s Group) { g.Update(u.Data, s.scratch, s.Lo, s.end) }
-}
-
 // Gain is one algorithm's hold on a recursion that advances with the engine. Since P
 // depends on u alone, algorithms with the same λ and δ share one until either restarts it.
 type Gain struct{ *recursion }
 
 // NewGain is for use before the first sample.
 func (e *Engine) NewGain(lambda, delta float64) *Gain {
+	e.Reserve(float64(e.BatchLength()-1) * float64(e.Padded) * float64(e.U.Stride+3))
 	at := slices.IndexFunc(e.gains, func(g *recursion) bool { return !g.restarted && g.lambda == lambda && g.delta == delta })
 	if at < 0 {
-		at, e.gains = len(e.gains), append(e.gains, e.newRecursion(lambda, delta))
+		g := e.newRecursion(lambda, delta)
+		g.openBatches()
+		g.updatePhase, at, e.gains = g.takeBatch, len(e.gains), append(e.gains, g)
 	} else {
 		e.reserveRecursion() // for the copy that a restart makes
 	}
@@ -93,9 +91,10 @@ func (g *Gain) Restart(node int) {
 	if g.users > 1 {
 		g.users--
 		own := *g.recursion
-		own.Gain, own.users, own.level, own.repaired = own.Clone(), 1, slices.Clone(own.level), slices.Clone(own.repaired)
+		own.Gain, own.users, own.level, own.repaired = own.Gain.Clone(), 1, slices.Clone(own.level), slices.Clone(own.repaired)
 		own.Starved, own.Changes = slices.Clone(own.Starved), slices.Clone(own.Changes)
-		own.bind()
+		own.batch, own.updatePhase = own.clone(), own.takeBatch
+		own.show()
 		g.recursion, g.engine.gains = &own, append(g.engine.gains, &own)
 	}
 	g.restarted = true
@@ -103,7 +102,7 @@ func (g *Gain) Restart(node int) {
 }
 
 func (g *recursion) restart(node int) {
-	g.Restart(node, 1/g.delta)
+	g.startFrom(node, 1/g.delta)
 	g.repaired[node] = 0
 }
 
@@ -118,7 +117,7 @@ func (g *recursion) advance() {
 		}
 		g.paused = e.AnyMissing
 	}
-	e.Team.Each(g.updatePhase)
+	g.next()
 	g.review(e.U)
 	if e.Sample%g.period == 0 {
 		for k := range e.Nodes {
@@ -148,7 +147,7 @@ func (g *recursion) repair(node int, u []float64) {
 	g.engine.note(GainRestarted, node)
 	weight, uu := g.Weight[node], g.UU[node]
 	p := min(1/g.delta, restartedAt/(weight*uu))
-	g.Restart(node, p)
+	g.startFrom(node, p)
 	g.repaired[node], g.level[node] = weight*uu, 0
 	g.change(node, false)
 	factor := weight * p / (g.lambda + weight*p*uu)

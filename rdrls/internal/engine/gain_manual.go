@@ -47,7 +47,7 @@ func (g *ManualGain) Absorb(u *Rows, weights []float64) {
 	}
 	g.u = u
 	if e.Nodes == 1 && g.Weight[0] > 0 { // a centre, which has many updates in a sample
-		g.Update(u.Data, e.Team.groups[0].scratch, 0, e.Padded)
+		g.Update(&g.GainOutput, u.Data, e.Team.groups[0].scratch, 0, e.Padded)
 	} else {
 		e.Team.Each(g.updatePhase)
 	}
@@ -79,7 +79,7 @@ func (g *ManualGain) updateGroup(s Group) {
 			continue
 		}
 		if from < lo {
-			g.Update(g.u.Data, s.scratch, from, lo)
+			g.Update(&g.GainOutput, g.u.Data, s.scratch, from, lo)
 		}
 		if from = lo + lanes; lo < s.end {
 			clear(g.rows.Of(Group{Lo: lo, Hi: from}))

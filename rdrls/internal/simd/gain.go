@@ -5,12 +5,21 @@ import (
 	"unsafe"
 )
 
-// Gain runs the RLS recursion of every node. It depends on the regressors alone.
-// Its exported slices hold one value, or for G one row, per padded node.
-type Gain struct {
+// GainOutput is what an update gives: one value, or for G one row, per padded node.
+type GainOutput struct {
 	G      []float64 // the gain vectors g = weight·P u/s
 	S      []float64 // s = λ + weight·uᵀP u
 	GG, UU []float64 // ‖g‖² and ‖u‖²
+}
+
+// Clone returns a copy that shares nothing with o.
+func (o GainOutput) Clone() GainOutput {
+	return GainOutput{alignedCopy(o.G), alignedCopy(o.S), alignedCopy(o.GG), alignedCopy(o.UU)}
+}
+
+// Gain runs the RLS recursion of every node. It depends on the regressors alone.
+type Gain struct {
+	GainOutput
 	Growth []float64 // what P is multiplied by after each update: 1/λ, or 1 not to forget
 	Weight []float64 // how much the next sample counts
 
@@ -31,7 +40,7 @@ func GainSize(length int, isComplex bool) int {
 func (k *Set) NewGain(nodes, length int, isComplex bool, lambda float64) *Gain {
 	padded, stride := k.Pad(nodes), Stride(length)
 	g := &Gain{
-		G: Aligned(padded * stride), S: Aligned(padded), GG: Aligned(padded), UU: Aligned(padded), Growth: Aligned(padded), Weight: Aligned(padded),
+		GainOutput: GainOutput{Aligned(padded * stride), Aligned(padded), Aligned(padded), Aligned(padded)}, Growth: Aligned(padded), Weight: Aligned(padded),
 		set: k, lambda: lambda, taps: length, stride: stride, parts: 1, size: stateSize(stride, isComplex), scale: Aligned(padded),
 	}
 	if isComplex {
@@ -47,23 +56,31 @@ func (k *Set) NewGain(nodes, length int, isComplex bool, lambda float64) *Gain {
 // Clone returns a recursion in the same state that shares nothing with g.
 func (g *Gain) Clone() *Gain {
 	clone := *g
-	for _, values := range []*[]float64{&clone.G, &clone.S, &clone.GG, &clone.UU, &clone.Growth, &clone.Weight, &clone.state, &clone.scale} {
-		*values = append(Aligned(len(*values))[:0], *values...)
-	}
+	clone.GainOutput, clone.Growth, clone.Weight = g.GainOutput.Clone(), alignedCopy(g.Growth), alignedCopy(g.Weight)
+	clone.state, clone.scale = alignedCopy(g.state), alignedCopy(g.scale)
 	return &clone
+}
+
+// CopyState gives a node the P that a node has in a recursion of the same shape.
+func (g *Gain) CopyState(node int, from *Gain, itsNode int) {
+	to, source := g.lane(node), from.lane(itsNode)
+	for j := range g.size {
+		to.values[j*to.step] = source.values[j*to.step]
+	}
+	g.scale[node] = from.scale[itsNode]
 }
 
 // Scratch returns working space for Update, which calls at the same time cannot share.
 func (k *Set) Scratch(length int) []float64 { return Aligned(2 * Stride(length) * k.Lanes) }
 
 // Update takes the regressors u of the nodes lo to hi−1, which are whole vectors.
-func (g *Gain) Update(u, scratch []float64, lo, hi int) {
+func (g *Gain) Update(out *GainOutput, u, scratch []float64, lo, hi int) {
 	update, stride := g.set.gain, g.stride
 	if g.parts == 2 {
 		update = g.set.complexGain
 	}
-	update(g.state[lo*g.size:hi*g.size], scratch[:2*stride*g.set.Lanes], u[lo*stride:hi*stride], g.G[lo*stride:hi*stride],
-		g.scale[lo:hi], g.Growth[lo:hi], g.Weight[lo:hi], g.S[lo:hi], g.GG[lo:hi], g.UU[lo:hi], g.lambda, stride)
+	update(g.state[lo*g.size:hi*g.size], scratch[:2*stride*g.set.Lanes], u[lo*stride:hi*stride], out.G[lo*stride:hi*stride],
+		g.scale[lo:hi], g.Growth[lo:hi], g.Weight[lo:hi], out.S[lo:hi], out.GG[lo:hi], out.UU[lo:hi], g.lambda, stride)
 }
 
 // Grow multiplies a node's P by a factor.
@@ -186,6 +203,8 @@ func Aligned(n int) []float64 {
 	skip := line - int(uintptr(unsafe.Pointer(&values[0]))/8%line)
 	return values[skip : skip+n : skip+n]
 }
+
+func alignedCopy(values []float64) []float64 { return append(Aligned(len(values))[:0], values...) }
 
 // Complex returns the same memory as complex values, whose real and imaginary parts lie in turn.
 func Complex(parts []float64) []complex128 {

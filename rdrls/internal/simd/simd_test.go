@@ -160,7 +160,7 @@ func (c *trial) runGain(isComplex bool) (all []float64) {
 	g, scratch := c.guardedGain(isComplex), c.Scratch(c.taps)
 	for range 5 {
 		g.Growth[c.rng.IntN(c.nodes)], g.Weight[c.rng.IntN(c.nodes)] = 1, 0.25
-		g.Update(c.rows(c.nodes), scratch, 0, c.nodes)
+		g.Update(&g.GainOutput, c.rows(c.nodes), scratch, 0, c.nodes)
 		all = slices.Concat(all, g.G, g.S, g.GG, g.UU)
 	}
 	return all
@@ -237,7 +237,7 @@ func TestGainInvertsTheCorrelationMatrix(t *testing.T) {
 			addToDiagonal(1 / real(g.at(node, 0, 0)))
 			for i := range 500 { // long enough for Tidy to rescale
 				u := c.rows(c.nodes)
-				g.Update(u, set.Scratch(taps), 0, c.nodes)
+				g.Update(&g.GainOutput, u, set.Scratch(taps), 0, c.nodes)
 				r.ScaleSym(lambda, r)
 				r.SymRankOne(r, 1, mat.NewVecDense(taps, u[node*c.stride:][:taps]))
 				if g.Tidy(node); i == 490 {
@@ -278,7 +278,7 @@ func TestComplexGainInvertsTheCorrelationMatrix(t *testing.T) {
 			addToDiagonal(1 / g.at(node, 0, 0))
 			for i := range 500 {
 				rows := c.rows(c.nodes)
-				g.Update(rows, set.Scratch(c.taps), 0, c.nodes)
+				g.Update(&g.GainOutput, rows, set.Scratch(c.taps), 0, c.nodes)
 				u := Complex(rows[node*c.stride:])
 				for j := range r {
 					r[j] = lambda*r[j] + u[j/taps]*cmplx.Conj(u[j%taps])
@@ -322,7 +322,7 @@ func BenchmarkGain(b *testing.B) {
 					g.Restart(n, 1)
 				}
 				for b.Loop() {
-					g.Update(u, scratch, 0, c.nodes)
+					g.Update(&g.GainOutput, u, scratch, 0, c.nodes)
 				}
 				b.ReportMetric(float64(b.Elapsed())/float64(20*b.N), "ns/node")
 			})

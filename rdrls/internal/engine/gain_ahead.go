@@ -1,0 +1,108 @@
+package engine
+
+import "github.com/rdrls/lab/rdrls/internal/simd"
+
+// The matrices of a large network do not fit in the processor's cache. P depends on u alone, so where the
+// next regressors are known, a few nodes take a batch of samples in a row. That changes no bit of the result.
+const (
+	batchLength = 8
+	// A network is large if its matrices take more values than largeState; a few nodes' take fewState.
+	largeState, fewState = 1 << 16, 1 << 11
+)
+
+// BatchLength is how many samples' regressors are worth drawing at once, for Upcoming.
+func (e *Engine) BatchLength() int {
+	if e.Nodes*simd.GainSize(e.U.Length, e.Complex) > largeState {
+		return batchLength
+	}
+	return 1
+}
+
+// FewNodes is a whole number of vectors of nodes whose state fits in the nearest cache.
+func (e *Engine) FewNodes() int {
+	return e.Kernels.Pad(max(1, fewState/simd.GainSize(e.U.Length, e.Complex)))
+}
+
+// batch is the samples that a recursion has taken at once. Its matrices are those after the last.
+type batch struct {
+	outputs    []simd.GainOutput
+	now, count int // the current sample's place in outputs, and how many are in use
+	restarts   int
+	// alone and itsInput serve a node that has to take the rest of the batch again.
+	alone    *simd.Gain
+	itsInput []float64
+}
+
+func (b batch) clone() batch {
+	outputs := make([]simd.GainOutput, len(b.outputs))
+	for j, output := range b.outputs {
+		outputs[j] = output.Clone()
+	}
+	b.outputs = outputs
+	return b
+}
+
+func (g *recursion) openBatches() {
+	e := g.engine
+	g.outputs = []simd.GainOutput{g.GainOutput}
+	for range e.BatchLength() - 1 {
+		g.outputs = append(g.outputs, g.GainOutput.Clone())
+	}
+}
+
+// next shows the gains of the engine's sample, after finding them if the batch is used up.
+func (g *recursion) next() {
+	e := g.engine
+	if g.now++; g.now >= g.count {
+		// A batch ends where P is checked, and is of no use while many nodes restart.
+		if g.now, g.count = 0, 1; len(e.Upcoming) > 0 && g.restarts*batchLength < e.Nodes {
+			g.count = min(1+len(e.Upcoming), g.period-(e.Sample-1)%g.period)
+		}
+		g.restarts = 0
+		e.Team.Each(g.updatePhase)
+	}
+	if len(g.outputs) > 1 {
+		g.show()
+	}
+}
+
+func (g *recursion) show() {
+	g.GainOutput = g.outputs[g.now]
+	g.rows.Data = g.G
+}
+
+func (g *recursion) takeBatch(s Group) {
+	e, few := g.engine, s.end
+	if g.count > 1 {
+		few = e.FewNodes()
+	}
+	for lo := s.Lo; lo < s.end; lo += few {
+		hi := min(lo+few, s.end)
+		g.Update(&g.outputs[0], e.U.Data, s.scratch, lo, hi)
+		for j, u := range e.Upcoming[:g.count-1] {
+			g.Update(&g.outputs[j+1], u, s.scratch, lo, hi)
+		}
+	}
+}
+
+// startFrom sets a node's P to diagonal·I at the current sample.
+func (g *recursion) startFrom(node int, diagonal float64) {
+	g.restarts++
+	if g.now+1 >= g.count {
+		g.Restart(node, diagonal)
+		return
+	}
+	e, stride := g.engine, g.rows.Stride
+	if g.alone == nil {
+		g.alone, g.itsInput = e.Kernels.NewGain(1, e.U.Length, e.Complex, g.lambda), make([]float64, e.Kernels.Lanes*stride)
+	}
+	g.alone.Restart(0, diagonal)
+	for j, u := range e.Upcoming[:g.count-g.now-1] {
+		copy(g.itsInput, u[node*stride:][:stride])
+		g.alone.Update(&g.alone.GainOutput, g.itsInput, e.Team.groups[0].scratch, 0, e.Kernels.Lanes)
+		out := &g.outputs[g.now+1+j]
+		copy(out.G[node*stride:], g.alone.G[:stride])
+		out.S[node], out.GG[node], out.UU[node] = g.alone.S[0], g.alone.GG[0], g.alone.UU[0]
+	}
+	g.CopyState(node, g.alone, 0)
+}
