@@ -27,7 +27,7 @@ func (w *Window) Add(values []float64) {
 }
 
 // Seen returns how many values a node has added since the window was made or cleared.
-func (w *Window) Seen(node int) int { return w.window.Seen[node] }
+func (w *Window) Seen(node int) int { return w.window.Seen(node) }
 
 // Clear empties the window at every node.
 func (w *Window) Clear() { w.window.Clear() }

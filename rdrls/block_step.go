@@ -17,9 +17,7 @@ func (net *State) SquaredErrors() []float64 {
 	net.onSample("SquaredErrors")
 	squares, empty := net.squares.fresh(net)
 	if r := net.runner; empty {
-		for k, e := range r.E[:len(squares)] {
-			squares[k] = e * e
-		}
+		r.Kernels.Multiply(squares, r.E, r.E)
 		for k := 0; r.Complex && k < len(squares); k++ {
 			squares[k] += r.EImag[k] * r.EImag[k]
 		}

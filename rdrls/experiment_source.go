@@ -193,7 +193,5 @@ func (s *source) excessErrors(out []float64, w *engine.Rows) {
 		s.targets.measure(s.signal, s.zeros, s.exact, engine.Group{Hi: s.Nodes})
 	}
 	s.Kernels.Residuals(out, s.signal, s.exact.Data, w.Data, w.Stride)
-	for k, miss := range out {
-		out[k] = miss * miss
-	}
+	s.Kernels.Multiply(out, out, out)
 }

@@ -173,10 +173,8 @@ func (o *observer) step() {
 	r := o.net.runner
 	if o.errorsServe && !o.data.wild {
 		r.Run()
-		v := o.data.v[:len(o.excess)]
-		for k, e := range r.E[:len(v)] {
-			o.excess[k] = (e - v[k]) * (e - v[k])
-		}
+		floats.SubTo(o.excess, r.E[:len(o.excess)], o.data.v)
+		r.Kernels.Multiply(o.excess, o.excess, o.excess)
 	} else {
 		o.data.excessErrors(o.excess, r.Estimates())
 		r.Run()

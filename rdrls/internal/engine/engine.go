@@ -182,8 +182,12 @@ func Dot(a, b []float64) (total float64) {
 
 // Fill sets every value.
 func Fill(values []float64, value float64) {
-	for j := range values {
+	const few = 16 // beyond which copying is quicker
+	for j := range values[:min(few, len(values))] {
 		values[j] = value
+	}
+	for done := few; done < len(values); done *= 2 {
+		copy(values[done:], values[:done])
 	}
 }
 

@@ -7,7 +7,7 @@ import "github.com/rdrls/lab/rdrls/internal/simd"
 const (
 	batchLength = 8
 	// A network is large if its matrices take more values than largeState; a few nodes' take fewState.
-	largeState, fewState = 1 << 16, 1 << 11
+	largeState, fewState = 1 << 18, 1 << 11
 )
 
 // BatchLength is how many samples' regressors are worth drawing at once, for Upcoming.

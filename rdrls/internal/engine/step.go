@@ -50,9 +50,7 @@ func (r *Runner) StepByError(direction *Rows, factor []float64) {
 	size := r.E
 	if factor != nil {
 		size = r.spare[:len(factor)]
-		for k, e := range r.E[:len(factor)] {
-			size[k] = factor[k] * e
-		}
+		r.Kernels.Multiply(size, factor, r.E)
 	}
 	r.StepAlong(direction, size)
 }

@@ -1,20 +1,25 @@
 package engine
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/rdrls/lab/rdrls/internal/simd"
+)
 
 // largestValue is the most that a window takes, so that its sums stay finite.
 const largestValue = 1e200
 
 // Window holds the last values of each node.
 type Window struct {
-	// Seen counts each node's values since the window was cleared.
-	Seen []int
-
 	engine *Engine
 	length int
-	// ring and sorted lie by place and then by node, with +Inf where there is no value yet.
+	// ring and sorted lie by place and then by node, with +Inf where there is no value yet. ring has a multiple of four places.
 	ring, sorted []float64
-	next         []int // each node's index in ring
+	// Since the window was cleared, it has been given rows values by node, of which each node left out skipped.
+	rows    int
+	skipped []int
+	anySkip bool
 	// inOrder says that sorted holds all of ring, which Add then keeps so.
 	inOrder           bool
 	leaving, arriving []float64
@@ -23,8 +28,8 @@ type Window struct {
 // NewWindow returns an empty window.
 func (e *Engine) NewWindow(length int) *Window {
 	w := &Window{
-		Seen: make([]int, e.Nodes), engine: e, length: length, ring: e.values(length * e.Padded), sorted: e.values(length * e.Padded),
-		next: make([]int, e.Nodes), leaving: e.PerNode(), arriving: e.PerNode(),
+		engine: e, length: length, ring: e.values(simd.Stride(length) * e.Padded), sorted: e.values(length * e.Padded),
+		skipped: make([]int, e.Nodes), leaving: e.PerNode(), arriving: e.PerNode(),
 	}
 	w.Clear()
 	return w
@@ -35,35 +40,47 @@ func (w *Window) Clear() {
 	Fill(w.ring, math.Inf(1))
 	Fill(w.leaving, math.Inf(1))
 	Fill(w.arriving, math.Inf(1))
-	for k := range w.Seen {
-		w.Seen[k], w.next[k] = 0, k
-	}
-	w.inOrder = false
+	clear(w.skipped)
+	w.rows, w.anySkip, w.inOrder = 0, false, false
 }
+
+// Seen counts a node's values since the window was cleared.
+func (w *Window) Seen(node int) int { return w.rows - w.skipped[node] }
 
 // Add takes a value from each node that has a sample, unless it is NaN or huge.
 func (w *Window) Add(values []float64) {
-	e, ring := w.engine, w.ring
-	next, seen, missing, step := w.next[:len(values)], w.Seen[:len(values)], e.Missing[:len(values)], e.Padded
-	for k := 0; w.inOrder && k < len(values); k++ {
-		w.leaving[k], w.arriving[k] = ring[next[k]], ring[next[k]]
-		if math.Abs(values[k]) <= largestValue && !missing[k] {
-			w.arriving[k] = values[k]
+	e := w.engine
+	if w.anySkip || e.AnyMissing || !allFit(values) {
+		w.addByNode(values)
+	} else {
+		row := w.ring[w.rows%w.length*e.Padded:][:len(values)]
+		if w.inOrder {
+			copy(w.leaving, row)
+			copy(w.arriving, values)
 		}
+		copy(row, values)
 	}
+	if w.rows++; w.inOrder {
+		e.Kernels.Slide(w.sorted, w.leaving, w.arriving, w.length, e.Padded)
+	}
+}
+
+func fits(value float64) bool { return value <= largestValue && value >= -largestValue }
+
+func allFit(values []float64) bool {
+	return !slices.ContainsFunc(values, func(value float64) bool { return !fits(value) })
+}
+
+func (w *Window) addByNode(values []float64) {
 	for k, value := range values {
-		if math.Abs(value) <= largestValue && !missing[k] {
-			at := next[k]
-			ring[at] = value
-			if at += step; at >= len(ring) {
-				at = k
-			}
-			next[k] = at
-			seen[k]++
+		place := &w.ring[w.Seen(k)%w.length*w.engine.Padded+k]
+		if w.leaving[k] = *place; fits(value) && !w.engine.Missing[k] {
+			*place = value
+		} else {
+			w.skipped[k]++
+			w.anySkip = true
 		}
-	}
-	if w.inOrder {
-		e.Kernels.Slide(w.sorted, w.leaving, w.arriving, w.length, step)
+		w.arriving[k] = *place
 	}
 }
 
@@ -74,9 +91,7 @@ func (w *Window) sort(depth int) {
 	}
 	step := w.engine.Padded
 	Fill(w.sorted[:depth*step], math.Inf(1))
-	for place := range w.length {
-		w.engine.Kernels.KeepSmallest(w.sorted, w.ring[place*step:][:step], depth, step)
-	}
+	w.engine.Kernels.KeepSmallest(w.sorted, w.ring, depth, step)
 	w.inOrder = depth == w.length && depth > 1
 }
 
@@ -84,8 +99,8 @@ func (w *Window) sort(depth int) {
 func (w *Window) Medians(out []float64) {
 	w.sort(w.length)
 	step := w.engine.Padded
-	for k, seen := range w.Seen {
-		if count := min(seen, w.length); count > 0 {
+	for k := range w.skipped {
+		if count := min(w.Seen(k), w.length); count > 0 {
 			out[k] = (w.sorted[(count-1)/2*step+k] + w.sorted[count/2*step+k]) / 2
 		}
 	}
@@ -95,8 +110,8 @@ func (w *Window) Medians(out []float64) {
 func (w *Window) MeansOfSmallest(out []float64, share float64) {
 	kept := func(count int) int { return max(1, int(math.Ceil(share*float64(min(count, w.length))-1e-9))) }
 	w.sort(kept(w.length))
-	for k, seen := range w.Seen {
-		if seen > 0 {
+	for k := range w.skipped {
+		if seen := w.Seen(k); seen > 0 {
 			total, count := 0.0, kept(seen)
 			for place := range count {
 				total += w.sorted[place*w.engine.Padded+k]

@@ -29,6 +29,7 @@ type Gain struct {
 	// parts is how many values make a tap: 2 if the data are complex.
 	parts, size  int
 	state, scale []float64
+	diagonal     []int // the places of Q[a][a]
 }
 
 // GainSize is about how many values a Gain holds for each node.
@@ -47,6 +48,10 @@ func (k *Set) NewGain(nodes, length int, isComplex bool, lambda float64) *Gain {
 		g.taps, g.parts = length/2, 2
 	}
 	g.state = Aligned(padded * g.size)
+	for a := range g.taps {
+		place, _ := g.lane(0).placeOfQ(a, a)
+		g.diagonal = append(g.diagonal, place)
+	}
 	for n := range nodes {
 		g.Growth[n], g.Weight[n] = 1/lambda, 1
 	}
@@ -148,8 +153,7 @@ func (g *Gain) Restart(node int, diagonal float64) {
 	for j, values, step := 0, l.values[:(g.size-1)*l.step+1], l.step; j < len(values); j += step {
 		values[j] = 0
 	}
-	for a := range g.taps {
-		place, _ := l.placeOfQ(a, a)
+	for _, place := range g.diagonal {
 		l.values[place*l.step] = diagonal
 	}
 	g.scale[node] = 1
@@ -167,8 +171,12 @@ func (g *Gain) Tidy(node int) (largest float64) {
 			}
 		}
 	}
-	for a := range g.taps {
-		if p := real(l.settled(a, a)); p > largest {
+	for a, place := range g.diagonal {
+		p, pending := l.values[place*l.step], l.values[2*g.parts*a*l.step:]
+		for part := range g.parts {
+			p -= pending[2*part*l.step] * pending[(2*part+1)*l.step]
+		}
+		if p > largest {
 			largest = p
 		}
 	}

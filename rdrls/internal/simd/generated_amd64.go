@@ -14,6 +14,7 @@ var avx2 = &Set{
 	scale:        scaleAVX2,
 	outer:        outerAVX2,
 	product:      productAVX2,
+	multiply:     multiplyAVX2,
 	step:         stepAVX2,
 	combine:      combineAVX2,
 	gradient:     gradientAVX2,
@@ -51,6 +52,9 @@ func outerAVX2(matrices, u, keep []float64, taps, stride int)
 func productAVX2(out, matrices, x []float64, taps, stride int)
 
 //go:noescape
+func multiplyAVX2(out, a, b []float64)
+
+//go:noescape
 func stepAVX2(to, from, direction, size []float64, stride int)
 
 //go:noescape
@@ -83,6 +87,7 @@ var avx512 = &Set{
 	scale:        scaleAVX512,
 	outer:        outerAVX512,
 	product:      productAVX512,
+	multiply:     multiplyAVX512,
 	step:         stepAVX512,
 	combine:      combineAVX512,
 	gradient:     gradientAVX512,
@@ -118,6 +123,9 @@ func outerAVX512(matrices, u, keep []float64, taps, stride int)
 
 //go:noescape
 func productAVX512(out, matrices, x []float64, taps, stride int)
+
+//go:noescape
+func multiplyAVX512(out, a, b []float64)
 
 //go:noescape
 func stepAVX512(to, from, direction, size []float64, stride int)

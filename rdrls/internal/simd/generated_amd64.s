@@ -187,32 +187,30 @@ TEXT ·blendAVX2(SB), NOSPLIT, $0-120
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+48(FP), R8
+	MOVQ start_len+56(FP), R13
+	SHLQ $0x03, R13
+	LEAQ -8(R13)(R8*1), R13
 
 loop1:
-	VXORPD Y0, Y0, Y0
-	MOVQ   (DX), SI
 	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
 	SHLQ   $0x03, DI
+	VXORPD Y0, Y0, Y0
 
 loop2:
-	MOVQ         (R9)(SI*1), R8
-	SHLQ         $0x03, R8
-	VBROADCASTSD (R10)(SI*1), Y1
-	VBROADCASTSD (R12)(R8*1), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	LEAQ         8(SI), SI
-	CMPQ         SI, DI
-	JL           loop2
-	VMOVSD       X0, (R11)
-	LEAQ         8(R11), R11
-	MOVQ         start_base+48(FP), R8
-	MOVQ         start_len+56(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
-	LEAQ         8(DX), DX
-	CMPQ         DX, SI
-	JL           loop1
+	MOVQ        (R9)(SI*1), R8
+	VMOVSD      (R10)(SI*1), X1
+	VFMADD231SD (R12)(R8*8), X1, X0
+	LEAQ        8(SI), SI
+	CMPQ        SI, DI
+	JL          loop2
+	VMOVSD      X0, (R11)
+	LEAQ        8(R11), R11
+	LEAQ        8(DX), DX
+	CMPQ        DX, R13
+	JL          loop1
 	VZEROUPPER
 	RET
 
@@ -240,53 +238,48 @@ TEXT ·residualsAVX2(SB), NOSPLIT, $0-112
 	JGE  done2
 
 loop3:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y0
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y1
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y2
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y3
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VSUBPD      Y0, Y1, Y0
-	LEAQ        32(DI), DI
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop3
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y1
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y2
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y3
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	LEAQ         32(DI), DI
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop3
 
 done2:
 	CMPQ DX, SI
 	JGE  done4
 
 loop5:
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R8), Y8
-	VFMADD231PD  (R9), Y8, Y0
+	VMULPD       (R9), Y8, Y0
 	LEAQ         (R8)(AX*1), R8
 	LEAQ         (R9)(R10*1), R9
 	VPERMILPD    $0x05, Y0, Y1
@@ -325,61 +318,56 @@ longer1:
 	JGE  done7
 
 loop8:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y0
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y0
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y1
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y1
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y2
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y2
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y3
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y3
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VSUBPD      Y0, Y1, Y0
-	LEAQ        32(DI), DI
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop8
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y0
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y1
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y1
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y2
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y2
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y3
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y3
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	LEAQ         32(DI), DI
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop8
 
 done7:
 	CMPQ DX, SI
 	JGE  done9
 
 loop10:
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R8), Y8
-	VFMADD231PD  (R9), Y8, Y0
+	VMULPD       (R9), Y8, Y0
 	VMOVUPD      32(R8), Y8
 	VFMADD231PD  32(R9), Y8, Y0
 	LEAQ         (R8)(AX*1), R8
@@ -420,69 +408,64 @@ longer6:
 	JGE  done12
 
 loop13:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y0
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y0
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y0
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y1
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y1
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y1
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y2
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y2
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y2
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y3
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y3
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y3
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VSUBPD      Y0, Y1, Y0
-	LEAQ        32(DI), DI
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop13
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y0
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y0
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y1
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y1
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y1
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y2
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y2
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y2
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y3
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y3
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y3
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	LEAQ         32(DI), DI
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop13
 
 done12:
 	CMPQ DX, SI
 	JGE  done14
 
 loop15:
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R8), Y8
-	VFMADD231PD  (R9), Y8, Y0
+	VMULPD       (R9), Y8, Y0
 	VMOVUPD      32(R8), Y8
 	VFMADD231PD  32(R9), Y8, Y0
 	VMOVUPD      64(R8), Y8
@@ -525,77 +508,72 @@ longer11:
 	JGE  done17
 
 loop18:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y0
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y0
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y0
-	VMOVUPD     96(R8), Y8
-	VFMADD231PD 96(R9), Y8, Y0
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y1
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y1
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y1
-	VMOVUPD     96(R8), Y8
-	VFMADD231PD 96(R9), Y8, Y1
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y2
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y2
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y2
-	VMOVUPD     96(R8), Y8
-	VFMADD231PD 96(R9), Y8, Y2
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y3
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y3
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y3
-	VMOVUPD     96(R8), Y8
-	VFMADD231PD 96(R9), Y8, Y3
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VSUBPD      Y0, Y1, Y0
-	LEAQ        32(DI), DI
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop18
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y0
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y0
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y0
+	VMOVUPD      96(R8), Y8
+	VFMADD231PD  96(R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y1
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y1
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y1
+	VMOVUPD      96(R8), Y8
+	VFMADD231PD  96(R9), Y8, Y1
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y2
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y2
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y2
+	VMOVUPD      96(R8), Y8
+	VFMADD231PD  96(R9), Y8, Y2
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y3
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y3
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y3
+	VMOVUPD      96(R8), Y8
+	VFMADD231PD  96(R9), Y8, Y3
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	LEAQ         32(DI), DI
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop18
 
 done17:
 	CMPQ DX, SI
 	JGE  done19
 
 loop20:
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R8), Y8
-	VFMADD231PD  (R9), Y8, Y0
+	VMULPD       (R9), Y8, Y0
 	VMOVUPD      32(R8), Y8
 	VFMADD231PD  32(R9), Y8, Y0
 	VMOVUPD      64(R8), Y8
@@ -765,26 +743,26 @@ loop38:
 	JL          loop38
 
 done37:
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VSUBPD      Y0, Y1, Y0
-	LEAQ        32(DI), DI
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop22
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	LEAQ         32(DI), DI
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop22
 
 done21:
 	CMPQ DX, SI
@@ -862,65 +840,60 @@ TEXT ·distancesAVX2(SB), NOSPLIT, $0-88
 	JGE  done2
 
 loop3:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop3
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop3
 
 done2:
 	CMPQ DX, SI
 	JGE  done4
 
 loop5:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VPERMILPD   $0x05, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VPERM2F128  $0x01, Y0, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VMOVSD      X0, (DX)
-	LEAQ        8(DX), DX
-	CMPQ        DX, SI
-	JL          loop5
+	VMOVUPD    (DI), Y8
+	VSUBPD     (R8), Y8, Y8
+	VMULPD     Y8, Y8, Y0
+	LEAQ       (DI)(AX*1), DI
+	LEAQ       (R8)(R9*1), R8
+	VPERMILPD  $0x05, Y0, Y1
+	VADDPD     Y1, Y0, Y0
+	VPERM2F128 $0x01, Y0, Y0, Y1
+	VADDPD     Y1, Y0, Y0
+	VMOVSD     X0, (DX)
+	LEAQ       8(DX), DX
+	CMPQ       DX, SI
+	JL         loop5
 
 done4:
 	VZEROUPPER
@@ -945,67 +918,62 @@ longer1:
 	JGE  done7
 
 loop8:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y0
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y1
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y2
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y3
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop8
 
 done7:
 	CMPQ DX, SI
 	JGE  done9
 
 loop10:
-	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DI), Y8
 	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
+	VMULPD      Y8, Y8, Y0
 	VMOVUPD     32(DI), Y8
 	VSUBPD      32(R8), Y8, Y8
 	VFMADD231PD Y8, Y8, Y0
@@ -1043,79 +1011,74 @@ longer6:
 	JGE  done12
 
 loop13:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop13
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y0
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y0
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y1
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y1
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y2
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y2
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y3
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y3
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop13
 
 done12:
 	CMPQ DX, SI
 	JGE  done14
 
 loop15:
-	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DI), Y8
 	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
+	VMULPD      Y8, Y8, Y0
 	VMOVUPD     32(DI), Y8
 	VSUBPD      32(R8), Y8, Y8
 	VFMADD231PD Y8, Y8, Y0
@@ -1156,91 +1119,86 @@ longer11:
 	JGE  done17
 
 loop18:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	VMOVUPD     96(DI), Y8
-	VSUBPD      96(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	VMOVUPD     96(DI), Y8
-	VSUBPD      96(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	VMOVUPD     96(DI), Y8
-	VSUBPD      96(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	VMOVUPD     96(DI), Y8
-	VSUBPD      96(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop18
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y0
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y0
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y0
+	VMOVUPD      96(DI), Y8
+	VSUBPD       96(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y1
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y1
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y1
+	VMOVUPD      96(DI), Y8
+	VSUBPD       96(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y2
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y2
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y2
+	VMOVUPD      96(DI), Y8
+	VSUBPD       96(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y3
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y3
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y3
+	VMOVUPD      96(DI), Y8
+	VSUBPD       96(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop18
 
 done17:
 	CMPQ DX, SI
 	JGE  done19
 
 loop20:
-	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DI), Y8
 	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
+	VMULPD      Y8, Y8, Y0
 	VMOVUPD     32(DI), Y8
 	VSUBPD      32(R8), Y8, Y8
 	VFMADD231PD Y8, Y8, Y0
@@ -1429,23 +1387,23 @@ loop38:
 	JL          loop38
 
 done37:
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop22
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop22
 
 done21:
 	CMPQ DX, SI
@@ -1523,60 +1481,55 @@ TEXT ·dotsAVX2(SB), NOSPLIT, $0-80
 	JGE  done2
 
 loop3:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop3
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop3
 
 done2:
 	CMPQ DX, SI
 	JGE  done4
 
 loop5:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VPERMILPD   $0x05, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VPERM2F128  $0x01, Y0, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VMOVSD      X0, (DX)
-	LEAQ        8(DX), DX
-	CMPQ        DX, SI
-	JL          loop5
+	VMOVUPD    (DI), Y8
+	VMULPD     (R8), Y8, Y0
+	LEAQ       (DI)(AX*1), DI
+	LEAQ       (R8)(AX*1), R8
+	VPERMILPD  $0x05, Y0, Y1
+	VADDPD     Y1, Y0, Y0
+	VPERM2F128 $0x01, Y0, Y0, Y1
+	VADDPD     Y1, Y0, Y0
+	VMOVSD     X0, (DX)
+	LEAQ       8(DX), DX
+	CMPQ       DX, SI
+	JL         loop5
 
 done4:
 	VZEROUPPER
@@ -1599,58 +1552,53 @@ longer1:
 	JGE  done7
 
 loop8:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y1
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y2
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y3
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y0
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y1
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y2
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y3
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop8
 
 done7:
 	CMPQ DX, SI
 	JGE  done9
 
 loop10:
-	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
+	VMULPD      (R8), Y8, Y0
 	VMOVUPD     32(DI), Y8
 	VFMADD231PD 32(R8), Y8, Y0
 	LEAQ        (DI)(AX*1), DI
@@ -1685,66 +1633,61 @@ longer6:
 	JGE  done12
 
 loop13:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y0
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y1
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y1
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y2
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y2
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y3
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y3
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop13
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y0
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y0
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y1
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y1
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y2
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y2
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y3
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y3
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop13
 
 done12:
 	CMPQ DX, SI
 	JGE  done14
 
 loop15:
-	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
+	VMULPD      (R8), Y8, Y0
 	VMOVUPD     32(DI), Y8
 	VFMADD231PD 32(R8), Y8, Y0
 	VMOVUPD     64(DI), Y8
@@ -1781,74 +1724,69 @@ longer11:
 	JGE  done17
 
 loop18:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y0
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y0
-	VMOVUPD     96(DI), Y8
-	VFMADD231PD 96(R8), Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y1
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y1
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y1
-	VMOVUPD     96(DI), Y8
-	VFMADD231PD 96(R8), Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y2
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y2
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y2
-	VMOVUPD     96(DI), Y8
-	VFMADD231PD 96(R8), Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y3
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y3
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y3
-	VMOVUPD     96(DI), Y8
-	VFMADD231PD 96(R8), Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop18
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y0
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y0
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y0
+	VMOVUPD      96(DI), Y8
+	VFMADD231PD  96(R8), Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y1
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y1
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y1
+	VMOVUPD      96(DI), Y8
+	VFMADD231PD  96(R8), Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y2
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y2
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y2
+	VMOVUPD      96(DI), Y8
+	VFMADD231PD  96(R8), Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y3
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y3
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y3
+	VMOVUPD      96(DI), Y8
+	VFMADD231PD  96(R8), Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop18
 
 done17:
 	CMPQ DX, SI
 	JGE  done19
 
 loop20:
-	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
+	VMULPD      (R8), Y8, Y0
 	VMOVUPD     32(DI), Y8
 	VFMADD231PD 32(R8), Y8, Y0
 	VMOVUPD     64(DI), Y8
@@ -2012,23 +1950,23 @@ loop38:
 	JL          loop38
 
 done37:
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop22
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop22
 
 done21:
 	CMPQ DX, SI
@@ -2105,18 +2043,18 @@ loop3:
 	VXORPD      Y8, Y8, Y8
 	VXORPD      Y9, Y9, Y9
 	VXORPD      Y13, Y13, Y13
-	VMOVUPD     (DI), Y0
-	VMOVUPD     (R8), Y1
-	VMOVUPD     (R9), Y2
-	VMOVUPD     (R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (DI), X4
+	VINSERTF128 $0x01, (R9), Y4, Y4
+	VMOVUPD     (R8), X5
+	VINSERTF128 $0x01, (R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(DI), X4
+	VINSERTF128 $0x01, 16(R9), Y4, Y4
+	VMOVUPD     16(R8), X5
+	VINSERTF128 $0x01, 16(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -2172,18 +2110,18 @@ loop6:
 	VXORPD      Y8, Y8, Y8
 	VXORPD      Y9, Y9, Y9
 	VXORPD      Y13, Y13, Y13
-	VMOVUPD     (DI), Y0
-	VMOVUPD     (R8), Y1
-	VMOVUPD     (R9), Y2
-	VMOVUPD     (R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (DI), X4
+	VINSERTF128 $0x01, (R9), Y4, Y4
+	VMOVUPD     (R8), X5
+	VINSERTF128 $0x01, (R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(DI), X4
+	VINSERTF128 $0x01, 16(R9), Y4, Y4
+	VMOVUPD     16(R8), X5
+	VINSERTF128 $0x01, 16(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -2208,18 +2146,18 @@ loop6:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     32(DI), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     32(R9), Y2
-	VMOVUPD     32(R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     32(DI), X4
+	VINSERTF128 $0x01, 32(R9), Y4, Y4
+	VMOVUPD     32(R8), X5
+	VINSERTF128 $0x01, 32(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     48(DI), X4
+	VINSERTF128 $0x01, 48(R9), Y4, Y4
+	VMOVUPD     48(R8), X5
+	VINSERTF128 $0x01, 48(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -2275,18 +2213,18 @@ loop9:
 	VXORPD      Y8, Y8, Y8
 	VXORPD      Y9, Y9, Y9
 	VXORPD      Y13, Y13, Y13
-	VMOVUPD     (DI), Y0
-	VMOVUPD     (R8), Y1
-	VMOVUPD     (R9), Y2
-	VMOVUPD     (R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (DI), X4
+	VINSERTF128 $0x01, (R9), Y4, Y4
+	VMOVUPD     (R8), X5
+	VINSERTF128 $0x01, (R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(DI), X4
+	VINSERTF128 $0x01, 16(R9), Y4, Y4
+	VMOVUPD     16(R8), X5
+	VINSERTF128 $0x01, 16(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -2311,18 +2249,18 @@ loop9:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     32(DI), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     32(R9), Y2
-	VMOVUPD     32(R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     32(DI), X4
+	VINSERTF128 $0x01, 32(R9), Y4, Y4
+	VMOVUPD     32(R8), X5
+	VINSERTF128 $0x01, 32(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     48(DI), X4
+	VINSERTF128 $0x01, 48(R9), Y4, Y4
+	VMOVUPD     48(R8), X5
+	VINSERTF128 $0x01, 48(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -2347,18 +2285,18 @@ loop9:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     64(DI), Y0
-	VMOVUPD     64(R8), Y1
-	VMOVUPD     64(R9), Y2
-	VMOVUPD     64(R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     64(DI), X4
+	VINSERTF128 $0x01, 64(R9), Y4, Y4
+	VMOVUPD     64(R8), X5
+	VINSERTF128 $0x01, 64(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     80(DI), X4
+	VINSERTF128 $0x01, 80(R9), Y4, Y4
+	VMOVUPD     80(R8), X5
+	VINSERTF128 $0x01, 80(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -2414,18 +2352,18 @@ loop12:
 	VXORPD      Y8, Y8, Y8
 	VXORPD      Y9, Y9, Y9
 	VXORPD      Y13, Y13, Y13
-	VMOVUPD     (DI), Y0
-	VMOVUPD     (R8), Y1
-	VMOVUPD     (R9), Y2
-	VMOVUPD     (R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (DI), X4
+	VINSERTF128 $0x01, (R9), Y4, Y4
+	VMOVUPD     (R8), X5
+	VINSERTF128 $0x01, (R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(DI), X4
+	VINSERTF128 $0x01, 16(R9), Y4, Y4
+	VMOVUPD     16(R8), X5
+	VINSERTF128 $0x01, 16(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -2450,18 +2388,18 @@ loop12:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     32(DI), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     32(R9), Y2
-	VMOVUPD     32(R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     32(DI), X4
+	VINSERTF128 $0x01, 32(R9), Y4, Y4
+	VMOVUPD     32(R8), X5
+	VINSERTF128 $0x01, 32(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     48(DI), X4
+	VINSERTF128 $0x01, 48(R9), Y4, Y4
+	VMOVUPD     48(R8), X5
+	VINSERTF128 $0x01, 48(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -2486,18 +2424,18 @@ loop12:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     64(DI), Y0
-	VMOVUPD     64(R8), Y1
-	VMOVUPD     64(R9), Y2
-	VMOVUPD     64(R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     64(DI), X4
+	VINSERTF128 $0x01, 64(R9), Y4, Y4
+	VMOVUPD     64(R8), X5
+	VINSERTF128 $0x01, 64(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     80(DI), X4
+	VINSERTF128 $0x01, 80(R9), Y4, Y4
+	VMOVUPD     80(R8), X5
+	VINSERTF128 $0x01, 80(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -2522,18 +2460,18 @@ loop12:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     96(DI), Y0
-	VMOVUPD     96(R8), Y1
-	VMOVUPD     96(R9), Y2
-	VMOVUPD     96(R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     96(DI), X4
+	VINSERTF128 $0x01, 96(R9), Y4, Y4
+	VMOVUPD     96(R8), X5
+	VINSERTF128 $0x01, 96(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     112(DI), X4
+	VINSERTF128 $0x01, 112(R9), Y4, Y4
+	VMOVUPD     112(R8), X5
+	VINSERTF128 $0x01, 112(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -2593,18 +2531,18 @@ loop14:
 	JGE    done15
 
 loop16:
-	VMOVUPD     (DI)(CX*1), Y0
-	VMOVUPD     (R8)(CX*1), Y1
-	VMOVUPD     (R9)(CX*1), Y2
-	VMOVUPD     (R10)(CX*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (DI)(CX*1), X4
+	VINSERTF128 $0x01, (R9)(CX*1), Y4, Y4
+	VMOVUPD     (R8)(CX*1), X5
+	VINSERTF128 $0x01, (R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(DI)(CX*1), X4
+	VINSERTF128 $0x01, 16(R9)(CX*1), Y4, Y4
+	VMOVUPD     16(R8)(CX*1), X5
+	VINSERTF128 $0x01, 16(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -2629,18 +2567,18 @@ loop16:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     32(DI)(CX*1), Y0
-	VMOVUPD     32(R8)(CX*1), Y1
-	VMOVUPD     32(R9)(CX*1), Y2
-	VMOVUPD     32(R10)(CX*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     32(DI)(CX*1), X4
+	VINSERTF128 $0x01, 32(R9)(CX*1), Y4, Y4
+	VMOVUPD     32(R8)(CX*1), X5
+	VINSERTF128 $0x01, 32(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     48(DI)(CX*1), X4
+	VINSERTF128 $0x01, 48(R9)(CX*1), Y4, Y4
+	VMOVUPD     48(R8)(CX*1), X5
+	VINSERTF128 $0x01, 48(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -2665,18 +2603,18 @@ loop16:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     64(DI)(CX*1), Y0
-	VMOVUPD     64(R8)(CX*1), Y1
-	VMOVUPD     64(R9)(CX*1), Y2
-	VMOVUPD     64(R10)(CX*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     64(DI)(CX*1), X4
+	VINSERTF128 $0x01, 64(R9)(CX*1), Y4, Y4
+	VMOVUPD     64(R8)(CX*1), X5
+	VINSERTF128 $0x01, 64(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     80(DI)(CX*1), X4
+	VINSERTF128 $0x01, 80(R9)(CX*1), Y4, Y4
+	VMOVUPD     80(R8)(CX*1), X5
+	VINSERTF128 $0x01, 80(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -2701,18 +2639,18 @@ loop16:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     96(DI)(CX*1), Y0
-	VMOVUPD     96(R8)(CX*1), Y1
-	VMOVUPD     96(R9)(CX*1), Y2
-	VMOVUPD     96(R10)(CX*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     96(DI)(CX*1), X4
+	VINSERTF128 $0x01, 96(R9)(CX*1), Y4, Y4
+	VMOVUPD     96(R8)(CX*1), X5
+	VINSERTF128 $0x01, 96(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     112(DI)(CX*1), X4
+	VINSERTF128 $0x01, 112(R9)(CX*1), Y4, Y4
+	VMOVUPD     112(R8)(CX*1), X5
+	VINSERTF128 $0x01, 112(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -2746,18 +2684,18 @@ done15:
 	JGE  done17
 
 loop18:
-	VMOVUPD     (DI)(CX*1), Y0
-	VMOVUPD     (R8)(CX*1), Y1
-	VMOVUPD     (R9)(CX*1), Y2
-	VMOVUPD     (R10)(CX*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (DI)(CX*1), X4
+	VINSERTF128 $0x01, (R9)(CX*1), Y4, Y4
+	VMOVUPD     (R8)(CX*1), X5
+	VINSERTF128 $0x01, (R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(DI)(CX*1), X4
+	VINSERTF128 $0x01, 16(R9)(CX*1), Y4, Y4
+	VMOVUPD     16(R8)(CX*1), X5
+	VINSERTF128 $0x01, 16(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -3487,6 +3425,45 @@ done17:
 	VZEROUPPER
 	RET
 
+// func multiplyAVX2(out []float64, a []float64, b []float64)
+// Requires: AVX
+TEXT ·multiplyAVX2(SB), NOSPLIT, $0-72
+	MOVQ out_base+0(FP), DX
+	MOVQ a_base+24(FP), SI
+	MOVQ b_base+48(FP), DI
+	MOVQ out_len+8(FP), R8
+	SHLQ $0x03, R8
+	LEAQ (R8), R9
+	ANDQ $-32, R9
+	MOVQ $+0, CX
+	CMPQ CX, R9
+	JGE  done1
+
+loop2:
+	VMOVUPD (SI)(CX*1), Y0
+	VMULPD  (DI)(CX*1), Y0, Y0
+	VMOVUPD Y0, (DX)(CX*1)
+	LEAQ    32(CX), CX
+	CMPQ    CX, R9
+	JL      loop2
+
+done1:
+	CMPQ CX, R8
+	JGE  done3
+
+loop4:
+	VBROADCASTSD (SI)(CX*1), Y0
+	VBROADCASTSD (DI)(CX*1), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)(CX*1)
+	LEAQ         8(CX), CX
+	CMPQ         CX, R8
+	JL           loop4
+
+done3:
+	VZEROUPPER
+	RET
+
 // func stepAVX2(to []float64, from []float64, direction []float64, size []float64, stride int)
 // Requires: AVX, FMA3
 TEXT ·stepAVX2(SB), NOSPLIT, $0-104
@@ -3702,31 +3679,30 @@ TEXT ·combineAVX2(SB), NOSPLIT, $0-128
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+48(FP), R8
+	MOVQ start_len+56(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop2:
-	LEAQ   (R12), R13
-	VXORPD Y0, Y0, Y0
-	MOVQ   (DX), SI
 	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
 	SHLQ   $0x03, DI
+	VXORPD Y0, Y0, Y0
 
 loop3:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
-	VFMADD231PD  (R13)(R8*1), Y4, Y0
+	VFMADD231PD  (R12)(R8*1), Y4, Y0
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop3
 	VMOVUPD      Y0, (R11)
 	LEAQ         (R11)(AX*1), R11
-	MOVQ         start_base+48(FP), R8
-	MOVQ         start_len+56(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop2
 	VZEROUPPER
 	RET
@@ -3740,34 +3716,33 @@ longer1:
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+48(FP), R8
+	MOVQ start_len+56(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop5:
-	LEAQ   (R12), R13
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
-	SHLQ   $0x03, DI
 
 loop6:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
-	VFMADD231PD  (R13)(R8*1), Y4, Y0
-	VFMADD231PD  32(R13)(R8*1), Y4, Y1
+	VFMADD231PD  (R12)(R8*1), Y4, Y0
+	VFMADD231PD  32(R12)(R8*1), Y4, Y1
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop6
 	VMOVUPD      Y0, (R11)
 	VMOVUPD      Y1, 32(R11)
 	LEAQ         (R11)(AX*1), R11
-	MOVQ         start_base+48(FP), R8
-	MOVQ         start_len+56(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop5
 	VZEROUPPER
 	RET
@@ -3781,24 +3756,27 @@ longer4:
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+48(FP), R8
+	MOVQ start_len+56(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop8:
-	LEAQ   (R12), R13
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
-	SHLQ   $0x03, DI
 
 loop9:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
-	VFMADD231PD  (R13)(R8*1), Y4, Y0
-	VFMADD231PD  32(R13)(R8*1), Y4, Y1
-	VFMADD231PD  64(R13)(R8*1), Y4, Y2
+	VFMADD231PD  (R12)(R8*1), Y4, Y0
+	VFMADD231PD  32(R12)(R8*1), Y4, Y1
+	VFMADD231PD  64(R12)(R8*1), Y4, Y2
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop9
@@ -3806,12 +3784,8 @@ loop9:
 	VMOVUPD      Y1, 32(R11)
 	VMOVUPD      Y2, 64(R11)
 	LEAQ         (R11)(AX*1), R11
-	MOVQ         start_base+48(FP), R8
-	MOVQ         start_len+56(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop8
 	VZEROUPPER
 	RET
@@ -3825,26 +3799,29 @@ longer7:
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+48(FP), R8
+	MOVQ start_len+56(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop11:
-	LEAQ   (R12), R13
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
-	SHLQ   $0x03, DI
 
 loop12:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
-	VFMADD231PD  (R13)(R8*1), Y4, Y0
-	VFMADD231PD  32(R13)(R8*1), Y4, Y1
-	VFMADD231PD  64(R13)(R8*1), Y4, Y2
-	VFMADD231PD  96(R13)(R8*1), Y4, Y3
+	VFMADD231PD  (R12)(R8*1), Y4, Y0
+	VFMADD231PD  32(R12)(R8*1), Y4, Y1
+	VFMADD231PD  64(R12)(R8*1), Y4, Y2
+	VFMADD231PD  96(R12)(R8*1), Y4, Y3
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop12
@@ -3853,12 +3830,8 @@ loop12:
 	VMOVUPD      Y2, 64(R11)
 	VMOVUPD      Y3, 96(R11)
 	LEAQ         (R11)(AX*1), R11
-	MOVQ         start_base+48(FP), R8
-	MOVQ         start_len+56(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop11
 	VZEROUPPER
 	RET
@@ -3871,22 +3844,24 @@ longer10:
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
 
 loop13:
+	MOVQ 8(DX), DI
+	SHLQ $0x03, DI
 	MOVQ $+0, CX
 	CMPQ CX, BX
 	JGE  done14
 
 loop15:
 	LEAQ   (R12)(CX*1), R13
+	MOVQ   (DX), SI
+	SHLQ   $0x03, SI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
-	SHLQ   $0x03, DI
 
 loop16:
 	MOVQ         (R9)(SI*1), R8
@@ -3913,11 +3888,9 @@ done14:
 
 loop18:
 	LEAQ   (R12)(CX*1), R13
-	VXORPD Y0, Y0, Y0
 	MOVQ   (DX), SI
-	MOVQ   8(DX), DI
 	SHLQ   $0x03, SI
-	SHLQ   $0x03, DI
+	VXORPD Y0, Y0, Y0
 
 loop19:
 	MOVQ         (R9)(SI*1), R8
@@ -3935,11 +3908,11 @@ loop19:
 done17:
 	LEAQ (R11)(AX*1), R11
 	MOVQ start_base+48(FP), R8
-	MOVQ start_len+56(FP), SI
-	SHLQ $0x03, SI
-	LEAQ -8(SI)(R8*1), SI
+	MOVQ start_len+56(FP), DI
+	SHLQ $0x03, DI
+	LEAQ -8(DI)(R8*1), DI
 	LEAQ 8(DX), DX
-	CMPQ DX, SI
+	CMPQ DX, DI
 	JL   loop13
 	VZEROUPPER
 	RET
@@ -3957,13 +3930,17 @@ TEXT ·gradientAVX2(SB), NOSPLIT, $0-176
 	MOVQ start_base+96(FP), DX
 	MOVQ from_base+120(FP), R9
 	MOVQ weight_base+144(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+96(FP), R8
+	MOVQ start_len+104(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop2:
-	VXORPD Y4, Y4, Y4
-	MOVQ   (DX), SI
 	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
 	SHLQ   $0x03, DI
+	VXORPD Y4, Y4, Y4
 
 loop3:
 	MOVQ         (R9)(SI*1), R8
@@ -3974,9 +3951,8 @@ loop3:
 	MOVQ         u_base+48(FP), R13
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R13), Y8
-	VFMADD231PD  (R12), Y8, Y0
+	VMULPD       (R12), Y8, Y0
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
@@ -3991,12 +3967,8 @@ loop3:
 	VMOVUPD      Y4, (R11)
 	LEAQ         (R11)(AX*1), R11
 	LEAQ         (R12)(AX*1), R12
-	MOVQ         start_base+96(FP), R8
-	MOVQ         start_len+104(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop2
 	VZEROUPPER
 	RET
@@ -4010,14 +3982,18 @@ longer1:
 	MOVQ start_base+96(FP), DX
 	MOVQ from_base+120(FP), R9
 	MOVQ weight_base+144(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+96(FP), R8
+	MOVQ start_len+104(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop5:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
-	SHLQ   $0x03, DI
 
 loop6:
 	MOVQ         (R9)(SI*1), R8
@@ -4028,9 +4004,8 @@ loop6:
 	MOVQ         u_base+48(FP), R13
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R13), Y8
-	VFMADD231PD  (R12), Y8, Y0
+	VMULPD       (R12), Y8, Y0
 	VMOVUPD      32(R13), Y8
 	VFMADD231PD  32(R12), Y8, Y0
 	VPERMILPD    $0x05, Y0, Y1
@@ -4049,12 +4024,8 @@ loop6:
 	VMOVUPD      Y5, 32(R11)
 	LEAQ         (R11)(AX*1), R11
 	LEAQ         (R12)(AX*1), R12
-	MOVQ         start_base+96(FP), R8
-	MOVQ         start_len+104(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop5
 	VZEROUPPER
 	RET
@@ -4068,15 +4039,19 @@ longer4:
 	MOVQ start_base+96(FP), DX
 	MOVQ from_base+120(FP), R9
 	MOVQ weight_base+144(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+96(FP), R8
+	MOVQ start_len+104(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop8:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
-	SHLQ   $0x03, DI
 
 loop9:
 	MOVQ         (R9)(SI*1), R8
@@ -4087,9 +4062,8 @@ loop9:
 	MOVQ         u_base+48(FP), R13
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R13), Y8
-	VFMADD231PD  (R12), Y8, Y0
+	VMULPD       (R12), Y8, Y0
 	VMOVUPD      32(R13), Y8
 	VFMADD231PD  32(R12), Y8, Y0
 	VMOVUPD      64(R13), Y8
@@ -4112,12 +4086,8 @@ loop9:
 	VMOVUPD      Y6, 64(R11)
 	LEAQ         (R11)(AX*1), R11
 	LEAQ         (R12)(AX*1), R12
-	MOVQ         start_base+96(FP), R8
-	MOVQ         start_len+104(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop8
 	VZEROUPPER
 	RET
@@ -4131,16 +4101,20 @@ longer7:
 	MOVQ start_base+96(FP), DX
 	MOVQ from_base+120(FP), R9
 	MOVQ weight_base+144(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+96(FP), R8
+	MOVQ start_len+104(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop11:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
-	SHLQ   $0x03, DI
 
 loop12:
 	MOVQ         (R9)(SI*1), R8
@@ -4151,9 +4125,8 @@ loop12:
 	MOVQ         u_base+48(FP), R13
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R13), Y8
-	VFMADD231PD  (R12), Y8, Y0
+	VMULPD       (R12), Y8, Y0
 	VMOVUPD      32(R13), Y8
 	VFMADD231PD  32(R12), Y8, Y0
 	VMOVUPD      64(R13), Y8
@@ -4180,12 +4153,8 @@ loop12:
 	VMOVUPD      Y7, 96(R11)
 	LEAQ         (R11)(AX*1), R11
 	LEAQ         (R12)(AX*1), R12
-	MOVQ         start_base+96(FP), R8
-	MOVQ         start_len+104(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop11
 	VZEROUPPER
 	RET
@@ -4198,8 +4167,12 @@ longer10:
 	MOVQ start_base+96(FP), DX
 	MOVQ from_base+120(FP), R9
 	MOVQ weight_base+144(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
 
 loop13:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
 	VXORPD Y0, Y0, Y0
 	MOVQ   $+0, CX
 	CMPQ   CX, BX
@@ -4225,11 +4198,6 @@ loop17:
 	JL      loop17
 
 done16:
-	MOVQ (DX), SI
-	MOVQ 8(DX), DI
-	SHLQ $0x03, SI
-	SHLQ $0x03, DI
-
 loop18:
 	MOVQ         (R9)(SI*1), R8
 	MOVQ         d_base+72(FP), R13
@@ -4316,11 +4284,11 @@ done25:
 	LEAQ (R11)(AX*1), R11
 	LEAQ (R12)(AX*1), R12
 	MOVQ start_base+96(FP), R8
-	MOVQ start_len+104(FP), SI
-	SHLQ $0x03, SI
-	LEAQ -8(SI)(R8*1), SI
+	MOVQ start_len+104(FP), DI
+	SHLQ $0x03, DI
+	LEAQ -8(DI)(R8*1), DI
 	LEAQ 8(DX), DX
-	CMPQ DX, SI
+	CMPQ DX, DI
 	JL   loop13
 	VZEROUPPER
 	RET
@@ -4342,20 +4310,20 @@ loop1:
 	MOVQ $+0, R10
 
 loop2:
-	VMOVUPD     (CX), Y0
-	VMOVUPD     (CX)(SI*1), Y1
 	LEAQ        (CX)(SI*1), R11
 	LEAQ        (R11)(SI*1), R11
-	VMOVUPD     (R11), Y2
-	VMOVUPD     (R11)(SI*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (CX), X4
+	VINSERTF128 $0x01, (R11), Y4, Y4
+	VMOVUPD     (CX)(SI*1), X5
+	VINSERTF128 $0x01, (R11)(SI*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(CX), X4
+	VINSERTF128 $0x01, 16(R11), Y4, Y4
+	VMOVUPD     16(CX)(SI*1), X5
+	VINSERTF128 $0x01, 16(R11)(SI*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VMOVUPD     Y0, (BX)(R10*1)
 	VMOVUPD     Y1, 64(BX)(R10*1)
 	VMOVUPD     Y2, 128(BX)(R10*1)
@@ -4412,8 +4380,80 @@ loop5:
 	VFMADD231PD  Y13, Y15, Y11
 	VFMADD231PD  Y7, Y15, Y14
 	VMOVUPD      Y14, 32(BX)(R10*1)
-	LEAQ         128(R8), R8
-	LEAQ         64(R10), R10
+	VMOVUPD      64(AX)(R10*1), Y12
+	VMOVUPD      64(BX)(R10*1), Y13
+	VMOVUPD      96(BX)(R10*1), Y14
+	VMOVUPD      128(R8), Y15
+	VFNMADD231PD Y12, Y0, Y15
+	VMOVUPD      Y15, 128(R8)
+	VFMADD231PD  Y13, Y15, Y8
+	VFMADD231PD  Y4, Y15, Y14
+	VMOVUPD      160(R8), Y15
+	VFNMADD231PD Y12, Y1, Y15
+	VMOVUPD      Y15, 160(R8)
+	VFMADD231PD  Y13, Y15, Y9
+	VFMADD231PD  Y5, Y15, Y14
+	VMOVUPD      192(R8), Y15
+	VFNMADD231PD Y12, Y2, Y15
+	VMOVUPD      Y15, 192(R8)
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y6, Y15, Y14
+	VMOVUPD      224(R8), Y15
+	VFNMADD231PD Y12, Y3, Y15
+	VMOVUPD      Y15, 224(R8)
+	VFMADD231PD  Y13, Y15, Y11
+	VFMADD231PD  Y7, Y15, Y14
+	VMOVUPD      Y14, 96(BX)(R10*1)
+	VMOVUPD      128(AX)(R10*1), Y12
+	VMOVUPD      128(BX)(R10*1), Y13
+	VMOVUPD      160(BX)(R10*1), Y14
+	VMOVUPD      256(R8), Y15
+	VFNMADD231PD Y12, Y0, Y15
+	VMOVUPD      Y15, 256(R8)
+	VFMADD231PD  Y13, Y15, Y8
+	VFMADD231PD  Y4, Y15, Y14
+	VMOVUPD      288(R8), Y15
+	VFNMADD231PD Y12, Y1, Y15
+	VMOVUPD      Y15, 288(R8)
+	VFMADD231PD  Y13, Y15, Y9
+	VFMADD231PD  Y5, Y15, Y14
+	VMOVUPD      320(R8), Y15
+	VFNMADD231PD Y12, Y2, Y15
+	VMOVUPD      Y15, 320(R8)
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y6, Y15, Y14
+	VMOVUPD      352(R8), Y15
+	VFNMADD231PD Y12, Y3, Y15
+	VMOVUPD      Y15, 352(R8)
+	VFMADD231PD  Y13, Y15, Y11
+	VFMADD231PD  Y7, Y15, Y14
+	VMOVUPD      Y14, 160(BX)(R10*1)
+	VMOVUPD      192(AX)(R10*1), Y12
+	VMOVUPD      192(BX)(R10*1), Y13
+	VMOVUPD      224(BX)(R10*1), Y14
+	VMOVUPD      384(R8), Y15
+	VFNMADD231PD Y12, Y0, Y15
+	VMOVUPD      Y15, 384(R8)
+	VFMADD231PD  Y13, Y15, Y8
+	VFMADD231PD  Y4, Y15, Y14
+	VMOVUPD      416(R8), Y15
+	VFNMADD231PD Y12, Y1, Y15
+	VMOVUPD      Y15, 416(R8)
+	VFMADD231PD  Y13, Y15, Y9
+	VFMADD231PD  Y5, Y15, Y14
+	VMOVUPD      448(R8), Y15
+	VFNMADD231PD Y12, Y2, Y15
+	VMOVUPD      Y15, 448(R8)
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y6, Y15, Y14
+	VMOVUPD      480(R8), Y15
+	VFNMADD231PD Y12, Y3, Y15
+	VMOVUPD      Y15, 480(R8)
+	VFMADD231PD  Y13, Y15, Y11
+	VFMADD231PD  Y7, Y15, Y14
+	VMOVUPD      Y14, 224(BX)(R10*1)
+	LEAQ         512(R8), R8
+	LEAQ         256(R10), R10
 	CMPQ         R10, R9
 	JL           loop5
 
@@ -4567,22 +4607,22 @@ loop7:
 	MOVQ        $+0, R10
 
 loop8:
-	VMOVUPD     32(AX)(R10*1), Y0
-	VMOVUPD     96(AX)(R10*1), Y1
-	VMOVUPD     160(AX)(R10*1), Y2
-	VMOVUPD     224(AX)(R10*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VMOVUPD     Y0, (DX)
-	VMOVUPD     Y1, (DX)(SI*1)
 	LEAQ        (DX)(SI*1), R11
 	LEAQ        (R11)(SI*1), R11
+	VMOVUPD     32(AX)(R10*1), X4
+	VINSERTF128 $0x01, 160(AX)(R10*1), Y4, Y4
+	VMOVUPD     96(AX)(R10*1), X5
+	VINSERTF128 $0x01, 224(AX)(R10*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     48(AX)(R10*1), X4
+	VINSERTF128 $0x01, 176(AX)(R10*1), Y4, Y4
+	VMOVUPD     112(AX)(R10*1), X5
+	VINSERTF128 $0x01, 240(AX)(R10*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
+	VMOVUPD     Y0, (DX)
+	VMOVUPD     Y1, (DX)(SI*1)
 	VMOVUPD     Y2, (R11)
 	VMOVUPD     Y3, (R11)(SI*1)
 	LEAQ        32(DX), DX
@@ -4618,20 +4658,20 @@ loop1:
 	MOVQ $+0, R10
 
 loop2:
-	VMOVUPD     (CX), Y0
-	VMOVUPD     (CX)(SI*1), Y1
 	LEAQ        (CX)(SI*1), R11
 	LEAQ        (R11)(SI*1), R11
-	VMOVUPD     (R11), Y2
-	VMOVUPD     (R11)(SI*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (CX), X4
+	VINSERTF128 $0x01, (R11), Y4, Y4
+	VMOVUPD     (CX)(SI*1), X5
+	VINSERTF128 $0x01, (R11)(SI*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(CX), X4
+	VINSERTF128 $0x01, 16(R11), Y4, Y4
+	VMOVUPD     16(CX)(SI*1), X5
+	VINSERTF128 $0x01, 16(R11)(SI*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VMOVUPD     Y0, (BX)(R10*1)
 	VMOVUPD     Y1, 64(BX)(R10*1)
 	VMOVUPD     Y2, 128(BX)(R10*1)
@@ -4797,22 +4837,22 @@ loop7:
 	MOVQ        $+0, R10
 
 loop8:
-	VMOVUPD     32(AX)(R10*1), Y0
-	VMOVUPD     96(AX)(R10*1), Y1
-	VMOVUPD     160(AX)(R10*1), Y2
-	VMOVUPD     224(AX)(R10*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VMOVUPD     Y0, (DX)
-	VMOVUPD     Y1, (DX)(SI*1)
 	LEAQ        (DX)(SI*1), R11
 	LEAQ        (R11)(SI*1), R11
+	VMOVUPD     32(AX)(R10*1), X4
+	VINSERTF128 $0x01, 160(AX)(R10*1), Y4, Y4
+	VMOVUPD     96(AX)(R10*1), X5
+	VINSERTF128 $0x01, 224(AX)(R10*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     48(AX)(R10*1), X4
+	VINSERTF128 $0x01, 176(AX)(R10*1), Y4, Y4
+	VMOVUPD     112(AX)(R10*1), X5
+	VINSERTF128 $0x01, 240(AX)(R10*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
+	VMOVUPD     Y0, (DX)
+	VMOVUPD     Y1, (DX)(SI*1)
 	VMOVUPD     Y2, (R11)
 	VMOVUPD     Y3, (R11)(SI*1)
 	LEAQ        32(DX), DX
@@ -4838,7 +4878,17 @@ TEXT ·keepSmallestAVX2(SB), NOSPLIT, $0-64
 
 loop1:
 	MOVQ    x_base+24(FP), R13
-	VMOVUPD (R13)(R12*1), Y0
+	LEAQ    (R13)(R12*1), AX
+	MOVQ    step+56(FP), BX
+	SHLQ    $0x03, BX
+	VMOVUPD (AX), Y0
+	LEAQ    (AX)(BX*1), AX
+	VMOVUPD (AX), Y1
+	LEAQ    (AX)(BX*1), AX
+	VMOVUPD (AX), Y2
+	LEAQ    (AX)(BX*1), AX
+	VMOVUPD (AX), Y3
+	LEAQ    (AX)(BX*1), AX
 	MOVQ    sorted_base+0(FP), R13
 	LEAQ    (R13)(R12*1), AX
 	MOVQ    step+56(FP), BX
@@ -4847,10 +4897,16 @@ loop1:
 	MOVQ    $+0, CX
 
 loop2:
-	VMOVUPD (AX), Y1
-	VMINPD  Y0, Y1, Y2
-	VMAXPD  Y0, Y1, Y0
-	VMOVUPD Y2, (AX)
+	VMOVUPD (AX), Y4
+	VMINPD  Y0, Y4, Y5
+	VMAXPD  Y0, Y4, Y0
+	VMINPD  Y1, Y5, Y4
+	VMAXPD  Y1, Y5, Y1
+	VMINPD  Y2, Y4, Y5
+	VMAXPD  Y2, Y4, Y2
+	VMINPD  Y3, Y5, Y4
+	VMAXPD  Y3, Y5, Y3
+	VMOVUPD Y4, (AX)
 	LEAQ    (AX)(BX*1), AX
 	LEAQ    1(CX), CX
 	CMPQ    CX, DX
@@ -5071,32 +5127,30 @@ TEXT ·blendAVX512(SB), NOSPLIT, $0-120
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+48(FP), R8
+	MOVQ start_len+56(FP), R13
+	SHLQ $0x03, R13
+	LEAQ -8(R13)(R8*1), R13
 
 loop1:
-	VXORPD Y0, Y0, Y0
-	MOVQ   (DX), SI
 	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
 	SHLQ   $0x03, DI
+	VXORPD Y0, Y0, Y0
 
 loop2:
-	MOVQ         (R9)(SI*1), R8
-	SHLQ         $0x03, R8
-	VBROADCASTSD (R10)(SI*1), Y1
-	VBROADCASTSD (R12)(R8*1), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	LEAQ         8(SI), SI
-	CMPQ         SI, DI
-	JL           loop2
-	VMOVSD       X0, (R11)
-	LEAQ         8(R11), R11
-	MOVQ         start_base+48(FP), R8
-	MOVQ         start_len+56(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
-	LEAQ         8(DX), DX
-	CMPQ         DX, SI
-	JL           loop1
+	MOVQ        (R9)(SI*1), R8
+	VMOVSD      (R10)(SI*1), X1
+	VFMADD231SD (R12)(R8*8), X1, X0
+	LEAQ        8(SI), SI
+	CMPQ        SI, DI
+	JL          loop2
+	VMOVSD      X0, (R11)
+	LEAQ        8(R11), R11
+	LEAQ        8(DX), DX
+	CMPQ        DX, R13
+	JL          loop1
 	VZEROUPPER
 	RET
 
@@ -5124,53 +5178,48 @@ TEXT ·residualsAVX512(SB), NOSPLIT, $0-112
 	JGE  done2
 
 loop3:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y0
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y1
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y2
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y3
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VSUBPD      Y0, Y1, Y0
-	LEAQ        32(DI), DI
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop3
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y1
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y2
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y3
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	LEAQ         32(DI), DI
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop3
 
 done2:
 	CMPQ DX, SI
 	JGE  done4
 
 loop5:
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R8), Y8
-	VFMADD231PD  (R9), Y8, Y0
+	VMULPD       (R9), Y8, Y0
 	LEAQ         (R8)(AX*1), R8
 	LEAQ         (R9)(R10*1), R9
 	VPERMILPD    $0x05, Y0, Y1
@@ -5209,61 +5258,56 @@ longer1:
 	JGE  done7
 
 loop8:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y0
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y0
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y1
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y1
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y2
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y2
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y3
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y3
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VSUBPD      Y0, Y1, Y0
-	LEAQ        32(DI), DI
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop8
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y0
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y1
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y1
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y2
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y2
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y3
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y3
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	LEAQ         32(DI), DI
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop8
 
 done7:
 	CMPQ DX, SI
 	JGE  done9
 
 loop10:
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R8), Y8
-	VFMADD231PD  (R9), Y8, Y0
+	VMULPD       (R9), Y8, Y0
 	VMOVUPD      32(R8), Y8
 	VFMADD231PD  32(R9), Y8, Y0
 	LEAQ         (R8)(AX*1), R8
@@ -5304,69 +5348,64 @@ longer6:
 	JGE  done12
 
 loop13:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y0
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y0
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y0
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y1
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y1
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y1
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y2
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y2
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y2
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y3
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y3
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y3
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VSUBPD      Y0, Y1, Y0
-	LEAQ        32(DI), DI
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop13
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y0
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y0
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y1
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y1
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y1
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y2
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y2
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y2
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y3
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y3
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y3
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	LEAQ         32(DI), DI
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop13
 
 done12:
 	CMPQ DX, SI
 	JGE  done14
 
 loop15:
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R8), Y8
-	VFMADD231PD  (R9), Y8, Y0
+	VMULPD       (R9), Y8, Y0
 	VMOVUPD      32(R8), Y8
 	VFMADD231PD  32(R9), Y8, Y0
 	VMOVUPD      64(R8), Y8
@@ -5409,77 +5448,72 @@ longer11:
 	JGE  done17
 
 loop18:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y0
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y0
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y0
-	VMOVUPD     96(R8), Y8
-	VFMADD231PD 96(R9), Y8, Y0
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y1
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y1
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y1
-	VMOVUPD     96(R8), Y8
-	VFMADD231PD 96(R9), Y8, Y1
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y2
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y2
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y2
-	VMOVUPD     96(R8), Y8
-	VFMADD231PD 96(R9), Y8, Y2
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R9), Y8, Y3
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R9), Y8, Y3
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R9), Y8, Y3
-	VMOVUPD     96(R8), Y8
-	VFMADD231PD 96(R9), Y8, Y3
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VSUBPD      Y0, Y1, Y0
-	LEAQ        32(DI), DI
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop18
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y0
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y0
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y0
+	VMOVUPD      96(R8), Y8
+	VFMADD231PD  96(R9), Y8, Y0
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y1
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y1
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y1
+	VMOVUPD      96(R8), Y8
+	VFMADD231PD  96(R9), Y8, Y1
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y2
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y2
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y2
+	VMOVUPD      96(R8), Y8
+	VFMADD231PD  96(R9), Y8, Y2
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VMOVUPD      (R8), Y8
+	VMULPD       (R9), Y8, Y3
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  32(R9), Y8, Y3
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(R9), Y8, Y3
+	VMOVUPD      96(R8), Y8
+	VFMADD231PD  96(R9), Y8, Y3
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	LEAQ         32(DI), DI
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop18
 
 done17:
 	CMPQ DX, SI
 	JGE  done19
 
 loop20:
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R8), Y8
-	VFMADD231PD  (R9), Y8, Y0
+	VMULPD       (R9), Y8, Y0
 	VMOVUPD      32(R8), Y8
 	VFMADD231PD  32(R9), Y8, Y0
 	VMOVUPD      64(R8), Y8
@@ -5649,26 +5683,26 @@ loop38:
 	JL          loop38
 
 done37:
-	LEAQ        (R8)(AX*1), R8
-	LEAQ        (R9)(R10*1), R9
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     (DI), Y1
-	VSUBPD      Y0, Y1, Y0
-	LEAQ        32(DI), DI
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop22
+	LEAQ         (R8)(AX*1), R8
+	LEAQ         (R9)(R10*1), R9
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      (DI), Y1
+	VSUBPD       Y0, Y1, Y0
+	LEAQ         32(DI), DI
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop22
 
 done21:
 	CMPQ DX, SI
@@ -5746,65 +5780,60 @@ TEXT ·distancesAVX512(SB), NOSPLIT, $0-88
 	JGE  done2
 
 loop3:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop3
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop3
 
 done2:
 	CMPQ DX, SI
 	JGE  done4
 
 loop5:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VPERMILPD   $0x05, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VPERM2F128  $0x01, Y0, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VMOVSD      X0, (DX)
-	LEAQ        8(DX), DX
-	CMPQ        DX, SI
-	JL          loop5
+	VMOVUPD    (DI), Y8
+	VSUBPD     (R8), Y8, Y8
+	VMULPD     Y8, Y8, Y0
+	LEAQ       (DI)(AX*1), DI
+	LEAQ       (R8)(R9*1), R8
+	VPERMILPD  $0x05, Y0, Y1
+	VADDPD     Y1, Y0, Y0
+	VPERM2F128 $0x01, Y0, Y0, Y1
+	VADDPD     Y1, Y0, Y0
+	VMOVSD     X0, (DX)
+	LEAQ       8(DX), DX
+	CMPQ       DX, SI
+	JL         loop5
 
 done4:
 	VZEROUPPER
@@ -5829,67 +5858,62 @@ longer1:
 	JGE  done7
 
 loop8:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y0
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y1
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y2
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y3
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop8
 
 done7:
 	CMPQ DX, SI
 	JGE  done9
 
 loop10:
-	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DI), Y8
 	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
+	VMULPD      Y8, Y8, Y0
 	VMOVUPD     32(DI), Y8
 	VSUBPD      32(R8), Y8, Y8
 	VFMADD231PD Y8, Y8, Y0
@@ -5927,79 +5951,74 @@ longer6:
 	JGE  done12
 
 loop13:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop13
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y0
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y0
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y1
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y1
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y2
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y2
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y3
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y3
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop13
 
 done12:
 	CMPQ DX, SI
 	JGE  done14
 
 loop15:
-	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DI), Y8
 	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
+	VMULPD      Y8, Y8, Y0
 	VMOVUPD     32(DI), Y8
 	VSUBPD      32(R8), Y8, Y8
 	VFMADD231PD Y8, Y8, Y0
@@ -6040,91 +6059,86 @@ longer11:
 	JGE  done17
 
 loop18:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	VMOVUPD     96(DI), Y8
-	VSUBPD      96(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	VMOVUPD     96(DI), Y8
-	VSUBPD      96(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	VMOVUPD     96(DI), Y8
-	VSUBPD      96(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	VMOVUPD     32(DI), Y8
-	VSUBPD      32(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	VMOVUPD     64(DI), Y8
-	VSUBPD      64(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	VMOVUPD     96(DI), Y8
-	VSUBPD      96(R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop18
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y0
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y0
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y0
+	VMOVUPD      96(DI), Y8
+	VSUBPD       96(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y1
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y1
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y1
+	VMOVUPD      96(DI), Y8
+	VSUBPD       96(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y2
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y2
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y2
+	VMOVUPD      96(DI), Y8
+	VSUBPD       96(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VMOVUPD      (DI), Y8
+	VSUBPD       (R8), Y8, Y8
+	VMULPD       Y8, Y8, Y3
+	VMOVUPD      32(DI), Y8
+	VSUBPD       32(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y3
+	VMOVUPD      64(DI), Y8
+	VSUBPD       64(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y3
+	VMOVUPD      96(DI), Y8
+	VSUBPD       96(R8), Y8, Y8
+	VFMADD231PD  Y8, Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop18
 
 done17:
 	CMPQ DX, SI
 	JGE  done19
 
 loop20:
-	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DI), Y8
 	VSUBPD      (R8), Y8, Y8
-	VFMADD231PD Y8, Y8, Y0
+	VMULPD      Y8, Y8, Y0
 	VMOVUPD     32(DI), Y8
 	VSUBPD      32(R8), Y8, Y8
 	VFMADD231PD Y8, Y8, Y0
@@ -6313,23 +6327,23 @@ loop38:
 	JL          loop38
 
 done37:
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(R9*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop22
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(R9*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop22
 
 done21:
 	CMPQ DX, SI
@@ -6407,60 +6421,55 @@ TEXT ·dotsAVX512(SB), NOSPLIT, $0-80
 	JGE  done2
 
 loop3:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop3
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop3
 
 done2:
 	CMPQ DX, SI
 	JGE  done4
 
 loop5:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VPERMILPD   $0x05, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VPERM2F128  $0x01, Y0, Y0, Y1
-	VADDPD      Y1, Y0, Y0
-	VMOVSD      X0, (DX)
-	LEAQ        8(DX), DX
-	CMPQ        DX, SI
-	JL          loop5
+	VMOVUPD    (DI), Y8
+	VMULPD     (R8), Y8, Y0
+	LEAQ       (DI)(AX*1), DI
+	LEAQ       (R8)(AX*1), R8
+	VPERMILPD  $0x05, Y0, Y1
+	VADDPD     Y1, Y0, Y0
+	VPERM2F128 $0x01, Y0, Y0, Y1
+	VADDPD     Y1, Y0, Y0
+	VMOVSD     X0, (DX)
+	LEAQ       8(DX), DX
+	CMPQ       DX, SI
+	JL         loop5
 
 done4:
 	VZEROUPPER
@@ -6483,58 +6492,53 @@ longer1:
 	JGE  done7
 
 loop8:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y1
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y2
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y3
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y0
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y1
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y2
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y3
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop8
 
 done7:
 	CMPQ DX, SI
 	JGE  done9
 
 loop10:
-	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
+	VMULPD      (R8), Y8, Y0
 	VMOVUPD     32(DI), Y8
 	VFMADD231PD 32(R8), Y8, Y0
 	LEAQ        (DI)(AX*1), DI
@@ -6569,66 +6573,61 @@ longer6:
 	JGE  done12
 
 loop13:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y0
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y1
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y1
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y2
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y2
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y3
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y3
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop13
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y0
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y0
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y1
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y1
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y2
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y2
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y3
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y3
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop13
 
 done12:
 	CMPQ DX, SI
 	JGE  done14
 
 loop15:
-	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
+	VMULPD      (R8), Y8, Y0
 	VMOVUPD     32(DI), Y8
 	VFMADD231PD 32(R8), Y8, Y0
 	VMOVUPD     64(DI), Y8
@@ -6665,74 +6664,69 @@ longer11:
 	JGE  done17
 
 loop18:
-	VXORPD      Y0, Y0, Y0
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y0
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y0
-	VMOVUPD     96(DI), Y8
-	VFMADD231PD 96(R8), Y8, Y0
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y1, Y1, Y1
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y1
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y1
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y1
-	VMOVUPD     96(DI), Y8
-	VFMADD231PD 96(R8), Y8, Y1
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y2, Y2, Y2
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y2
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y2
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y2
-	VMOVUPD     96(DI), Y8
-	VFMADD231PD 96(R8), Y8, Y2
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VXORPD      Y3, Y3, Y3
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y3
-	VMOVUPD     32(DI), Y8
-	VFMADD231PD 32(R8), Y8, Y3
-	VMOVUPD     64(DI), Y8
-	VFMADD231PD 64(R8), Y8, Y3
-	VMOVUPD     96(DI), Y8
-	VFMADD231PD 96(R8), Y8, Y3
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop18
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y0
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y0
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y0
+	VMOVUPD      96(DI), Y8
+	VFMADD231PD  96(R8), Y8, Y0
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y1
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y1
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y1
+	VMOVUPD      96(DI), Y8
+	VFMADD231PD  96(R8), Y8, Y1
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y2
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y2
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y2
+	VMOVUPD      96(DI), Y8
+	VFMADD231PD  96(R8), Y8, Y2
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VMOVUPD      (DI), Y8
+	VMULPD       (R8), Y8, Y3
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  32(R8), Y8, Y3
+	VMOVUPD      64(DI), Y8
+	VFMADD231PD  64(R8), Y8, Y3
+	VMOVUPD      96(DI), Y8
+	VFMADD231PD  96(R8), Y8, Y3
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop18
 
 done17:
 	CMPQ DX, SI
 	JGE  done19
 
 loop20:
-	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DI), Y8
-	VFMADD231PD (R8), Y8, Y0
+	VMULPD      (R8), Y8, Y0
 	VMOVUPD     32(DI), Y8
 	VFMADD231PD 32(R8), Y8, Y0
 	VMOVUPD     64(DI), Y8
@@ -6896,23 +6890,23 @@ loop38:
 	JL          loop38
 
 done37:
-	LEAQ        (DI)(AX*1), DI
-	LEAQ        (R8)(AX*1), R8
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VADDPD      Y1, Y0, Y0
-	VADDPD      Y3, Y2, Y2
-	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	LEAQ        32(DX), DX
-	CMPQ        DX, R13
-	JL          loop22
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VUNPCKLPD    Y3, Y2, Y6
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y6, Y2
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X6, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	LEAQ         32(DX), DX
+	CMPQ         DX, R13
+	JL           loop22
 
 done21:
 	CMPQ DX, SI
@@ -6989,18 +6983,18 @@ loop3:
 	VXORPD      Y8, Y8, Y8
 	VXORPD      Y9, Y9, Y9
 	VXORPD      Y13, Y13, Y13
-	VMOVUPD     (DI), Y0
-	VMOVUPD     (R8), Y1
-	VMOVUPD     (R9), Y2
-	VMOVUPD     (R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (DI), X4
+	VINSERTF128 $0x01, (R9), Y4, Y4
+	VMOVUPD     (R8), X5
+	VINSERTF128 $0x01, (R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(DI), X4
+	VINSERTF128 $0x01, 16(R9), Y4, Y4
+	VMOVUPD     16(R8), X5
+	VINSERTF128 $0x01, 16(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -7056,18 +7050,18 @@ loop6:
 	VXORPD      Y8, Y8, Y8
 	VXORPD      Y9, Y9, Y9
 	VXORPD      Y13, Y13, Y13
-	VMOVUPD     (DI), Y0
-	VMOVUPD     (R8), Y1
-	VMOVUPD     (R9), Y2
-	VMOVUPD     (R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (DI), X4
+	VINSERTF128 $0x01, (R9), Y4, Y4
+	VMOVUPD     (R8), X5
+	VINSERTF128 $0x01, (R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(DI), X4
+	VINSERTF128 $0x01, 16(R9), Y4, Y4
+	VMOVUPD     16(R8), X5
+	VINSERTF128 $0x01, 16(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -7092,18 +7086,18 @@ loop6:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     32(DI), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     32(R9), Y2
-	VMOVUPD     32(R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     32(DI), X4
+	VINSERTF128 $0x01, 32(R9), Y4, Y4
+	VMOVUPD     32(R8), X5
+	VINSERTF128 $0x01, 32(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     48(DI), X4
+	VINSERTF128 $0x01, 48(R9), Y4, Y4
+	VMOVUPD     48(R8), X5
+	VINSERTF128 $0x01, 48(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -7159,18 +7153,18 @@ loop9:
 	VXORPD      Y8, Y8, Y8
 	VXORPD      Y9, Y9, Y9
 	VXORPD      Y13, Y13, Y13
-	VMOVUPD     (DI), Y0
-	VMOVUPD     (R8), Y1
-	VMOVUPD     (R9), Y2
-	VMOVUPD     (R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (DI), X4
+	VINSERTF128 $0x01, (R9), Y4, Y4
+	VMOVUPD     (R8), X5
+	VINSERTF128 $0x01, (R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(DI), X4
+	VINSERTF128 $0x01, 16(R9), Y4, Y4
+	VMOVUPD     16(R8), X5
+	VINSERTF128 $0x01, 16(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -7195,18 +7189,18 @@ loop9:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     32(DI), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     32(R9), Y2
-	VMOVUPD     32(R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     32(DI), X4
+	VINSERTF128 $0x01, 32(R9), Y4, Y4
+	VMOVUPD     32(R8), X5
+	VINSERTF128 $0x01, 32(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     48(DI), X4
+	VINSERTF128 $0x01, 48(R9), Y4, Y4
+	VMOVUPD     48(R8), X5
+	VINSERTF128 $0x01, 48(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -7231,18 +7225,18 @@ loop9:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     64(DI), Y0
-	VMOVUPD     64(R8), Y1
-	VMOVUPD     64(R9), Y2
-	VMOVUPD     64(R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     64(DI), X4
+	VINSERTF128 $0x01, 64(R9), Y4, Y4
+	VMOVUPD     64(R8), X5
+	VINSERTF128 $0x01, 64(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     80(DI), X4
+	VINSERTF128 $0x01, 80(R9), Y4, Y4
+	VMOVUPD     80(R8), X5
+	VINSERTF128 $0x01, 80(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -7298,18 +7292,18 @@ loop12:
 	VXORPD      Y8, Y8, Y8
 	VXORPD      Y9, Y9, Y9
 	VXORPD      Y13, Y13, Y13
-	VMOVUPD     (DI), Y0
-	VMOVUPD     (R8), Y1
-	VMOVUPD     (R9), Y2
-	VMOVUPD     (R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (DI), X4
+	VINSERTF128 $0x01, (R9), Y4, Y4
+	VMOVUPD     (R8), X5
+	VINSERTF128 $0x01, (R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(DI), X4
+	VINSERTF128 $0x01, 16(R9), Y4, Y4
+	VMOVUPD     16(R8), X5
+	VINSERTF128 $0x01, 16(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -7334,18 +7328,18 @@ loop12:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     32(DI), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     32(R9), Y2
-	VMOVUPD     32(R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     32(DI), X4
+	VINSERTF128 $0x01, 32(R9), Y4, Y4
+	VMOVUPD     32(R8), X5
+	VINSERTF128 $0x01, 32(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     48(DI), X4
+	VINSERTF128 $0x01, 48(R9), Y4, Y4
+	VMOVUPD     48(R8), X5
+	VINSERTF128 $0x01, 48(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -7370,18 +7364,18 @@ loop12:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     64(DI), Y0
-	VMOVUPD     64(R8), Y1
-	VMOVUPD     64(R9), Y2
-	VMOVUPD     64(R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     64(DI), X4
+	VINSERTF128 $0x01, 64(R9), Y4, Y4
+	VMOVUPD     64(R8), X5
+	VINSERTF128 $0x01, 64(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     80(DI), X4
+	VINSERTF128 $0x01, 80(R9), Y4, Y4
+	VMOVUPD     80(R8), X5
+	VINSERTF128 $0x01, 80(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -7406,18 +7400,18 @@ loop12:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     96(DI), Y0
-	VMOVUPD     96(R8), Y1
-	VMOVUPD     96(R9), Y2
-	VMOVUPD     96(R10), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     96(DI), X4
+	VINSERTF128 $0x01, 96(R9), Y4, Y4
+	VMOVUPD     96(R8), X5
+	VINSERTF128 $0x01, 96(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     112(DI), X4
+	VINSERTF128 $0x01, 112(R9), Y4, Y4
+	VMOVUPD     112(R8), X5
+	VINSERTF128 $0x01, 112(R10), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -7477,18 +7471,18 @@ loop14:
 	JGE    done15
 
 loop16:
-	VMOVUPD     (DI)(CX*1), Y0
-	VMOVUPD     (R8)(CX*1), Y1
-	VMOVUPD     (R9)(CX*1), Y2
-	VMOVUPD     (R10)(CX*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (DI)(CX*1), X4
+	VINSERTF128 $0x01, (R9)(CX*1), Y4, Y4
+	VMOVUPD     (R8)(CX*1), X5
+	VINSERTF128 $0x01, (R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(DI)(CX*1), X4
+	VINSERTF128 $0x01, 16(R9)(CX*1), Y4, Y4
+	VMOVUPD     16(R8)(CX*1), X5
+	VINSERTF128 $0x01, 16(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -7513,18 +7507,18 @@ loop16:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     32(DI)(CX*1), Y0
-	VMOVUPD     32(R8)(CX*1), Y1
-	VMOVUPD     32(R9)(CX*1), Y2
-	VMOVUPD     32(R10)(CX*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     32(DI)(CX*1), X4
+	VINSERTF128 $0x01, 32(R9)(CX*1), Y4, Y4
+	VMOVUPD     32(R8)(CX*1), X5
+	VINSERTF128 $0x01, 32(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     48(DI)(CX*1), X4
+	VINSERTF128 $0x01, 48(R9)(CX*1), Y4, Y4
+	VMOVUPD     48(R8)(CX*1), X5
+	VINSERTF128 $0x01, 48(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -7549,18 +7543,18 @@ loop16:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     64(DI)(CX*1), Y0
-	VMOVUPD     64(R8)(CX*1), Y1
-	VMOVUPD     64(R9)(CX*1), Y2
-	VMOVUPD     64(R10)(CX*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     64(DI)(CX*1), X4
+	VINSERTF128 $0x01, 64(R9)(CX*1), Y4, Y4
+	VMOVUPD     64(R8)(CX*1), X5
+	VINSERTF128 $0x01, 64(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     80(DI)(CX*1), X4
+	VINSERTF128 $0x01, 80(R9)(CX*1), Y4, Y4
+	VMOVUPD     80(R8)(CX*1), X5
+	VINSERTF128 $0x01, 80(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -7585,18 +7579,18 @@ loop16:
 	VBLENDVPD   Y13, Y9, Y14, Y13
 	VMAXPD      Y3, Y8, Y8
 	VADDPD      Y10, Y9, Y9
-	VMOVUPD     96(DI)(CX*1), Y0
-	VMOVUPD     96(R8)(CX*1), Y1
-	VMOVUPD     96(R9)(CX*1), Y2
-	VMOVUPD     96(R10)(CX*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     96(DI)(CX*1), X4
+	VINSERTF128 $0x01, 96(R9)(CX*1), Y4, Y4
+	VMOVUPD     96(R8)(CX*1), X5
+	VINSERTF128 $0x01, 96(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     112(DI)(CX*1), X4
+	VINSERTF128 $0x01, 112(R9)(CX*1), Y4, Y4
+	VMOVUPD     112(R8)(CX*1), X5
+	VINSERTF128 $0x01, 112(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -7630,18 +7624,18 @@ done15:
 	JGE  done17
 
 loop18:
-	VMOVUPD     (DI)(CX*1), Y0
-	VMOVUPD     (R8)(CX*1), Y1
-	VMOVUPD     (R9)(CX*1), Y2
-	VMOVUPD     (R10)(CX*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (DI)(CX*1), X4
+	VINSERTF128 $0x01, (R9)(CX*1), Y4, Y4
+	VMOVUPD     (R8)(CX*1), X5
+	VINSERTF128 $0x01, (R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(DI)(CX*1), X4
+	VINSERTF128 $0x01, 16(R9)(CX*1), Y4, Y4
+	VMOVUPD     16(R8)(CX*1), X5
+	VINSERTF128 $0x01, 16(R10)(CX*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VSUBPD      Y0, Y11, Y12
 	VMAXPD      Y12, Y0, Y0
 	VCMPPD      $0x11, Y0, Y8, Y14
@@ -8326,6 +8320,45 @@ done17:
 	VZEROUPPER
 	RET
 
+// func multiplyAVX512(out []float64, a []float64, b []float64)
+// Requires: AVX
+TEXT ·multiplyAVX512(SB), NOSPLIT, $0-72
+	MOVQ out_base+0(FP), DX
+	MOVQ a_base+24(FP), SI
+	MOVQ b_base+48(FP), DI
+	MOVQ out_len+8(FP), R8
+	SHLQ $0x03, R8
+	LEAQ (R8), R9
+	ANDQ $-32, R9
+	MOVQ $+0, CX
+	CMPQ CX, R9
+	JGE  done1
+
+loop2:
+	VMOVUPD (SI)(CX*1), Y0
+	VMULPD  (DI)(CX*1), Y0, Y0
+	VMOVUPD Y0, (DX)(CX*1)
+	LEAQ    32(CX), CX
+	CMPQ    CX, R9
+	JL      loop2
+
+done1:
+	CMPQ CX, R8
+	JGE  done3
+
+loop4:
+	VBROADCASTSD (SI)(CX*1), Y0
+	VBROADCASTSD (DI)(CX*1), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)(CX*1)
+	LEAQ         8(CX), CX
+	CMPQ         CX, R8
+	JL           loop4
+
+done3:
+	VZEROUPPER
+	RET
+
 // func stepAVX512(to []float64, from []float64, direction []float64, size []float64, stride int)
 // Requires: AVX, AVX512F, FMA3
 TEXT ·stepAVX512(SB), NOSPLIT, $0-104
@@ -8526,31 +8559,30 @@ TEXT ·combineAVX512(SB), NOSPLIT, $0-128
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+48(FP), R8
+	MOVQ start_len+56(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop2:
-	LEAQ   (R12), R13
-	VXORPD Y0, Y0, Y0
-	MOVQ   (DX), SI
 	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
 	SHLQ   $0x03, DI
+	VXORPD Y0, Y0, Y0
 
 loop3:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
-	VFMADD231PD  (R13)(R8*1), Y4, Y0
+	VFMADD231PD  (R12)(R8*1), Y4, Y0
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop3
 	VMOVUPD      Y0, (R11)
 	LEAQ         (R11)(AX*1), R11
-	MOVQ         start_base+48(FP), R8
-	MOVQ         start_len+56(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop2
 	VZEROUPPER
 	RET
@@ -8564,31 +8596,30 @@ longer1:
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+48(FP), R8
+	MOVQ start_len+56(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop5:
-	LEAQ   (R12), R13
-	VXORPD Y0, Y0, Y0
-	MOVQ   (DX), SI
 	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
 	SHLQ   $0x03, DI
+	VXORPD Y0, Y0, Y0
 
 loop6:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Z4
-	VFMADD231PD  (R13)(R8*1), Z4, Z0
+	VFMADD231PD  (R12)(R8*1), Z4, Z0
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop6
 	VMOVUPD      Z0, (R11)
 	LEAQ         (R11)(AX*1), R11
-	MOVQ         start_base+48(FP), R8
-	MOVQ         start_len+56(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop5
 	VZEROUPPER
 	RET
@@ -8602,24 +8633,27 @@ longer4:
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+48(FP), R8
+	MOVQ start_len+56(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop8:
-	LEAQ   (R12), R13
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
-	SHLQ   $0x03, DI
 
 loop9:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Y4
-	VFMADD231PD  (R13)(R8*1), Y4, Y0
-	VFMADD231PD  32(R13)(R8*1), Y4, Y1
-	VFMADD231PD  64(R13)(R8*1), Y4, Y2
+	VFMADD231PD  (R12)(R8*1), Y4, Y0
+	VFMADD231PD  32(R12)(R8*1), Y4, Y1
+	VFMADD231PD  64(R12)(R8*1), Y4, Y2
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop9
@@ -8627,12 +8661,8 @@ loop9:
 	VMOVUPD      Y1, 32(R11)
 	VMOVUPD      Y2, 64(R11)
 	LEAQ         (R11)(AX*1), R11
-	MOVQ         start_base+48(FP), R8
-	MOVQ         start_len+56(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop8
 	VZEROUPPER
 	RET
@@ -8646,34 +8676,33 @@ longer7:
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+48(FP), R8
+	MOVQ start_len+56(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop11:
-	LEAQ   (R12), R13
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
-	SHLQ   $0x03, DI
 
 loop12:
 	MOVQ         (R9)(SI*1), R8
 	IMULQ        AX, R8
 	VBROADCASTSD (R10)(SI*1), Z4
-	VFMADD231PD  (R13)(R8*1), Z4, Z0
-	VFMADD231PD  64(R13)(R8*1), Z4, Z1
+	VFMADD231PD  (R12)(R8*1), Z4, Z0
+	VFMADD231PD  64(R12)(R8*1), Z4, Z1
 	LEAQ         8(SI), SI
 	CMPQ         SI, DI
 	JL           loop12
 	VMOVUPD      Z0, (R11)
 	VMOVUPD      Z1, 64(R11)
 	LEAQ         (R11)(AX*1), R11
-	MOVQ         start_base+48(FP), R8
-	MOVQ         start_len+56(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop11
 	VZEROUPPER
 	RET
@@ -8686,20 +8715,22 @@ longer10:
 	MOVQ start_base+48(FP), DX
 	MOVQ from_base+72(FP), R9
 	MOVQ weight_base+96(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
 
 loop13:
+	MOVQ 8(DX), DI
+	SHLQ $0x03, DI
 	MOVQ $+0, CX
 	CMPQ CX, BX
 	JGE  done14
 
 loop15:
 	LEAQ   (R12)(CX*1), R13
+	MOVQ   (DX), SI
+	SHLQ   $0x03, SI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
-	SHLQ   $0x03, DI
 
 loop16:
 	MOVQ         (R9)(SI*1), R8
@@ -8722,11 +8753,9 @@ done14:
 
 loop18:
 	LEAQ   (R12)(CX*1), R13
-	VXORPD Y0, Y0, Y0
 	MOVQ   (DX), SI
-	MOVQ   8(DX), DI
 	SHLQ   $0x03, SI
-	SHLQ   $0x03, DI
+	VXORPD Y0, Y0, Y0
 
 loop19:
 	MOVQ         (R9)(SI*1), R8
@@ -8744,11 +8773,11 @@ loop19:
 done17:
 	LEAQ (R11)(AX*1), R11
 	MOVQ start_base+48(FP), R8
-	MOVQ start_len+56(FP), SI
-	SHLQ $0x03, SI
-	LEAQ -8(SI)(R8*1), SI
+	MOVQ start_len+56(FP), DI
+	SHLQ $0x03, DI
+	LEAQ -8(DI)(R8*1), DI
 	LEAQ 8(DX), DX
-	CMPQ DX, SI
+	CMPQ DX, DI
 	JL   loop13
 	VZEROUPPER
 	RET
@@ -8766,13 +8795,17 @@ TEXT ·gradientAVX512(SB), NOSPLIT, $0-176
 	MOVQ start_base+96(FP), DX
 	MOVQ from_base+120(FP), R9
 	MOVQ weight_base+144(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+96(FP), R8
+	MOVQ start_len+104(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop2:
-	VXORPD Y4, Y4, Y4
-	MOVQ   (DX), SI
 	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
 	SHLQ   $0x03, DI
+	VXORPD Y4, Y4, Y4
 
 loop3:
 	MOVQ         (R9)(SI*1), R8
@@ -8783,9 +8816,8 @@ loop3:
 	MOVQ         u_base+48(FP), R13
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R13), Y8
-	VFMADD231PD  (R12), Y8, Y0
+	VMULPD       (R12), Y8, Y0
 	VPERMILPD    $0x05, Y0, Y1
 	VADDPD       Y1, Y0, Y0
 	VPERM2F128   $0x01, Y0, Y0, Y1
@@ -8800,12 +8832,8 @@ loop3:
 	VMOVUPD      Y4, (R11)
 	LEAQ         (R11)(AX*1), R11
 	LEAQ         (R12)(AX*1), R12
-	MOVQ         start_base+96(FP), R8
-	MOVQ         start_len+104(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop2
 	VZEROUPPER
 	RET
@@ -8819,14 +8847,18 @@ longer1:
 	MOVQ start_base+96(FP), DX
 	MOVQ from_base+120(FP), R9
 	MOVQ weight_base+144(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+96(FP), R8
+	MOVQ start_len+104(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop5:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
-	SHLQ   $0x03, DI
 
 loop6:
 	MOVQ         (R9)(SI*1), R8
@@ -8837,9 +8869,8 @@ loop6:
 	MOVQ         u_base+48(FP), R13
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R13), Y8
-	VFMADD231PD  (R12), Y8, Y0
+	VMULPD       (R12), Y8, Y0
 	VMOVUPD      32(R13), Y8
 	VFMADD231PD  32(R12), Y8, Y0
 	VPERMILPD    $0x05, Y0, Y1
@@ -8858,12 +8889,8 @@ loop6:
 	VMOVUPD      Y5, 32(R11)
 	LEAQ         (R11)(AX*1), R11
 	LEAQ         (R12)(AX*1), R12
-	MOVQ         start_base+96(FP), R8
-	MOVQ         start_len+104(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop5
 	VZEROUPPER
 	RET
@@ -8877,15 +8904,19 @@ longer4:
 	MOVQ start_base+96(FP), DX
 	MOVQ from_base+120(FP), R9
 	MOVQ weight_base+144(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+96(FP), R8
+	MOVQ start_len+104(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop8:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
-	SHLQ   $0x03, DI
 
 loop9:
 	MOVQ         (R9)(SI*1), R8
@@ -8896,9 +8927,8 @@ loop9:
 	MOVQ         u_base+48(FP), R13
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R13), Y8
-	VFMADD231PD  (R12), Y8, Y0
+	VMULPD       (R12), Y8, Y0
 	VMOVUPD      32(R13), Y8
 	VFMADD231PD  32(R12), Y8, Y0
 	VMOVUPD      64(R13), Y8
@@ -8921,12 +8951,8 @@ loop9:
 	VMOVUPD      Y6, 64(R11)
 	LEAQ         (R11)(AX*1), R11
 	LEAQ         (R12)(AX*1), R12
-	MOVQ         start_base+96(FP), R8
-	MOVQ         start_len+104(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop8
 	VZEROUPPER
 	RET
@@ -8940,16 +8966,20 @@ longer7:
 	MOVQ start_base+96(FP), DX
 	MOVQ from_base+120(FP), R9
 	MOVQ weight_base+144(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
+	MOVQ start_base+96(FP), R8
+	MOVQ start_len+104(FP), BX
+	SHLQ $0x03, BX
+	LEAQ -8(BX)(R8*1), BX
 
 loop11:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DI
-	SHLQ   $0x03, SI
-	SHLQ   $0x03, DI
 
 loop12:
 	MOVQ         (R9)(SI*1), R8
@@ -8960,9 +8990,8 @@ loop12:
 	MOVQ         u_base+48(FP), R13
 	IMULQ        AX, R8
 	LEAQ         (R13)(R8*1), R13
-	VXORPD       Y0, Y0, Y0
 	VMOVUPD      (R13), Y8
-	VFMADD231PD  (R12), Y8, Y0
+	VMULPD       (R12), Y8, Y0
 	VMOVUPD      32(R13), Y8
 	VFMADD231PD  32(R12), Y8, Y0
 	VMOVUPD      64(R13), Y8
@@ -8989,12 +9018,8 @@ loop12:
 	VMOVUPD      Y7, 96(R11)
 	LEAQ         (R11)(AX*1), R11
 	LEAQ         (R12)(AX*1), R12
-	MOVQ         start_base+96(FP), R8
-	MOVQ         start_len+104(FP), SI
-	SHLQ         $0x03, SI
-	LEAQ         -8(SI)(R8*1), SI
 	LEAQ         8(DX), DX
-	CMPQ         DX, SI
+	CMPQ         DX, BX
 	JL           loop11
 	VZEROUPPER
 	RET
@@ -9007,8 +9032,12 @@ longer10:
 	MOVQ start_base+96(FP), DX
 	MOVQ from_base+120(FP), R9
 	MOVQ weight_base+144(FP), R10
+	MOVQ (DX), SI
+	SHLQ $0x03, SI
 
 loop13:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
 	VXORPD Y0, Y0, Y0
 	MOVQ   $+0, CX
 	CMPQ   CX, BX
@@ -9034,11 +9063,6 @@ loop17:
 	JL      loop17
 
 done16:
-	MOVQ (DX), SI
-	MOVQ 8(DX), DI
-	SHLQ $0x03, SI
-	SHLQ $0x03, DI
-
 loop18:
 	MOVQ         (R9)(SI*1), R8
 	MOVQ         d_base+72(FP), R13
@@ -9125,11 +9149,11 @@ done25:
 	LEAQ (R11)(AX*1), R11
 	LEAQ (R12)(AX*1), R12
 	MOVQ start_base+96(FP), R8
-	MOVQ start_len+104(FP), SI
-	SHLQ $0x03, SI
-	LEAQ -8(SI)(R8*1), SI
+	MOVQ start_len+104(FP), DI
+	SHLQ $0x03, DI
+	LEAQ -8(DI)(R8*1), DI
 	LEAQ 8(DX), DX
-	CMPQ DX, SI
+	CMPQ DX, DI
 	JL   loop13
 	VZEROUPPER
 	RET
@@ -9151,20 +9175,20 @@ loop1:
 	MOVQ $+0, R10
 
 loop2:
-	VMOVUPD     (CX), Y0
-	VMOVUPD     (CX)(SI*1), Y1
 	LEAQ        (CX)(SI*1), R11
 	LEAQ        (R11)(SI*1), R11
-	VMOVUPD     (R11), Y2
-	VMOVUPD     (R11)(SI*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (CX), X4
+	VINSERTF128 $0x01, (R11), Y4, Y4
+	VMOVUPD     (CX)(SI*1), X5
+	VINSERTF128 $0x01, (R11)(SI*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(CX), X4
+	VINSERTF128 $0x01, 16(R11), Y4, Y4
+	VMOVUPD     16(CX)(SI*1), X5
+	VINSERTF128 $0x01, 16(R11)(SI*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VMOVUPD     Y0, (BX)(R10*1)
 	VMOVUPD     Y1, 128(BX)(R10*1)
 	VMOVUPD     Y2, 256(BX)(R10*1)
@@ -9179,20 +9203,20 @@ loop2:
 	MOVQ        $+0, R10
 
 loop3:
-	VMOVUPD     (CX), Y0
-	VMOVUPD     (CX)(SI*1), Y1
 	LEAQ        (CX)(SI*1), R11
 	LEAQ        (R11)(SI*1), R11
-	VMOVUPD     (R11), Y2
-	VMOVUPD     (R11)(SI*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (CX), X4
+	VINSERTF128 $0x01, (R11), Y4, Y4
+	VMOVUPD     (CX)(SI*1), X5
+	VINSERTF128 $0x01, (R11)(SI*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(CX), X4
+	VINSERTF128 $0x01, 16(R11), Y4, Y4
+	VMOVUPD     16(CX)(SI*1), X5
+	VINSERTF128 $0x01, 16(R11)(SI*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VMOVUPD     Y0, 32(BX)(R10*1)
 	VMOVUPD     Y1, 160(BX)(R10*1)
 	VMOVUPD     Y2, 288(BX)(R10*1)
@@ -9249,8 +9273,80 @@ loop6:
 	VFMADD231PD  Z13, Z15, Z11
 	VFMADD231PD  Z7, Z15, Z14
 	VMOVUPD      Z14, 64(BX)(R10*1)
-	LEAQ         256(R8), R8
-	LEAQ         128(R10), R10
+	VMOVUPD      128(AX)(R10*1), Z12
+	VMOVUPD      128(BX)(R10*1), Z13
+	VMOVUPD      192(BX)(R10*1), Z14
+	VMOVUPD      256(R8), Z15
+	VFNMADD231PD Z12, Z0, Z15
+	VMOVUPD      Z15, 256(R8)
+	VFMADD231PD  Z13, Z15, Z8
+	VFMADD231PD  Z4, Z15, Z14
+	VMOVUPD      320(R8), Z15
+	VFNMADD231PD Z12, Z1, Z15
+	VMOVUPD      Z15, 320(R8)
+	VFMADD231PD  Z13, Z15, Z9
+	VFMADD231PD  Z5, Z15, Z14
+	VMOVUPD      384(R8), Z15
+	VFNMADD231PD Z12, Z2, Z15
+	VMOVUPD      Z15, 384(R8)
+	VFMADD231PD  Z13, Z15, Z10
+	VFMADD231PD  Z6, Z15, Z14
+	VMOVUPD      448(R8), Z15
+	VFNMADD231PD Z12, Z3, Z15
+	VMOVUPD      Z15, 448(R8)
+	VFMADD231PD  Z13, Z15, Z11
+	VFMADD231PD  Z7, Z15, Z14
+	VMOVUPD      Z14, 192(BX)(R10*1)
+	VMOVUPD      256(AX)(R10*1), Z12
+	VMOVUPD      256(BX)(R10*1), Z13
+	VMOVUPD      320(BX)(R10*1), Z14
+	VMOVUPD      512(R8), Z15
+	VFNMADD231PD Z12, Z0, Z15
+	VMOVUPD      Z15, 512(R8)
+	VFMADD231PD  Z13, Z15, Z8
+	VFMADD231PD  Z4, Z15, Z14
+	VMOVUPD      576(R8), Z15
+	VFNMADD231PD Z12, Z1, Z15
+	VMOVUPD      Z15, 576(R8)
+	VFMADD231PD  Z13, Z15, Z9
+	VFMADD231PD  Z5, Z15, Z14
+	VMOVUPD      640(R8), Z15
+	VFNMADD231PD Z12, Z2, Z15
+	VMOVUPD      Z15, 640(R8)
+	VFMADD231PD  Z13, Z15, Z10
+	VFMADD231PD  Z6, Z15, Z14
+	VMOVUPD      704(R8), Z15
+	VFNMADD231PD Z12, Z3, Z15
+	VMOVUPD      Z15, 704(R8)
+	VFMADD231PD  Z13, Z15, Z11
+	VFMADD231PD  Z7, Z15, Z14
+	VMOVUPD      Z14, 320(BX)(R10*1)
+	VMOVUPD      384(AX)(R10*1), Z12
+	VMOVUPD      384(BX)(R10*1), Z13
+	VMOVUPD      448(BX)(R10*1), Z14
+	VMOVUPD      768(R8), Z15
+	VFNMADD231PD Z12, Z0, Z15
+	VMOVUPD      Z15, 768(R8)
+	VFMADD231PD  Z13, Z15, Z8
+	VFMADD231PD  Z4, Z15, Z14
+	VMOVUPD      832(R8), Z15
+	VFNMADD231PD Z12, Z1, Z15
+	VMOVUPD      Z15, 832(R8)
+	VFMADD231PD  Z13, Z15, Z9
+	VFMADD231PD  Z5, Z15, Z14
+	VMOVUPD      896(R8), Z15
+	VFNMADD231PD Z12, Z2, Z15
+	VMOVUPD      Z15, 896(R8)
+	VFMADD231PD  Z13, Z15, Z10
+	VFMADD231PD  Z6, Z15, Z14
+	VMOVUPD      960(R8), Z15
+	VFNMADD231PD Z12, Z3, Z15
+	VMOVUPD      Z15, 960(R8)
+	VFMADD231PD  Z13, Z15, Z11
+	VFMADD231PD  Z7, Z15, Z14
+	VMOVUPD      Z14, 448(BX)(R10*1)
+	LEAQ         1024(R8), R8
+	LEAQ         512(R10), R10
 	CMPQ         R10, R9
 	JL           loop6
 
@@ -9404,22 +9500,22 @@ loop8:
 	MOVQ        $+0, R10
 
 loop9:
-	VMOVUPD     64(AX)(R10*1), Y0
-	VMOVUPD     192(AX)(R10*1), Y1
-	VMOVUPD     320(AX)(R10*1), Y2
-	VMOVUPD     448(AX)(R10*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VMOVUPD     Y0, (DX)
-	VMOVUPD     Y1, (DX)(SI*1)
 	LEAQ        (DX)(SI*1), R11
 	LEAQ        (R11)(SI*1), R11
+	VMOVUPD     64(AX)(R10*1), X4
+	VINSERTF128 $0x01, 320(AX)(R10*1), Y4, Y4
+	VMOVUPD     192(AX)(R10*1), X5
+	VINSERTF128 $0x01, 448(AX)(R10*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     80(AX)(R10*1), X4
+	VINSERTF128 $0x01, 336(AX)(R10*1), Y4, Y4
+	VMOVUPD     208(AX)(R10*1), X5
+	VINSERTF128 $0x01, 464(AX)(R10*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
+	VMOVUPD     Y0, (DX)
+	VMOVUPD     Y1, (DX)(SI*1)
 	VMOVUPD     Y2, (R11)
 	VMOVUPD     Y3, (R11)(SI*1)
 	LEAQ        32(DX), DX
@@ -9432,22 +9528,22 @@ loop9:
 	MOVQ        $+0, R10
 
 loop10:
-	VMOVUPD     96(AX)(R10*1), Y0
-	VMOVUPD     224(AX)(R10*1), Y1
-	VMOVUPD     352(AX)(R10*1), Y2
-	VMOVUPD     480(AX)(R10*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VMOVUPD     Y0, (DX)
-	VMOVUPD     Y1, (DX)(SI*1)
 	LEAQ        (DX)(SI*1), R11
 	LEAQ        (R11)(SI*1), R11
+	VMOVUPD     96(AX)(R10*1), X4
+	VINSERTF128 $0x01, 352(AX)(R10*1), Y4, Y4
+	VMOVUPD     224(AX)(R10*1), X5
+	VINSERTF128 $0x01, 480(AX)(R10*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     112(AX)(R10*1), X4
+	VINSERTF128 $0x01, 368(AX)(R10*1), Y4, Y4
+	VMOVUPD     240(AX)(R10*1), X5
+	VINSERTF128 $0x01, 496(AX)(R10*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
+	VMOVUPD     Y0, (DX)
+	VMOVUPD     Y1, (DX)(SI*1)
 	VMOVUPD     Y2, (R11)
 	VMOVUPD     Y3, (R11)(SI*1)
 	LEAQ        32(DX), DX
@@ -9483,20 +9579,20 @@ loop1:
 	MOVQ $+0, R10
 
 loop2:
-	VMOVUPD     (CX), Y0
-	VMOVUPD     (CX)(SI*1), Y1
 	LEAQ        (CX)(SI*1), R11
 	LEAQ        (R11)(SI*1), R11
-	VMOVUPD     (R11), Y2
-	VMOVUPD     (R11)(SI*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (CX), X4
+	VINSERTF128 $0x01, (R11), Y4, Y4
+	VMOVUPD     (CX)(SI*1), X5
+	VINSERTF128 $0x01, (R11)(SI*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(CX), X4
+	VINSERTF128 $0x01, 16(R11), Y4, Y4
+	VMOVUPD     16(CX)(SI*1), X5
+	VINSERTF128 $0x01, 16(R11)(SI*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VMOVUPD     Y0, (BX)(R10*1)
 	VMOVUPD     Y1, 128(BX)(R10*1)
 	VMOVUPD     Y2, 256(BX)(R10*1)
@@ -9511,20 +9607,20 @@ loop2:
 	MOVQ        $+0, R10
 
 loop3:
-	VMOVUPD     (CX), Y0
-	VMOVUPD     (CX)(SI*1), Y1
 	LEAQ        (CX)(SI*1), R11
 	LEAQ        (R11)(SI*1), R11
-	VMOVUPD     (R11), Y2
-	VMOVUPD     (R11)(SI*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
+	VMOVUPD     (CX), X4
+	VINSERTF128 $0x01, (R11), Y4, Y4
+	VMOVUPD     (CX)(SI*1), X5
+	VINSERTF128 $0x01, (R11)(SI*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(CX), X4
+	VINSERTF128 $0x01, 16(R11), Y4, Y4
+	VMOVUPD     16(CX)(SI*1), X5
+	VINSERTF128 $0x01, 16(R11)(SI*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
 	VMOVUPD     Y0, 32(BX)(R10*1)
 	VMOVUPD     Y1, 160(BX)(R10*1)
 	VMOVUPD     Y2, 288(BX)(R10*1)
@@ -9690,22 +9786,22 @@ loop8:
 	MOVQ        $+0, R10
 
 loop9:
-	VMOVUPD     64(AX)(R10*1), Y0
-	VMOVUPD     192(AX)(R10*1), Y1
-	VMOVUPD     320(AX)(R10*1), Y2
-	VMOVUPD     448(AX)(R10*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VMOVUPD     Y0, (DX)
-	VMOVUPD     Y1, (DX)(SI*1)
 	LEAQ        (DX)(SI*1), R11
 	LEAQ        (R11)(SI*1), R11
+	VMOVUPD     64(AX)(R10*1), X4
+	VINSERTF128 $0x01, 320(AX)(R10*1), Y4, Y4
+	VMOVUPD     192(AX)(R10*1), X5
+	VINSERTF128 $0x01, 448(AX)(R10*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     80(AX)(R10*1), X4
+	VINSERTF128 $0x01, 336(AX)(R10*1), Y4, Y4
+	VMOVUPD     208(AX)(R10*1), X5
+	VINSERTF128 $0x01, 464(AX)(R10*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
+	VMOVUPD     Y0, (DX)
+	VMOVUPD     Y1, (DX)(SI*1)
 	VMOVUPD     Y2, (R11)
 	VMOVUPD     Y3, (R11)(SI*1)
 	LEAQ        32(DX), DX
@@ -9718,22 +9814,22 @@ loop9:
 	MOVQ        $+0, R10
 
 loop10:
-	VMOVUPD     96(AX)(R10*1), Y0
-	VMOVUPD     224(AX)(R10*1), Y1
-	VMOVUPD     352(AX)(R10*1), Y2
-	VMOVUPD     480(AX)(R10*1), Y3
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y5
-	VUNPCKLPD   Y3, Y2, Y6
-	VUNPCKHPD   Y3, Y2, Y7
-	VINSERTF128 $0x01, X6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y2
-	VINSERTF128 $0x01, X7, Y5, Y1
-	VPERM2F128  $0x31, Y7, Y5, Y3
-	VMOVUPD     Y0, (DX)
-	VMOVUPD     Y1, (DX)(SI*1)
 	LEAQ        (DX)(SI*1), R11
 	LEAQ        (R11)(SI*1), R11
+	VMOVUPD     96(AX)(R10*1), X4
+	VINSERTF128 $0x01, 352(AX)(R10*1), Y4, Y4
+	VMOVUPD     224(AX)(R10*1), X5
+	VINSERTF128 $0x01, 480(AX)(R10*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     112(AX)(R10*1), X4
+	VINSERTF128 $0x01, 368(AX)(R10*1), Y4, Y4
+	VMOVUPD     240(AX)(R10*1), X5
+	VINSERTF128 $0x01, 496(AX)(R10*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
+	VMOVUPD     Y0, (DX)
+	VMOVUPD     Y1, (DX)(SI*1)
 	VMOVUPD     Y2, (R11)
 	VMOVUPD     Y3, (R11)(SI*1)
 	LEAQ        32(DX), DX
@@ -9759,7 +9855,17 @@ TEXT ·keepSmallestAVX512(SB), NOSPLIT, $0-64
 
 loop1:
 	MOVQ    x_base+24(FP), R13
-	VMOVUPD (R13)(R12*1), Z0
+	LEAQ    (R13)(R12*1), AX
+	MOVQ    step+56(FP), BX
+	SHLQ    $0x03, BX
+	VMOVUPD (AX), Z0
+	LEAQ    (AX)(BX*1), AX
+	VMOVUPD (AX), Z1
+	LEAQ    (AX)(BX*1), AX
+	VMOVUPD (AX), Z2
+	LEAQ    (AX)(BX*1), AX
+	VMOVUPD (AX), Z3
+	LEAQ    (AX)(BX*1), AX
 	MOVQ    sorted_base+0(FP), R13
 	LEAQ    (R13)(R12*1), AX
 	MOVQ    step+56(FP), BX
@@ -9768,10 +9874,16 @@ loop1:
 	MOVQ    $+0, CX
 
 loop2:
-	VMOVUPD (AX), Z1
-	VMINPD  Z0, Z1, Z2
-	VMAXPD  Z0, Z1, Z0
-	VMOVUPD Z2, (AX)
+	VMOVUPD (AX), Z4
+	VMINPD  Z0, Z4, Z5
+	VMAXPD  Z0, Z4, Z0
+	VMINPD  Z1, Z5, Z4
+	VMAXPD  Z1, Z5, Z1
+	VMINPD  Z2, Z4, Z5
+	VMAXPD  Z2, Z4, Z2
+	VMINPD  Z3, Z5, Z4
+	VMAXPD  Z3, Z5, Z3
+	VMOVUPD Z4, (AX)
 	LEAQ    (AX)(BX*1), AX
 	LEAQ    1(CX), CX
 	CMPQ    CX, DX

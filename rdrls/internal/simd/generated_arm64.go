@@ -14,6 +14,7 @@ var neon = &Set{
 	scale:        scaleNEON,
 	outer:        outerNEON,
 	product:      productNEON,
+	multiply:     multiplyNEON,
 	step:         stepNEON,
 	combine:      combineNEON,
 	gradient:     gradientNEON,
@@ -49,6 +50,9 @@ func outerNEON(matrices, u, keep []float64, taps, stride int)
 
 //go:noescape
 func productNEON(out, matrices, x []float64, taps, stride int)
+
+//go:noescape
+func multiplyNEON(out, a, b []float64)
 
 //go:noescape
 func stepNEON(to, from, direction, size []float64, stride int)

@@ -1,5 +1,7 @@
 package simd
 
+import "slices"
+
 // The lane kernels in pure Go.
 
 // gainGo advances each node's inverse correlation matrix P by one regressor.
@@ -100,7 +102,14 @@ func triangleIndex(a, b int) int {
 	return before + 4*top + row*(row+1)/2 + b - top
 }
 
+// keepSmallestGo reads x and the three rows that follow it.
 func keepSmallestGo(sorted, x []float64, depth, step int) {
+	for row := range slices.Chunk(x[:4*step], step) {
+		insertRow(sorted, row, depth, step)
+	}
+}
+
+func insertRow(sorted, x []float64, depth, step int) {
 	for n, v := range x {
 		at := n + (depth-1)*step
 		if v >= sorted[at] {

@@ -115,6 +115,12 @@ func productGo(out, matrices, x []float64, taps, stride int) {
 	}
 }
 
+func multiplyGo(out, a, b []float64) {
+	for n := range out {
+		out[n] = a[n] * b[n]
+	}
+}
+
 func stepGo(to, from, direction, size []float64, stride int) {
 	for n, c := range size {
 		addScaled(to[n*stride:][:stride], from[n*stride:], c, direction[n*stride:])

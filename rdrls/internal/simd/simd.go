@@ -32,6 +32,7 @@ type Set struct {
 	scale             func(rows, factor []float64, stride int)
 	outer             func(matrices, u, keep []float64, taps, stride int)
 	product           func(out, matrices, x []float64, taps, stride int)
+	multiply          func(out, a, b []float64)
 	step              func(to, from, direction, size []float64, stride int)
 	combine           func(out, rows []float64, start, from []int, weight []float64, stride int)
 	gradient          func(out, w, u, d []float64, start, from []int, weight []float64, stride int)
@@ -43,7 +44,7 @@ type Set struct {
 var portable = &Set{
 	Name: "go", Lanes: 1,
 	gather: gatherGo, blend: blendGo, residuals: residualsGo, distances: distancesGo, step: stepGo, combine: combineGo, gradient: gradientGo,
-	dots: dotsGo, largest: largestGo, scale: scaleGo, outer: outerGo, product: productGo,
+	dots: dotsGo, multiply: multiplyGo, largest: largestGo, scale: scaleGo, outer: outerGo, product: productGo,
 	gain: gainGo, complexGain: complexGainGo, keepSmallest: keepSmallestGo, slide: slideGo,
 }
 
@@ -141,6 +142,9 @@ func (k *Set) Product(out, matrices, x []float64, taps, stride int) {
 	}
 }
 
+// Multiply sets out[n] = a[n]·b[n].
+func (k *Set) Multiply(out, a, b []float64) { k.multiply(out, a[:len(out)], b[:len(out)]) }
+
 // Step sets to_n = from_n + size[n]·direction_n.
 func (k *Set) Step(to, from, direction, size []float64, stride int) {
 	if last := len(size)*stride - 1; last > 0 {
@@ -182,11 +186,14 @@ func (k *Set) Gradient(out, w, u, d []float64, links *Links, lo, hi, stride int)
 	}
 }
 
-// KeepSmallest inserts x[n] into the ascending list sorted[n], sorted[n+step], …
-// of depth values, and drops that list's largest.
+// KeepSmallest inserts x[n], x[n+step], … into the ascending list sorted[n], sorted[n+step], … of depth values,
+// which keeps the smallest. There are step lists, and x holds a multiple of four values for each.
 func (k *Set) KeepSmallest(sorted, x []float64, depth, step int) {
-	_ = sorted[(depth-1)*step+len(x)-1]
-	k.keepSmallest(sorted, x, depth, step)
+	_ = sorted[depth*step-1]
+	for ; len(x) > 0; x = x[4*step:] {
+		_ = x[4*step-1]
+		k.keepSmallest(sorted, x[:step], depth, step)
+	}
 }
 
 // Slide replaces out[n] by in[n] in lists laid out as for KeepSmallest.

@@ -119,6 +119,11 @@ var exercises = map[string]func(c *trial) []float64{
 		c.Product(out, matrices, c.rows(c.nodes), c.taps, c.stride)
 		return slices.Concat(matrices, out)
 	},
+	"multiply": func(c *trial) []float64 {
+		out := c.values(c.taps)
+		c.Multiply(out, c.values(c.taps), c.values(c.taps))
+		return out
+	},
 	"step": func(c *trial) []float64 {
 		to := c.rows(c.nodes - 1)
 		c.Step(to, c.rows(c.nodes), c.rows(c.nodes), c.values(c.nodes-1), c.stride)
@@ -137,7 +142,7 @@ var exercises = map[string]func(c *trial) []float64{
 	"gain":        func(c *trial) []float64 { return c.runGain(false) },
 	"complexGain": func(c *trial) []float64 { return c.runGain(true) },
 	"keepSmallest": func(c *trial) []float64 {
-		lists, x := c.sortedLists(c.taps), c.positive(c.nodes)
+		lists, x := c.sortedLists(c.taps), c.positive(8*c.nodes)
 		x[0] = math.Inf(1)
 		c.KeepSmallest(lists, x, c.taps, c.nodes)
 		return lists

@@ -142,13 +142,30 @@ func (m *amd64) total(v, scratch vec) {
 	m.VADDPD(ymm[scratch], ymm[v], ymm[v])
 }
 
-func (m *amd64) transpose() {
+// totals and loadTransposed avoid VPERM2F128, which is very slow on the first Zen processors.
+func (m *amd64) totals() {
 	for _, j := range []int{0, 2} {
 		m.VUNPCKLPD(ymm[j+1], ymm[j], ymm[4+j])
-		m.VUNPCKHPD(ymm[j+1], ymm[j], ymm[5+j])
+		m.VUNPCKHPD(ymm[j+1], ymm[j], ymm[j])
+		m.VADDPD(ymm[j], ymm[4+j], ymm[j])
+		m.VEXTRACTF128(operand.U8(1), ymm[j], ymm[4+j].AsX())
+		m.VADDPD(ymm[4+j].AsX(), ymm[j].AsX(), ymm[j].AsX())
 	}
-	for j := range 2 {
-		m.VINSERTF128(operand.U8(1), ymm[6+j].AsX(), ymm[4+j], ymm[j])
-		m.VPERM2F128(operand.U8(0x31), ymm[6+j], ymm[4+j], ymm[2+j])
+	m.VINSERTF128(operand.U8(1), ymm[2].AsX(), ymm[0], ymm[0])
+}
+
+func (m *amd64) loadTransposed(rows [4]mem) {
+	for half := range 2 {
+		for j := range 2 {
+			m.VMOVUPD(rows[j].plus(16*half).x86(), ymm[4+j].AsX())
+			m.VINSERTF128(operand.U8(1), rows[j+2].plus(16*half).x86(), ymm[4+j], ymm[4+j])
+		}
+		m.VUNPCKLPD(ymm[5], ymm[4], ymm[2*half])
+		m.VUNPCKHPD(ymm[5], ymm[4], ymm[2*half+1])
 	}
+}
+
+func (m *amd64) addProductOfOne(to vec, a mem, b, at reg) {
+	m.VMOVSD(a.x86(), ymm[1].AsX())
+	m.VFMADD231SD(operand.Mem{Base: gp[b], Index: gp[at], Scale: 8}, ymm[1].AsX(), ymm[to].AsX())
 }

@@ -174,14 +174,28 @@ func (m *arm64) total(v, scratch vec) {
 	m.word(addPairs, v.high(), scratch.low(), scratch.low())
 }
 
-func (m *arm64) transpose() {
+func (m *arm64) totals() {
+	for v := range vec(4) {
+		m.word(addPairs, (4 + v).low(), v.low(), v.high())
+	}
+	m.word(addPairs, 0, vec(4).low(), vec(5).low())
+	m.word(addPairs, 1, vec(6).low(), vec(7).low())
+}
+
+func (m *arm64) addProductOfOne(to vec, a mem, b, at reg) {
+	m.emit("FMOVD %d(R%d), F2", a.offset, m.base(a))
+	m.emit("FMOVD (R%d)(R%d<<3), F3", int(b), int(at))
+	m.word(arithmetic[addProduct], to.low(), 2, 3)
+}
+
+func (m *arm64) loadTransposed(rows [4]mem) {
+	for j, row := range rows {
+		m.load(vec(4+j), row)
+	}
 	for column := range vec(4) {
 		zip := []string{"VZIP1", "VZIP2"}[column%2]
 		for half := range vec(2) {
-			m.emit(zip+" V%d.D2, V%d.D2, V%d.D2", (2*half+1).low()+int(column/2), (2*half).low()+int(column/2), (4+column).low()+int(half))
+			m.emit(zip+" V%d.D2, V%d.D2, V%d.D2", (2*half+5).low()+int(column/2), (2*half+4).low()+int(column/2), column.low()+int(half))
 		}
-	}
-	for register := range 8 {
-		m.emit("VMOV V%d.B16, V%d.B16", 8+register, register)
 	}
 }

@@ -55,42 +55,34 @@ func (g gainCoder) write(pass func(gainCoder)) {
 	c.arg(pairsBytes, "stride")
 	c.shift(pairsBytes, bits.TrailingZeros(uint(g.pair)))
 	c.eachVector("scale", func() {
-		g.eachTile(regressors, mem{scratch, tapB, 0}, func(inRows func(func(vec, mem)), inLanes func(func(vec, mem))) {
-			inRows(c.load)
-			c.transpose()
-			inLanes(c.store)
-		})
+		g.eachTile(regressors, mem{scratch, tapB, 0}, func(inRows, inLanes [4]mem) { c.transpose(inLanes, inRows) })
 		c.address(matrix, mem{base: state, index: pairsBytes})
 		c.set(tapA, 0)
 		pass(g)
 		g.finish()
-		g.eachTile(gains, mem{state, tapB, g.vector}, func(inRows func(func(vec, mem)), inLanes func(func(vec, mem))) {
-			inLanes(c.load)
-			c.transpose()
-			inRows(c.store)
-		})
+		g.eachTile(gains, mem{state, tapB, g.vector}, c.transpose)
 		c.move(state, matrix)
 	})
 }
 
+func (c *coder) transpose(to, from [4]mem) {
+	c.loadTransposed(from)
+	for j, place := range to {
+		c.store(vec(j), place)
+	}
+}
+
 // eachTile visits the tiles of four nodes by four taps, and moves rows on past these nodes.
-func (g gainCoder) eachTile(rows reg, lanes mem, tile func(inRows, inLanes func(access func(vec, mem)))) {
+func (g gainCoder) eachTile(rows reg, lanes mem, tile func(inRows, inLanes [4]mem)) {
 	g.widen(false)
 	for group := range g.lanes() / 4 {
 		g.set(tapB, 0)
 		g.repeat(tapB, pairsBytes, 4*g.pair, func() {
-			tile(func(access func(vec, mem)) {
-				access(0, mem{base: rows})
-				access(1, mem{base: rows, index: strideBytes})
-				g.address(row, mem{base: rows, index: strideBytes})
-				g.forward(row, strideBytes)
-				access(2, mem{base: row})
-				access(3, mem{base: row, index: strideBytes})
-			}, func(access func(vec, mem)) {
-				for j := range 4 {
-					access(vec(j), lanes.plus(j*g.pair+group*quad))
-				}
-			})
+			g.address(row, mem{base: rows, index: strideBytes})
+			g.forward(row, strideBytes)
+			first := lanes.plus(group * quad)
+			tile([4]mem{{base: rows}, {base: rows, index: strideBytes}, {base: row}, {base: row, index: strideBytes}},
+				[4]mem{first, first.plus(g.pair), first.plus(2 * g.pair), first.plus(3 * g.pair)})
 			g.advance(rows, quad)
 		})
 		for range 3 {
@@ -114,17 +106,19 @@ func (g gainCoder) fourRows() {
 		g.store(q, mem{base: matrix, offset: at * g.vector})
 	}
 	g.set(tapB, 0)
-	g.while(tapB, tapA, g.pair, func() {
-		g.load(oldY, mem{state, tapB, 0})
-		g.load(uB, mem{scratch, tapB, 0})
-		g.load(yB, mem{scratch, tapB, g.vector})
-		for a := range vec(4) {
-			update(a, int(a))
-			g.do(addProduct, y+a, q, uB)
-			g.do(addProduct, yB, q, u+a)
+	g.while(tapB, tapA, 4*g.pair, func() {
+		for b := range 4 {
+			g.load(oldY, mem{state, tapB, b * g.pair})
+			g.load(uB, mem{scratch, tapB, b * g.pair})
+			g.load(yB, mem{scratch, tapB, b*g.pair + g.vector})
+			for a := range vec(4) {
+				update(a, 4*b+int(a))
+				g.do(addProduct, y+a, q, uB)
+				g.do(addProduct, yB, q, u+a)
+			}
+			g.store(yB, mem{scratch, tapB, b*g.pair + g.vector})
 		}
-		g.store(yB, mem{scratch, tapB, g.vector})
-		g.advance(matrix, 4*g.vector)
+		g.advance(matrix, 16*g.vector)
 	})
 	for b := range vec(4) {
 		g.load(oldY, mem{state, tapA, int(b) * g.pair})
@@ -253,20 +247,23 @@ func (c *coder) downLists(first int, each func(here, next mem)) {
 	})
 }
 
-// insert leaves the lesser of two values at a place, and carries the greater on.
-func (c *coder) insert(carried, value, scratch vec, at mem) {
-	c.do(least, scratch, value, carried)
-	c.do(most, carried, value, carried)
-	c.store(scratch, at)
-}
-
+// keepSmallest carries four values down a list at once, which saves loads and stores and overlaps their waits.
 func keepSmallest(c *coder) {
-	const carried, value, lesser vec = 0, 1, 2
+	const carried, value vec = 0, 4 // carried is four, and the value goes back and forth between two
 	c.eachVector("x", func() {
-		c.load(carried, c.of("x"))
+		c.address(place, c.of("x"))
+		c.bytes(listStep, "step")
+		for j := range vec(4) {
+			c.load(carried+j, mem{base: place})
+			c.forward(place, listStep)
+		}
 		c.downLists(0, func(here, _ mem) {
 			c.load(value, here)
-			c.insert(carried, value, lesser, here)
+			for j := range vec(4) {
+				c.do(least, value+1-j%2, value+j%2, carried+j)
+				c.do(most, carried+j, value+j%2, carried+j)
+			}
+			c.store(value, here)
 		})
 	})
 }
@@ -280,7 +277,9 @@ func slide(c *coder) {
 			c.load(value, here)
 			c.load(following, next)
 			c.choose(kept, value, leaving, value, following)
-			c.insert(carried, kept, value, here)
+			c.do(least, value, kept, carried)
+			c.do(most, carried, kept, carried)
+			c.store(value, here)
 		})
 		c.store(carried, mem{base: place})
 	})

@@ -82,8 +82,12 @@ type machine interface {
 	choose(to, a, b, yes, no vec)
 	// total sets every lane of a narrow v to (v0+v1) + (v2+v3).
 	total(v, scratch vec)
-	// transpose turns the narrow vectors 0 to 3, with 4 to 7 as scratch.
-	transpose()
+	// totals sets the lanes of vector 0 to the totals of the narrow vectors 0 to 3, with 4 to 7 as scratch.
+	totals()
+	// loadTransposed sets the narrow vectors 0 to 3 to the columns of four rows, with 4 to 7 as scratch.
+	loadTransposed(rows [4]mem)
+	// addProductOfOne adds a[0]·b[at] to a vector's first lane, and may spoil its others and the vectors 1 and 2.
+	addProductOfOne(to vec, a mem, b, at reg)
 }
 
 type param struct{ name, kind string }
@@ -163,6 +167,7 @@ var kernels = []struct {
 	{"scale", "rows, factor []float64, stride int", byRowLength(scale)},
 	{"outer", "matrices, u, keep []float64, taps, stride int", byRowLength(outer)},
 	{"product", "out, matrices, x []float64, taps, stride int", byRowLength(product)},
+	{"multiply", "out, a, b []float64", multiply},
 	{"step", "to, from, direction, size []float64, stride int", byRowLength(step)},
 	{"combine", "out, rows []float64, start, from []int, weight []float64, stride int", byRowLength(combine)},
 	{"gradient", "out, w, u, d []float64, start, from []int, weight []float64, stride int", byRowLength(gradient)},

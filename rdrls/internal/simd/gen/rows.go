@@ -70,17 +70,30 @@ func (c *coder) alongRow(wide bool, each func(at rowPlace)) {
 	})
 }
 
-// addProducts adds the products along two rows to a vector. It uses vectors 8 and 9.
-func (c *coder) addProducts(sum vec, a, b reg) {
+// sumAlongRow sets a vector to a sum of products. term makes each with op, which for a short row's first needs no zero to add to.
+func (c *coder) sumAlongRow(sum vec, term func(op operation, at rowPlace)) {
+	op := mul
+	if c.rowQuads == 0 {
+		c.zero(sum)
+		op = addProduct
+	}
 	c.alongRow(false, func(at rowPlace) {
-		c.load(8, at(a))
-		c.doWith(addProduct, sum, 8, at(b), 9)
+		term(op, at)
+		op = addProduct
 	})
 }
 
-// eachSum fills a slice with one sum along a row for each node. terms adds a node's terms to a vector and
+// sumProducts sets a vector to the sum of the products along two rows. It uses vectors 8 and 9.
+func (c *coder) sumProducts(sum vec, a, b reg) {
+	c.sumAlongRow(sum, func(op operation, at rowPlace) {
+		c.load(8, at(a))
+		c.doWith(op, sum, 8, at(b), 9)
+	})
+}
+
+// eachSum fills a slice with one sum along a row for each node. terms sets a vector to a node's terms and
 // moves on to the next node. If from is a register, the sums are subtracted from the values that it points at.
-// Nodes go four at a time while they last, because one transpose then does the work across lanes for all four.
+// Nodes go four at a time while they last, because they then share the work across lanes.
 func (c *coder) eachSum(name string, from reg, terms func(sum vec)) {
 	const out, end, fours reg = 4, 5, 12
 	finish := func(size int, load, store func(vec, mem)) {
@@ -99,17 +112,12 @@ func (c *coder) eachSum(name string, from reg, terms func(sum vec)) {
 	c.forward(fours, out)
 	c.while(out, fours, quad, func() {
 		for sum := range vec(4) {
-			c.zero(sum)
 			terms(sum)
 		}
-		c.transpose()
-		c.do(add, 0, 0, 1)
-		c.do(add, 2, 2, 3)
-		c.do(add, 0, 0, 2)
+		c.totals()
 		finish(quad, c.load, c.store)
 	})
 	c.while(out, end, 8, func() {
-		c.zero(0)
 		terms(0)
 		c.total(0, 1)
 		finish(8, c.splat, c.storeFirst)
@@ -159,7 +167,7 @@ func residuals(c *coder) {
 	c.arg(w, "w")
 	c.bytes(wStep, "wStep")
 	c.eachSum("e", d, func(sum vec) {
-		c.addProducts(sum, u, w)
+		c.sumProducts(sum, u, w)
 		c.forward(u, rowBytes)
 		c.forward(w, wStep)
 	})
@@ -171,10 +179,10 @@ func distances(c *coder) {
 	c.arg(w, "w")
 	c.arg(target, "target")
 	c.eachSum("out", 0, func(sum vec) {
-		c.alongRow(false, func(at rowPlace) {
+		c.sumAlongRow(sum, func(op operation, at rowPlace) {
 			c.load(8, at(w))
 			c.doWith(sub, 8, 8, at(target), 9)
-			c.do(addProduct, sum, 8, 8)
+			c.do(op, sum, 8, 8)
 		})
 		c.forward(w, rowBytes)
 		c.forward(target, targetStep)
@@ -186,7 +194,7 @@ func dots(c *coder) {
 	c.arg(a, "a")
 	c.arg(b, "b")
 	c.eachSum("out", 0, func(sum vec) {
-		c.addProducts(sum, a, b)
+		c.sumProducts(sum, a, b)
 		c.forward(a, rowBytes)
 		c.forward(b, rowBytes)
 	})
@@ -210,10 +218,7 @@ func largest(c *coder) {
 		c.zero(place)
 		c.zero(found)
 		c.alongRow(false, func(at rowPlace) {
-			for j := range 4 {
-				c.load(vec(j), at(first+reg(j)))
-			}
-			c.transpose()
+			c.loadTransposed([4]mem{at(first), at(first + 1), at(first + 2), at(first + 3)})
 			for tap := range vec(4) { // the place found goes back and forth between two vectors
 				c.do(sub, negated, zero, tap)
 				c.do(most, tap, tap, negated)
@@ -313,6 +318,28 @@ func product(c *coder) {
 	})
 }
 
+func multiply(c *coder) {
+	const out, a, b, end, fours reg = 4, 5, 6, 7, 8
+	c.arg(out, "out")
+	c.arg(a, "a")
+	c.arg(b, "b")
+	c.lengthInBytes(end, "out")
+	c.move(fours, end)
+	c.roundDown(fours, quad)
+	c.set(column, 0)
+	c.while(column, fours, quad, func() {
+		c.load(0, mem{base: a, index: column})
+		c.doWith(mul, 0, 0, mem{base: b, index: column}, 1)
+		c.store(0, mem{base: out, index: column})
+	})
+	c.while(column, end, 8, func() {
+		c.splat(0, mem{base: a, index: column})
+		c.splat(1, mem{base: b, index: column})
+		c.do(mul, 0, 0, 1)
+		c.storeFirst(0, mem{base: out, index: column})
+	})
+}
+
 func step(c *coder) {
 	const size, end, to, from, direction reg = 4, 5, 6, 7, 8
 	c.arg(to, "to")
@@ -324,119 +351,5 @@ func step(c *coder) {
 		for _, row := range []reg{to, from, direction} {
 			c.forward(row, rowBytes)
 		}
-	})
-}
-
-// Registers of the kernels that follow links.
-const (
-	start, link, lastLink, neighbour, from, weight reg = 4, 5, 6, 7, 8, 9
-)
-
-// eachNode points start at each node's first link in turn.
-func (c *coder) eachNode(body func()) {
-	c.arg(start, "start")
-	c.arg(from, "from")
-	c.arg(weight, "weight")
-	c.repeat(start, link, 8, func() {
-		body()
-		c.arg(neighbour, "start")
-		c.lengthInBytes(link, "start")
-		c.address(link, mem{link, neighbour, -8})
-	})
-}
-
-// eachLink loads the number of each neighbour in turn. link is its offset in from and weight.
-func (c *coder) eachLink(body func()) {
-	c.loadInt(link, mem{base: start})
-	c.loadInt(lastLink, mem{base: start, offset: 8})
-	c.shift(link, 3)
-	c.shift(lastLink, 3)
-	c.repeat(link, lastLink, 8, func() {
-		c.loadInt(neighbour, mem{base: from, index: link})
-		body()
-	})
-}
-
-func combine(c *coder) {
-	const out, rows, chunk reg = 10, 11, 12
-	c.arg(out, "out")
-	c.arg(rows, "rows")
-	c.eachNode(func() {
-		c.inChunks(true, func(places []rowPlace) {
-			c.address(chunk, places[0](rows))
-			for j := range places {
-				c.zero(vec(j))
-			}
-			c.eachLink(func() {
-				c.times(neighbour, rowBytes)
-				c.splat(4, mem{base: weight, index: link})
-				for j, at := range places {
-					c.doWith(addProduct, vec(j), 4, mem{chunk, neighbour, at(rows).offset}, 5)
-				}
-			})
-			for j, at := range places {
-				c.store(vec(j), at(out))
-			}
-		})
-		c.forward(out, rowBytes)
-	})
-}
-
-func blend(c *coder) {
-	const out, values reg = 10, 11
-	c.arg(out, "out")
-	c.arg(values, "values")
-	c.eachNode(func() {
-		c.zero(0)
-		c.eachLink(func() {
-			c.shift(neighbour, 3)
-			c.splat(1, mem{base: weight, index: link})
-			c.splat(2, mem{base: values, index: neighbour})
-			c.do(addProduct, 0, 1, 2)
-		})
-		c.storeFirst(0, mem{base: out})
-		c.advance(out, 8)
-	})
-}
-
-func gradient(c *coder) {
-	const out, w, u reg = 10, 11, 12
-	const sums vec = 4 // a short row's sum stays in registers from here on
-	c.arg(out, "out")
-	c.arg(w, "w")
-	c.eachNode(func() {
-		if c.rowQuads == 0 {
-			c.zero(0)
-			c.alongRow(false, func(at rowPlace) { c.store(0, at(out)) })
-		}
-		for j := range vec(c.rowQuads) {
-			c.zero(sums + j)
-		}
-		c.eachLink(func() {
-			c.arg(u, "d")
-			c.move(column, neighbour)
-			c.shift(column, 3)
-			c.splat(3, mem{base: u, index: column})
-			c.arg(u, "u")
-			c.times(neighbour, rowBytes)
-			c.forward(u, neighbour)
-			c.zero(0)
-			c.addProducts(0, u, w)
-			c.total(0, 1)
-			c.do(sub, 0, 3, 0)
-			c.splat(3, mem{base: weight, index: link})
-			c.do(mul, 0, 0, 3)
-			if c.rowQuads == 0 {
-				c.addScaled(false, out, out, u)
-			}
-			for j := range c.rowQuads {
-				c.doWith(addProduct, sums+vec(j), 0, mem{base: u, offset: j * quad}, 1)
-			}
-		})
-		for j := range c.rowQuads {
-			c.store(sums+vec(j), mem{base: out, offset: j * quad})
-		}
-		c.forward(out, rowBytes)
-		c.forward(w, rowBytes)
 	})
 }
