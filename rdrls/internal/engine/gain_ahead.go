@@ -7,7 +7,7 @@ import "github.com/rdrls/lab/rdrls/internal/simd"
 const (
 	batchLength = 8
 	// A network is large if its matrices take more values than largeState; a few nodes' take fewState.
-	largeState, fewState = 1 << 18, 1 << 11
+	largeState, fewState = 1 << 18, 1 << 15
 )
 
 // BatchLength is how many samples' regressors are worth drawing at once, for Upcoming.
@@ -18,7 +18,7 @@ func (e *Engine) BatchLength() int {
 	return 1
 }
 
-// FewNodes is a whole number of vectors of nodes whose state fits in the nearest cache.
+// FewNodes is a whole number of vectors of nodes whose state fits in a core's own cache.
 func (e *Engine) FewNodes() int {
 	return e.Kernels.Pad(max(1, fewState/simd.GainSize(e.U.Length, e.Complex)))
 }

@@ -1,6 +1,9 @@
 package engine
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // ManualGain is a recursion that its algorithm updates, any number of times in a sample.
 // It forgets first, P ← P/λ, so that each node can have its own λ.
@@ -9,8 +12,9 @@ type ManualGain struct {
 	// Lambda is each node's forgetting factor.
 	Lambda []float64
 
-	forgot []int     // the sample at which each node last forgot
-	uu     []float64 // the largest ‖u‖² of each node at this sample
+	forgot    []int     // the sample at which each node last forgot
+	allForgot int       // the last sample at which every node did
+	uu        []float64 // the largest ‖u‖² of each node at this sample
 	// grown is the most that any P has grown since the sample checked, and fastest this sample's part in it.
 	grown, fastest float64
 	checked        int
@@ -33,6 +37,7 @@ func (g *ManualGain) Restart(node int) { g.restart(node) }
 // sample, if it has a sample of its own or any weight above zero.
 func (g *ManualGain) Absorb(u *Rows, weights []float64) {
 	e := g.engine
+	taken := g.Weight[:len(weights)]
 	for k, weight := range weights {
 		if !(weight >= 0 && weight <= math.MaxFloat64) {
 			if !e.Missing[k] {
@@ -40,9 +45,18 @@ func (g *ManualGain) Absorb(u *Rows, weights []float64) {
 			}
 			weight = 0
 		}
-		g.Weight[k] = weight
-		if g.forgot[k] != e.Sample && (!e.Missing[k] || weight > 0 && u != e.U) {
-			g.forget(k)
+		taken[k] = weight
+	}
+	if g.allForgot != e.Sample {
+		g.allForgot = e.Sample
+		for k, weight := range taken {
+			switch {
+			case g.forgot[k] == e.Sample:
+			case !e.Missing[k] || weight > 0 && u != e.U:
+				g.forget(k)
+			default:
+				g.allForgot = 0
+			}
 		}
 	}
 	g.u = u
@@ -54,7 +68,9 @@ func (g *ManualGain) Absorb(u *Rows, weights []float64) {
 	g.review(u)
 	if g.due() {
 		for k, uu := range g.UU[:e.Nodes] {
-			g.uu[k] = max(g.uu[k], uu)
+			if g.Weight[k] > 0 { // the others may have been left out, and the width of a vector must change nothing
+				g.uu[k] = max(g.uu[k], uu)
+			}
 		}
 	}
 }
@@ -75,7 +91,7 @@ func (g *ManualGain) forget(node int) {
 func (g *ManualGain) updateGroup(s Group) {
 	lanes, from := g.engine.Kernels.Lanes, s.Lo
 	for lo := s.Lo; lo <= s.end; lo += lanes {
-		if lo < s.end && Sum(g.Weight[lo:lo+lanes]) > 0 {
+		if lo < s.end && slices.ContainsFunc(g.Weight[lo:lo+lanes], func(weight float64) bool { return weight > 0 }) {
 			continue
 		}
 		if from < lo {
@@ -83,13 +99,9 @@ func (g *ManualGain) updateGroup(s Group) {
 		}
 		if from = lo + lanes; lo < s.end {
 			clear(g.rows.Of(Group{Lo: lo, Hi: from}))
-			clear(g.GG[lo:from])
-			Fill(g.S[lo:from], 1)
-		}
-	}
-	for k := s.Lo; k < s.Hi; k++ {
-		if g.Weight[k] == 0 {
-			g.UU[k] = 0 // as for a node that was left out, so that the width of a vector changes nothing
+			for k := lo; k < from; k++ {
+				g.GG[k], g.S[k] = 0, 1
+			}
 		}
 	}
 }

@@ -18,7 +18,7 @@ type SharedSamples struct {
 	d       []float64 // by link, where the links are imperfect
 
 	turn                     int
-	links                    simd.Links
+	links, picked            simd.Links
 	out                      *Rows
 	turnPhase, gradientPhase func(Group)
 }
@@ -36,6 +36,7 @@ func (r *Runner) NewSharedSamples(rule *Weights) *SharedSamples {
 		s.Turns = r.hub.Nodes
 	}
 	r.Borrows = true
+	s.picked = simd.Links{Start: countTo(r.Nodes + 1), From: make([]int, r.Nodes), Weight: r.PerNode()}
 	s.turnPhase = s.load
 	s.gradientPhase = func(g Group) {
 		r.Kernels.Gradient(s.out.Data, r.W.Data, s.arrived.rows.Data, s.d, &s.links, g.Lo, g.Hi, r.W.Stride)
@@ -93,18 +94,19 @@ func (s *SharedSamples) Turn(turn int) {
 	r.Team.Each(s.turnPhase)
 }
 
+// load copies the regressors as sums of one term, whose weight is 1, or 0 where there is no sample.
 func (s *SharedSamples) load(g Group) {
-	m, missing := s.mix, s.runner.Missing
+	m, r := s.mix, s.runner
+	from, taken, d, weight := s.picked.From[:g.Hi], s.picked.Weight[:g.Hi], s.D[:g.Hi], s.Weight[:g.Hi]
 	for k := g.Lo; k < g.Hi; k++ {
-		if link := m.Start[k] + s.turn; link < m.Start[k+1] && m.Weight[link] != 0 && !missing[m.From[link]] {
+		if link := m.Start[k] + s.turn; link < m.Start[k+1] && m.Weight[link] != 0 && !(r.AnyMissing && r.Missing[m.From[link]]) {
 			at := s.arrived.from[link]
-			copy(s.U.Row(k), s.arrived.rows.Row(at))
-			s.D[k], s.Weight[k] = s.d[at], m.Weight[link]
+			from[k], taken[k], d[k], weight[k] = at, 1, s.d[at], m.Weight[link]
 		} else {
-			clear(s.U.Row(k))
-			s.D[k], s.Weight[k] = 0, 0
+			taken[k], d[k], weight[k] = 0, 0, 0
 		}
 	}
+	r.Kernels.Combine(s.U.Data, s.arrived.rows.Data, &s.picked, g.Lo, g.Hi, s.U.Stride)
 }
 
 // NewCentre returns a runner of one node that has no sample of its own and hears all of r's.
