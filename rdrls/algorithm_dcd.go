@@ -21,7 +21,7 @@ type DCDRobustRLS struct {
 	// Ec is the factor E_c in ξ(0). Zero means 1.
 	Ec float64 `default:"1" range:"(0,1e100]" search:"log:0.003:30" doc:"factor in the first bound"`
 	// Xi0, if not zero, is ξ(0) itself, and Ec plays no part.
-	Xi0 float64 `range:"(0,1e100] or unset" search:"-" doc:"the first bound, given outright"`
+	Xi0 float64 `range:"(0,1e100] or unset" search:"-" doc:"the first bound, given directly"`
 	// Amplitude is H, in the units of w: a solve moves a tap by H/2, H/4, and so on. Zero means 4.
 	Amplitude float64 `default:"4" range:"[1e-60,1e60]" search:"-" doc:"range of a tap's step"`
 	// Bits makes H/2^Bits the smallest move. Zero means 16.

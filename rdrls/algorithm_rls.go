@@ -47,7 +47,7 @@ type RobustRLS struct {
 	// Ec is the factor E_c in ξ(0). Zero means 1.
 	Ec float64 `default:"1" range:"(0,1e100]" search:"log:0.003:30" doc:"factor in the first bound"`
 	// Xi0, if not zero, is ξ(0) itself, and Ec plays no part.
-	Xi0 float64 `range:"(0,1e100] or unset" search:"-" doc:"the first bound, given outright"`
+	Xi0 float64 `range:"(0,1e100] or unset" search:"-" doc:"the first bound, given directly"`
 	// Control raises the bound when the target changes. Nil means none.
 	Control Control `param:"inline"`
 }

@@ -34,7 +34,7 @@ func (a RVWC) Start(Setup) (Update, error) {
 	err := Resolve(&a)
 	return Build(func(net *State) func() {
 		if net.Cooperation() != AdaptThenCombine {
-			net.Refuse("cooperation " + string(net.Cooperation()) + " does not apply: it picks its neighbours anew at each sample, for both adapting and combining; leave it unset")
+			net.Refuse("cooperation " + string(net.Cooperation()) + " does not apply: it picks its neighbours again at each sample, for both adapting and combining; leave it unset")
 		}
 		window, samples := net.Window(a.Window), net.SharedSamples(nil)
 		median, variance, clean, size := net.PerNode(), net.PerNode(), net.PerNode(), net.PerNode()

@@ -32,7 +32,7 @@ func (net *State) Bound(ec, xi0 float64) *Bound {
 	net.atAllNodes("Bound")
 	demand(cmp.Or(param.Check("the ec given to Bound", ec, "(0,1e100]"), param.Check("the xi0 given to Bound", xi0, "[0,1e100]")))
 	if xi0 != 0 && ec != 1 {
-		engine.Refuse("both ec (%v) and xi0 (%v) are set, but xi0 gives the first bound outright; set one", ec, xi0)
+		engine.Refuse("both ec (%v) and xi0 (%v) are set, but xi0 gives the first bound directly; set one", ec, xi0)
 	}
 	r := net.runner
 	b := &Bound{Xi: net.PerNode(), Zeta: net.PerNode(), First: net.PerNode(), net: net, held: make([]bool, r.Nodes), changes: make([]int, r.Nodes)}

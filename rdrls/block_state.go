@@ -147,7 +147,7 @@ func (net *State) atAllNodes(block string) {
 
 //go:noinline
 func refuseIncremental(block string) {
-	engine.Refuse("incremental cooperation hands on one estimate and nothing else, which suits LMS-type steps only, and this algorithm uses %s; use atc, cta or consensus", block)
+	engine.Refuse("incremental cooperation passes on one estimate and nothing else, which suits LMS-type steps only, and this algorithm uses %s; use atc, cta or consensus", block)
 }
 
 func (net *State) ofOwnSample(block string) {

@@ -110,8 +110,5 @@ func (f *ComplexFilter) Weights() (weights [][]complex128) {
 // Recorded is as [Filter.Recorded].
 func (f *ComplexFilter) Recorded(name string) []float64 { return f.inner().Recorded(name) }
 
-// Warnings is as [Filter.Warnings].
-func (f *ComplexFilter) Warnings() []string { return f.inner().Warnings() }
-
 // WarningDetails is as [Filter.WarningDetails].
 func (f *ComplexFilter) WarningDetails() []Warning { return f.inner().WarningDetails() }

@@ -89,7 +89,7 @@ func TestScaledDataIsHandledOrWarnedAbout(t *testing.T) {
 	})
 }
 
-func TestRLSOutlivesLongSilenceAndStrayInput(t *testing.T) {
+func TestRLSOutlivesLongSilenceAndExtremeInput(t *testing.T) {
 	onEveryKernel(t, func(t *testing.T) {
 		x := gentle(3000)
 		s := must(x.Samples())

@@ -73,7 +73,7 @@ func (x *Experiment) checkClusters() error {
 	case c.Targets == nil:
 		return nil
 	case c.Spread != 0:
-		return errors.New("Clusters has both Targets and Spread, but Targets gives the targets outright; set one")
+		return errors.New("Clusters has both Targets and Spread, but Targets gives the targets directly; set one")
 	case x.Complex != nil:
 		return errors.New("Clusters.Targets are real, and the data are complex; use Clusters.Spread")
 	case len(c.Targets) != count || slices.ContainsFunc(c.Targets, func(t []float64) bool { return len(t) != len(x.Target) || !finite(t) }):

@@ -54,8 +54,8 @@ type BernoulliGaussian struct {
 	// ImpulseRatio is an impulse's variance over the power of the node's uᵀw°.
 	// Zero means the paper's 1000, unless ImpulseVariance is given.
 	ImpulseRatio float64 `param:"impulse-ratio" range:"(0,inf) or unset" doc:"impulse variance over signal power; 1000 if unset"`
-	// ImpulseVariance gives an impulse's variance outright, in place of ImpulseRatio.
-	ImpulseVariance float64 `param:"impulse-variance" range:"(0,inf) or unset" doc:"impulse variance, given outright"`
+	// ImpulseVariance gives an impulse's variance directly, in place of ImpulseRatio.
+	ImpulseVariance float64 `param:"impulse-variance" range:"(0,inf) or unset" doc:"impulse variance, given directly"`
 }
 
 // Start implements [Noise].

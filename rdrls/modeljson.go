@@ -213,7 +213,7 @@ func (f algorithmFile) load() (algorithm Algorithm, err error) {
 func (f algorithmFile) explainUnknown(err error) error {
 	for _, entry := range Algorithms() {
 		if name := entry.Algorithm.Name(); err != nil && strings.EqualFold(name, f.Name) {
-			return f.At.Wrap(fmt.Errorf("there is no algorithm %q; if you mean %q, write it so", f.Name, name))
+			return f.At.Wrap(fmt.Errorf("there is no algorithm %q; if you mean %q, write that", f.Name, name))
 		}
 	}
 	return f.At.Wrap(err)

@@ -37,7 +37,7 @@ func (s *site) configureUpdate(u Update) (engine.Config, error) {
 // configure finds and checks a rule's weights.
 func (s *site) configure(cooperation Cooperation, rule Rule) (config engine.Config, err error) {
 	if cooperation == Incremental && s.failingLinks {
-		return config, errors.New("incremental cooperation has no way round a failed link; set LinkFailure to 0")
+		return config, errors.New("incremental cooperation cannot avoid a failed link; set LinkFailure to 0")
 	}
 	if cooperation == Incremental && s.imperfectLinks {
 		return config, errors.New("incremental cooperation does not use the network's links, so it cannot show their noise or their liars; use atc, cta or consensus")

@@ -65,11 +65,11 @@ func inWords(warnings []Warning) (texts []string) {
 
 var eventWarnings = [...]Warning{
 	engine.GainRestarted: {Kind: WarnScale,
-		Text: "the input is too large for RLS's matrix P, which was restarted; unless it was one wild reading, scale the data to about 1 or raise delta"},
+		Text: "the input is too large for RLS's matrix P, which was restarted; unless it was one extreme reading, scale the data to about 1 or raise delta"},
 	engine.GainHeld: {Kind: WarnInput,
-		Text: "the input is silent, constant or too simple to excite every tap, so RLS's matrix P was held from growing"},
+		Text: "the input is silent, constant or too simple to excite every tap, so RLS's matrix P was kept from growing"},
 	engine.CorrelationRestarted: {Kind: WarnInput,
-		Text: "one wild reading swamped the correlation matrix, which was restarted"},
+		Text: "one extreme reading was too large for the correlation matrix, which was restarted"},
 	engine.CorrelationSingular: {Kind: WarnInput,
 		Text: "the input is constant or too simple to excite every tap, so the estimate is not determined in some directions"},
 }

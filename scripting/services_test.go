@@ -127,7 +127,7 @@ func TestSessionProgramRepeatsTheSession(t *testing.T) {
 		}
 	}
 	source, notices, err := session.Program()
-	if err != nil || len(notices) != 1 || !strings.Contains(notices[0], "input 10:1:9 stopped part-way") {
+	if err != nil || len(notices) != 1 || !strings.Contains(notices[0], "input 10:1:9 stopped before its end") {
 		t.Fatalf("error %v, notices %q", err, notices)
 	}
 	if got := goRun(t, source); got != out.String() {

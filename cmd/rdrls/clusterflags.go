@@ -22,7 +22,7 @@ type clusterFlags struct {
 
 func (f *clusterFlags) addTo(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.queue, "queue", "sweep", "a `NAME` that keeps apart the sweeps on one NATS server")
+	flags.StringVar(&f.queue, "queue", "sweep", "a `NAME` that separates the sweeps on one NATS server")
 	flags.BoolVar(&f.secure, "tls", false, "require TLS of the server, and trust the system's authorities")
 	flags.StringVar(&f.authority, "tls-ca", "", "require TLS of the server, and trust the certificates in this PEM `FILE`")
 	flags.DurationVar(&f.patience, "wait", 5*time.Minute, "how long to wait for a server or sweep that does not answer")

@@ -18,8 +18,8 @@ type coordinatorFlags struct {
 func (f *coordinatorFlags) addTo(cmd *cobra.Command) {
 	f.clusterFlags.addTo(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.listen, "listen", "", "hand the work to workers that join this `HOST:PORT`")
-	flags.StringVar(&f.nats, "nats", "", "hand the work to workers through the existing NATS server at `HOST:PORT`")
+	flags.StringVar(&f.listen, "listen", "", "give the work to workers that join this `HOST:PORT`")
+	flags.StringVar(&f.nats, "nats", "", "give the work to workers through the existing NATS server at `HOST:PORT`")
 	flags.StringVar(&f.certificate, "tls-cert", "", "with --listen, require TLS and present the certificate in this PEM `FILE`")
 	flags.StringVar(&f.key, "tls-key", "", "the PEM `FILE` with the key of --tls-cert")
 }

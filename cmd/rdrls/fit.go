@@ -31,7 +31,7 @@ array after the path, as in book.xlsx:May. The values may be real or complex. DA
   node,time,d,x          with --taps M, a measurement and an input to delay; or
   one signal per node    with --ar M, to predict from its own past: in rows, a column per node or a file per node.
 
-Separators, decimal marks, encodings and dates are worked out. Where a file leaves doubt, fit names the flag to add.`,
+Separators, decimal marks, encodings and dates are found from the file. If that is unclear, fit names the flag to add.`,
 		Example: `  rdrls fit log.csv --network edges.csv --algorithm r-drls --set lambda=0.99
   rdrls fit stations/*.csv --ar 3 --column PM2.5 --algorithm r-drls --out results
   rdrls fit run.mat --taps 16 --network run.mat:A --algorithm dlms --json

@@ -6,52 +6,49 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/rdrls/lab/internal/testtool"
 )
 
-// complexFitReference holds weights as [re, im] from separate implementations, by sample and then node.
+// complexFitReference is a case of the separate implementations. Its weights are by sample and node, as re and im in turn.
 type complexFitReference struct {
-	Algorithm      string
-	Set            map[string]float64
-	WidelyLinear   bool                            `json:"widely_linear"`
-	WeightsAfter   map[int]map[string][][2]float64 `json:"weights_after"`
-	FrequencyAfter map[int]float64                 `json:"frequency_after"`
+	Algorithm, Data, Edges string
+	Complex                bool
+	WidelyLinear           bool                `json:"widely_linear"`
+	FirstH                 float64             `json:"first_h"`
+	WeightsAfter           map[int][][]float64 `json:"weights_after"`
+	FrequencyAfter         map[int]float64     `json:"frequency_after"`
 }
 
 func TestComplexFitMatchesTheReference(t *testing.T) {
-	for name, count := range map[string]int{"robust": 6, "frequency": 1} {
-		folder := filepath.Join(testtool.Root(t), "rdrls", "testdata", "complex", name)
-		var cases []complexFitReference
-		if err := json.Unmarshal(readForFit(t, folder, "expected.json"), &cases); err != nil || len(cases) != count {
-			t.Fatalf("%s: %d cases, %v", name, len(cases), err)
-		}
-		for _, c := range cases {
-			for samples := range c.WeightsAfter {
-				t.Run(fmt.Sprint(name, "/", c.Algorithm, "/", c.WidelyLinear, "/", samples), func(t *testing.T) { c.check(t, folder, samples) })
-			}
+	folder := filepath.Join(testtool.Root(t), "rdrls", "testdata", "peers")
+	var cases []complexFitReference
+	err := json.Unmarshal(readForFit(t, folder, "cases.json"), &cases)
+	if cases = slices.DeleteFunc(cases, func(c complexFitReference) bool { return !c.Complex }); err != nil || len(cases) < 7 {
+		t.Fatalf("%d complex cases, %v", len(cases), err)
+	}
+	for _, c := range cases {
+		for samples := range c.WeightsAfter {
+			t.Run(fmt.Sprint(c.Data, "/", c.Algorithm, "/", c.WidelyLinear, "/", samples), func(t *testing.T) { c.check(t, folder, samples) })
 		}
 	}
 }
 
 func (c complexFitReference) check(t *testing.T, folder string, samples int) {
 	want, data := c.WeightsAfter[samples], filepath.Join(t.TempDir(), "data.csv")
-	lines := strings.SplitAfter(string(readForFit(t, folder, "data.csv")), "\n")
+	lines := strings.SplitAfter(string(readForFit(t, folder, c.Data)), "\n")
 	if err := os.WriteFile(data, []byte(strings.Join(lines[:1+samples*len(want)], "")), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	args := []string{data, "--network", filepath.Join(folder, "edges.csv"), "--algorithm", c.Algorithm, "--json", fmt.Sprint("--widely-linear=", c.WidelyLinear)}
-	for name, value := range c.Set {
-		switch name {
-		case "first_h":
-			args = append(args, fmt.Sprint("--initial-weights=", value, ",0"))
-		case "sample_rate":
-			args = append(args, fmt.Sprint("--rate=", value))
-		default:
-			args = append(args, "--set", fmt.Sprint(name, "=", value))
-		}
+	args := []string{data, "--network", filepath.Join(folder, c.Edges), "--algorithm", c.Algorithm, "--json", fmt.Sprint("--widely-linear=", c.WidelyLinear)}
+	if c.FirstH != 0 {
+		args = append(args, fmt.Sprint("--initial-weights=", c.FirstH, ",0"))
+	}
+	if c.FrequencyAfter != nil {
+		args = append(args, "--rate=1000")
 	}
 	var printed struct {
 		Nodes []struct {
@@ -63,12 +60,12 @@ func (c complexFitReference) check(t *testing.T, folder string, samples int) {
 	if err := json.Unmarshal(outputOfFit(t, args), &printed); err != nil || len(printed.Nodes) != len(want) {
 		t.Fatalf("got %v, %v", printed, err)
 	}
-	for _, node := range printed.Nodes {
-		if len(node.Weights) != len(want[node.Name]) {
-			t.Fatalf("%s has the weights %v, want %v", node.Name, node.Weights, want[node.Name])
+	for k, node := range printed.Nodes {
+		if 2*len(node.Weights) != len(want[k]) {
+			t.Fatalf("%s has the weights %v, want %v", node.Name, node.Weights, want[k])
 		}
-		for j, w := range want[node.Name] {
-			if gap := math.Hypot(node.Weights[j][0]-w[0], node.Weights[j][1]-w[1]); !(gap <= 1e-8) {
+		for j, w := range node.Weights {
+			if gap := math.Hypot(w[0]-want[k][2*j], w[1]-want[k][2*j+1]); !(gap <= 1e-8) {
 				t.Errorf("weight %d of %s is off by %g", j+1, node.Name, gap)
 			}
 		}

@@ -142,7 +142,7 @@ func TestEditing(t *testing.T) {
 	term.await(editing)
 	term.expect("1 + nope", "1:5: undefined: nope\n    1 + nope\n        ^")
 	term.expect("os.Exit(3)", "exit status 3; the session goes on, and :quit ends it")
-	term.expect(":sa\t kept.go", "saved kept.go\nnote: The statement at input 12:1:1 stopped part-way and is left out; if it changed anything first, the results may differ.")
+	term.expect(":sa\t kept.go", "saved kept.go\nnote: The statement at input 12:1:1 stopped before its end and is left out; if it changed anything first, the results may differ.")
 	term.expect("6 * 7", "42")
 	term.leave()
 

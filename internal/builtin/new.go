@@ -17,7 +17,7 @@ var allowedName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9]*([-_][A-Za-z0-9]+)*$`
 // built-in one that it is a copy of. If from is empty it is the short form, on rdrls.Adapt.
 func New(name, from string) (string, error) {
 	if !allowedName.MatchString(name) {
-		return "", fmt.Errorf("the name %q will not do; start it with a letter, and use letters, digits and single hyphens, as in my-rls", name)
+		return "", fmt.Errorf("the name %q is not allowed; start it with a letter, and use letters, digits and single hyphens, as in my-rls", name)
 	}
 	if slices.ContainsFunc(rdrls.Algorithms(), func(e rdrls.Entry) bool { return e.Algorithm.Name() == name }) {
 		return "", fmt.Errorf("%s is the name of a built-in algorithm; to start from it, write: rdrls new mine --from %[1]s", name)

@@ -116,7 +116,7 @@ func BenchmarkCopyAgainstOriginal(b *testing.B) {
 }
 
 func TestBadNames(t *testing.T) {
-	for _, c := range [][3]string{{"2fast", "", "start it with a letter"}, {`a"b`, "", "will not do"}, {"dlms", "", "--from dlms"}, {"mine", "rls", "r-drls-dnc"}} {
+	for _, c := range [][3]string{{"2fast", "", "start it with a letter"}, {`a"b`, "", "is not allowed"}, {"dlms", "", "--from dlms"}, {"mine", "rls", "r-drls-dnc"}} {
 		if _, err := builtin.New(c[0], c[1]); err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("New(%q, %q) gave the error %v", c[0], c[1], err)
 		}

@@ -200,6 +200,16 @@ func TestAnOptimumAtTheEdge(t *testing.T) {
 	wantWarning(t, must(c.Run(t.Context())), "own: the best mu, 0.01, is at the edge of its range, 0.0001 to 0.01")
 }
 
+func TestNoAdviceAgainstATunedValue(t *testing.T) {
+	c := small(rdrls.RLS{Delta: 500})
+	wantWarning(t, must(c.Run(t.Context())), "drls: delta is 500")
+	c.Algorithms, c.Experiment.Noise, c.Search = []rdrls.Algorithm{rdrls.RLS{}}, rdrls.Gaussian{Variance: 1e4}, []string{"delta=log:200:1e4"}
+	r := must(c.Run(t.Context()))
+	if delta := parameter(r.Entries[0], "delta").Value; delta < 200 || strings.Contains(r.String(), "set delta") {
+		t.Errorf("tuning chose the delta %v:\n%v", delta, r)
+	}
+}
+
 func TestEqualFloors(t *testing.T) {
 	c := small(own{})
 	c.Score, c.Effort, c.Rivals = "speed", 40, append(c.Rivals, rdrls.RLS{}, rdrls.LMS{Mu: 0.5})
@@ -217,7 +227,7 @@ func TestEqualFloors(t *testing.T) {
 	wantWarning(t, r, "dlms could not be tuned down to the floor")
 }
 
-func TestTwinsAndDivergence(t *testing.T) {
+func TestEqualAlgorithmsAndDivergence(t *testing.T) {
 	c := small(own{Mu: 0.1})
 	c.Rivals = []rdrls.Algorithm{rdrls.LMS{Mu: 50}, rdrls.LMS{Mu: 0.1}}
 	r := must(c.Run(t.Context()))
@@ -285,7 +295,7 @@ func TestBadComparisons(t *testing.T) {
 		"lies outside the values":      func(c *compare.Comparison) { c.Search = []string{"dse-lms.mu=linear:-2:-1"} },
 		`has the scale "volts"`:        func(c *compare.Comparison) { c.Algorithms[0] = badTag{} },
 		"the step is over 1":           func(c *compare.Comparison) { c.Algorithms[0] = bare{2} },
-		"is no floor to compare at":    func(c *compare.Comparison) { c.Algorithms[0], c.Score = bare{1e-9}, "speed" },
+		"too high to be the floor":    func(c *compare.Comparison) { c.Algorithms[0], c.Score = bare{1e-9}, "speed" },
 		"own mu=0.02 panicked: cheese": func(c *compare.Comparison) { c.Algorithms[0] = own{shape: func(float64) float64 { panic("cheese") }} },
 	} {
 		c := small(own{})

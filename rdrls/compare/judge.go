@@ -33,7 +33,7 @@ func (t *contest) report(finals []*request) *Result {
 	for _, final := range finals {
 		entry := t.entryOf(final.entrant, final.tallies[0])
 		t.doubt(&entry, final.tallies[0], r)
-		r.Entries, ofRuns = append(r.Entries, entry), work.AddDoubts(ofRuns, final.last.Doubts)
+		r.Entries, ofRuns = append(r.Entries, entry), work.AddDoubts(ofRuns, withoutAdviceOnTuned(final.last.Doubts, entry))
 	}
 	slices.SortStableFunc(r.Entries[len(t.Algorithms):], func(a, b Entry) int { return cmp.Compare(a.rank(), b.rank()) })
 	for _, entry := range r.Entries {
@@ -48,6 +48,14 @@ func (t *contest) report(finals []*request) *Result {
 	}
 	r.Warnings = t.warnings
 	return r
+}
+
+// withoutAdviceOnTuned drops the rule of thumb on the size of delta or mu, if tuning chose them. What a guard did at some sample stays.
+func withoutAdviceOnTuned(warnings []rdrls.Warning, e Entry) []rdrls.Warning {
+	if slices.ContainsFunc(e.Parameters, func(p Parameter) bool { return !p.Tuned && (p.Name == "delta" || p.Name == "mu") }) {
+		return warnings
+	}
+	return slices.DeleteFunc(slices.Clone(warnings), func(w rdrls.Warning) bool { return w.Kind == rdrls.WarnScale && w.Sample == 0 })
 }
 
 // pair compares each of the first few entries with all that follow it.
@@ -142,7 +150,7 @@ func (t *contest) doubt(e *Entry, tally work.Tally, r *Result) {
 // doubtSpread compares the score, a mean of decibels, with the decibels of the mean that a figure shows.
 func (t *contest) doubtSpread(e *Entry, ofMeanCurve float64) {
 	if gap := ofMeanCurve - e.Score; gap > 3 {
-		t.warn("%s: the mean curve lies %.1f dB above the score, because its worst trials lift the curve and the score is that of a typical trial", e.Name, gap)
+		t.warn("%s: the mean curve lies %.1f dB above the score, because its worst trials raise the curve and the score is that of a typical trial", e.Name, gap)
 	}
 }
 

@@ -169,7 +169,7 @@ func (t *contest) chooseRanges() error {
 			}
 		}
 		if e.space == nil && len(e.fixed) == 0 {
-			t.warn("%s has no parameter to tune; make its numbers exported fields, or it meets tuned rivals as it is", e.name)
+			t.warn("%s has no parameter to tune; make its numbers exported fields, or it is compared untuned with tuned rivals", e.name)
 		} else if e.space == nil && len(e.fixed) > 1 {
 			t.warn("%s is not tuned, since all its parameters were given; leave out those that tuning should choose", e.name)
 		}

@@ -113,7 +113,7 @@ func (r *runner) store(key string, block work.Block) error {
 		return nil
 	}
 	if err := atomicfile.WriteBytes(r.path(key), block.Seal(key)); err != nil {
-		return fmt.Errorf("%w; put that right and run the same comparison again to do what is left", err)
+		return fmt.Errorf("%w; correct that and run the same comparison again to do what is left", err)
 	}
 	return nil
 }

@@ -161,7 +161,7 @@ func (t *contest) chooseFloor(ctx context.Context) error {
 	}
 	steady := first.tallies[0].Steady
 	if !(steady > 0 && work.Near*work.Near*steady < t.untrained) {
-		return fmt.Errorf("before tuning, %s has its steady state at %.1f dB, which is no floor to compare at; name one, as in speed:-25", first.name, rdrls.DB(steady))
+		return fmt.Errorf("before tuning, %s has its steady state at %.1f dB, which is too high to be the floor; name one, as in speed:-25", first.name, rdrls.DB(steady))
 	}
 	t.goal.Floor = math.Round(10*rdrls.DB(steady)) / 10
 	t.Score = sweep.SpeedTo(t.goal.Floor)

@@ -171,7 +171,7 @@ func (f *folder) storeSummary(r *Result) error {
 
 func resumable(err error) error {
 	if err != nil {
-		return fmt.Errorf("%w; put that right and run the same sweep again to do what is left", err)
+		return fmt.Errorf("%w; correct that and run the same sweep again to do what is left", err)
 	}
 	return nil
 }

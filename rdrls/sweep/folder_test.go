@@ -114,7 +114,7 @@ func TestFullDisk(t *testing.T) {
 	}})
 	s.Experiment.Workers = 1
 	_, err := s.Run(t.Context())
-	wantError(t, err, "no space left on device; put that right and run the same sweep again")
+	wantError(t, err, "no space left on device; correct that and run the same sweep again")
 	check(t, os.Remove(full))
 	wantResumed(t, ownSweep(dir, own{onStart: func() {}}), 6)
 }

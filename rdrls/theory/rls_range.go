@@ -39,7 +39,7 @@ func (m *rls) doubts() (warnings []string) {
 	if reach := m.reach(); reach < 4.6 {
 		warn("the first bound is small for the distance to the target, so the theory can be 7 dB off; raise ec or xi0")
 	} else if reach > 25 && math.IsInf(m.moments[0].NoisePower, 1) {
-		warn("the first bound is so large that rare impulses rule the early MSD, which can be 5 dB above the theory; lower ec or xi0")
+		warn("the first bound is so large that rare impulses decide the early MSD, which can be 5 dB above the theory; lower ec or xi0")
 	}
 	// Long after the start the bound is too small to follow a change, and that much is easy to predict.
 	_, drifts := m.change.(rdrls.Drift)

@@ -29,7 +29,7 @@ func (r *repl) editorReader(terminal *os.File) func() (string, error) {
 		defer func() {
 			// A fault in completion costs the line, and must not cost the session.
 			if fault := recover(); fault != nil {
-				fmt.Fprintf(r.console.Stderr, "note: the line was lost to a fault in the editor: %v\n", fault)
+				fmt.Fprintf(r.console.Stderr, "note: the line was lost because of a fault in the editor: %v\n", fault)
 			}
 		}()
 		return editor.Read()

@@ -91,7 +91,7 @@ func (g *Gain) Restart(node int) {
 	if g.users > 1 {
 		g.users--
 		own := *g.recursion
-		own.Gain, own.users, own.level, own.repaired = own.Gain.Clone(), 1, slices.Clone(own.level), slices.Clone(own.repaired)
+		own.Gain, own.users, own.level, own.repaired = own.Clone(), 1, slices.Clone(own.level), slices.Clone(own.repaired)
 		own.Starved, own.Changes = slices.Clone(own.Starved), slices.Clone(own.Changes)
 		own.batch, own.updatePhase = own.clone(), own.takeBatch
 		own.show()

@@ -99,7 +99,7 @@ func (s *SharedSamples) load(g Group) {
 	m, r := s.mix, s.runner
 	from, taken, d, weight := s.picked.From[:g.Hi], s.picked.Weight[:g.Hi], s.D[:g.Hi], s.Weight[:g.Hi]
 	for k := g.Lo; k < g.Hi; k++ {
-		if link := m.Start[k] + s.turn; link < m.Start[k+1] && m.Weight[link] != 0 && !(r.AnyMissing && r.Missing[m.From[link]]) {
+		if link := m.Start[k] + s.turn; link < m.Start[k+1] && m.Weight[link] != 0 && (!r.AnyMissing || !r.Missing[m.From[link]]) {
 			at := s.arrived.from[link]
 			from[k], taken[k], d[k], weight[k] = at, 1, s.d[at], m.Weight[link]
 		} else {

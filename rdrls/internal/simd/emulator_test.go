@@ -164,14 +164,13 @@ func (m *processor) register(o operand) *vector {
 }
 
 func (m *processor) runVector(name string, operands []operand) {
-	to, count := operands[len(operands)-1], 0 // count is of the values in memory
+	to := operands[len(operands)-1]
+	count := max(widths[to.kind], widths[operands[0].kind]) // of the values in memory
 	switch {
 	case strings.HasSuffix(name, "SD"):
 		count = 1
 	case name == "VINSERTF128":
 		count = 2
-	default:
-		count = max(widths[to.kind], widths[operands[0].kind])
 	}
 	var in [3]vector
 	for j, o := range slices.DeleteFunc(slices.Clone(operands[:len(operands)-1]), func(o operand) bool { return o.kind == "number" }) {

@@ -137,7 +137,7 @@ func TestAJobThatOutlivesItsWorkersEndsTheSweep(t *testing.T) {
 		must(0, must(consumer.Next()).Nak())
 	}
 	startWorker(t, c.joining())
-	wantError(t, wait(), "handed out 8 times and never finished")
+	wantError(t, wait(), "given out 8 times and never finished")
 }
 
 func TestWorkersThatLeaveDoNotCountAgainstAJob(t *testing.T) {

@@ -110,7 +110,7 @@ func (s *shift) handle(ctx context.Context, message jetstream.Msg) error {
 		}
 	}()
 	if delivery.NumDelivered > mostDeliveries {
-		if done = report(abandoned, fmt.Appendf(nil, "it was handed out %d times and never finished; it may be crashing workers, or taking more time or memory than they have", mostDeliveries)); done {
+		if done = report(abandoned, fmt.Appendf(nil, "it was given out %d times and never finished; it may be crashing workers, or taking more time or memory than they have", mostDeliveries)); done {
 			_ = message.Ack()
 		}
 		return nil

@@ -165,6 +165,6 @@ func explain(h *effects.Hazard) string {
 		}
 		return "calls " + subject + ", which may act on the session; call it before or after the run"
 	default:
-		return "uses a goroutine or a channel; do without, since trials already run side by side"
+		return "uses a goroutine or a channel; do without, since trials already run in parallel"
 	}
 }

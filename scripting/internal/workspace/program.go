@@ -163,10 +163,10 @@ func (s *State) Program() (source string, notices []string, err error) {
 	unused := map[*Variable]bool{}
 	p.unused = func(v *Variable) bool { return unused[v] }
 	for _, name := range s.rewritten {
-		notices = append(notices, fmt.Sprintf("%s was redefined or dropped along the way; the program uses only the latest declarations, so its results may differ.", name))
+		notices = append(notices, fmt.Sprintf("%s was redefined or dropped during the session; the program uses only the latest declarations, so its results may differ.", name))
 	}
 	for _, st := range s.unfinished {
-		notices = append(notices, fmt.Sprintf("The statement at %s stopped part-way and is left out; if it changed anything first, the results may differ.", st.source.Position(st.Start)))
+		notices = append(notices, fmt.Sprintf("The statement at %s stopped before its end and is left out; if it changed anything first, the results may differ.", st.source.Position(st.Start)))
 	}
 	for {
 		d := p.draft(true)
@@ -197,7 +197,7 @@ func (s *State) Program() (source string, notices []string, err error) {
 				o.statement.source.Position(o.statement.Start), reason))
 		}
 		if !mended {
-			return "", nil, errors.New("the session does not make a Go program: " + c.faults[0].Message + "; mend that declaration and try again")
+			return "", nil, errors.New("the session does not make a Go program: " + c.faults[0].Message + "; correct that declaration and try again")
 		}
 	}
 }

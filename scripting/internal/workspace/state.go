@@ -181,7 +181,7 @@ func (s *State) add(source *input.Source, in *input.Input) (statements []*statem
 				s.rewritten = rewritten
 			}
 			if v := s.variables[name.Name]; v != nil && !v.predeclared {
-				notices = append(notices, fmt.Sprintf("Dropped the variable %s: the name has been declared anew.", name.Name))
+				notices = append(notices, fmt.Sprintf("Dropped the variable %s: the name has been declared again.", name.Name))
 			}
 			delete(s.variables, name.Name)
 		}
