@@ -30,6 +30,7 @@ func init() {
 				"Parameters":        reflect_.ValueOf(lab_rdrls_.Parameters),
 				"ParseAlgorithm":    reflect_.ValueOf(lab_rdrls_.ParseAlgorithm),
 				"ParseMetric":       reflect_.ValueOf(lab_rdrls_.ParseMetric),
+				"ParsePlan":         reflect_.ValueOf(lab_rdrls_.ParsePlan),
 				"RandomGeometric":   reflect_.ValueOf(lab_rdrls_.RandomGeometric),
 				"RandomTarget":      reflect_.ValueOf(lab_rdrls_.RandomTarget),
 				"Register":          reflect_.ValueOf(lab_rdrls_.Register),
