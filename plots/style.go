@@ -18,7 +18,7 @@ import (
 // Style is how a [Series] looks. A field left empty is chosen for you.
 type Style struct {
 	// Color is "#rrggbb", or one of black, grey, orange, green, pink, blue, vermilion,
-	// sky, indigo, olive, brown, red, purple and teal.
+	// sky, indigo, olive, brown, red, purple and magenta.
 	Color  string
 	Line   Line
 	Marker Marker
@@ -60,7 +60,7 @@ var (
 	// The first seven are Okabe and Ito's, which people with colour blindness can tell apart.
 	colours = map[string]string{
 		"black": "#000000", "orange": "#e69f00", "green": "#009e73", "pink": "#cc79a7", "blue": "#0072b2", "vermilion": "#d55e00", "sky": "#56b4e9",
-		"grey": "#707070", "indigo": "#332288", "olive": "#999933", "brown": "#7a4a1e", "red": "#c8102e", "purple": "#8e2bb8", "teal": "#005f60",
+		"grey": "#707070", "indigo": "#332288", "olive": "#999933", "brown": "#7a4a1e", "red": "#c8102e", "purple": "#8e2bb8", "magenta": "#e5148c",
 	}
 	dashes = map[Line][]vg.Length{Solid: nil, Dashed: {5, 2}, Dotted: {1.2, 1.6}, DashDotted: {6, 1.6, 1.2, 1.6}, ShortDashed: {2.8, 1.6}}
 	shapes = map[Marker]polygon{
@@ -72,8 +72,9 @@ var (
 	colourOrder = []string{"black", "orange", "green", "pink", "blue", "vermilion", "sky", "indigo", "olive", "brown", "grey"}
 	lineOrder   = []Line{Solid, Dashed, Dotted, DashDotted, ShortDashed}
 	markerOrder = []Marker{Circle, Square, Triangle, Diamond, FilledDownTriangle, FilledCircle, FilledSquare, FilledTriangle}
-	// No built-in algorithm has one of ownColours, so a user's own stands out.
-	ownColours = []string{"red", "purple", "teal"}
+	// A user's own algorithm stands out: no built-in one has these colours, and R-dRLS, with or without a control, has none of these markers.
+	ownColours = []string{"red", "purple", "magenta"}
+	ownMarkers = []Marker{Square, Triangle, Diamond, DownTriangle, FilledDownTriangle, FilledCircle, FilledTriangle}
 )
 
 func parseColour(name string) (color.NRGBA, bool) {
@@ -113,7 +114,7 @@ func algorithmStyle(name string) Style {
 		return known.style
 	}
 	n := int(crc32.ChecksumIEEE([]byte(family+rest)) >> 1)
-	return Style{Color: ownColours[n%len(ownColours)], Line: lineOrder[n%len(lineOrder)], Marker: markerOrder[n%len(markerOrder)]}
+	return Style{Color: ownColours[n%len(ownColours)], Line: lineOrder[n%len(lineOrder)], Marker: ownMarkers[n%len(ownMarkers)]}
 }
 
 // distinct keeps each wanted style unless an earlier one has its colour and marker. The
