@@ -147,7 +147,7 @@ func TestCooperationAdaptiveRuleShunsANoisyNode(t *testing.T) {
 	noise[0] = rdrls.Gaussian{Variance: 10}
 	x.Noise, x.Iterations = noise, 3000
 	curves := must(x.Run(t.Context(), rdrls.LMS{}, rdrls.Variant{Algorithm: rdrls.LMS{}, Rule: rdrls.Adaptive{}})).Curves
-	// Shunning it outright would gain 10·log10((10.06/49)/(0.06/36)) = 21 dB.
+	// Ignoring it fully would gain 10·log10((10.06/49)/(0.06/36)) = 21 dB.
 	if gain := rdrls.DB(curves[0].SteadyMSD / curves[1].SteadyMSD); !(gain > 15) {
 		t.Errorf("the adaptive rule gains %.1f dB over Metropolis, want over 15", gain)
 	}

@@ -30,7 +30,7 @@ const (
 	WarnScale WarningKind = "scale"
 	// WarnInput is input that is too wild, too simple or too little to learn from.
 	WarnInput WarningKind = "input"
-	// WarnDivergence is an estimate that has blown up, or seems about to.
+	// WarnDivergence is an estimate that has diverged, or seems about to.
 	WarnDivergence WarningKind = "divergence"
 	// WarnStall is a bound that holds the estimate still although the errors have grown.
 	WarnStall WarningKind = "stall"
@@ -95,7 +95,7 @@ func (u Update) warnings(name string, n *Network) []Warning {
 	return nil
 }
 
-// DivergenceError is what a [Filter] returns once its estimate has blown up.
+// DivergenceError is what a [Filter] returns once its estimate has diverged.
 type DivergenceError struct {
 	Algorithm string
 	// Node and Sample count from 1.
