@@ -295,7 +295,7 @@ func TestBadComparisons(t *testing.T) {
 		"lies outside the values":      func(c *compare.Comparison) { c.Search = []string{"dse-lms.mu=linear:-2:-1"} },
 		`has the scale "volts"`:        func(c *compare.Comparison) { c.Algorithms[0] = badTag{} },
 		"the step is over 1":           func(c *compare.Comparison) { c.Algorithms[0] = bare{2} },
-		"too high to be the floor":    func(c *compare.Comparison) { c.Algorithms[0], c.Score = bare{1e-9}, "speed" },
+		"too high to be the floor":     func(c *compare.Comparison) { c.Algorithms[0], c.Score = bare{1e-9}, "speed" },
 		"own mu=0.02 panicked: cheese": func(c *compare.Comparison) { c.Algorithms[0] = own{shape: func(float64) float64 { panic("cheese") }} },
 	} {
 		c := small(own{})
