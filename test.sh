@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs every test, after installing the outside programs that they run against.
-# Arguments go to `go test`; without any, all packages are tested.
+# Arguments go to `go test`; without any, all packages are tested. --install runs no test.
 set -euo pipefail
 cd "$(dirname "$0")"
 
@@ -41,5 +41,6 @@ if [[ -z ${RDRLS_TEST_JUPYTERLAB:-} ]]; then
   [[ ! -x $lab/bin/jupyter-lab ]] || export RDRLS_TEST_JUPYTERLAB=$lab/bin/jupyter-lab
 fi
 
+[[ ${1:-} != --install ]] || exit 0
 (($#)) || set -- ./...
 exec go test -timeout 30m "$@"
