@@ -48,7 +48,7 @@ const (
 )
 
 // FirstBuild is what to tell the user when a build proves slow.
-const FirstBuild = "compiling your code together with the library; only the first time is this slow"
+const FirstBuild = "compiling your code together with the library; this command will start sooner next time"
 
 // slowBuild is several times what a build takes once Go has compiled the library.
 const slowBuild = 3 * time.Second

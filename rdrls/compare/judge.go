@@ -2,7 +2,6 @@ package compare
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -181,44 +180,4 @@ func difference(e, other Entry, miss float64) Difference {
 		d.Verdict = Unclear
 	}
 	return d
-}
-
-// Findings says in a sentence for each of the Differences whether it is real.
-func (r *Result) Findings() (sentences []string) {
-	if r == nil {
-		return nil
-	}
-	for _, d := range r.Differences {
-		size := func(sign float64) string {
-			return fmt.Sprintf("by %s %s (95%% interval: %s to %s)",
-				r.number(sign*d.Mean), r.unit(), r.number(min(sign*d.Low, sign*d.High)), r.number(max(sign*d.Low, sign*d.High)))
-		}
-		sentences = append(sentences, map[Verdict]string{
-			Worse:  fmt.Sprintf("%s is better than %s %s. The difference is real.", d.Name, d.Other, size(1)),
-			Better: fmt.Sprintf("%s is worse than %s %s. The difference is real.", d.Name, d.Other, size(-1)),
-			Unclear: fmt.Sprintf("%s and %s show no real difference: %s may be up to %s %s better or %s %[5]s worse.",
-				d.Name, d.Other, d.Name, r.number(d.High), r.unit(), r.number(math.Abs(d.Low))),
-			Same:          fmt.Sprintf("%s and %s have the same score in every trial.", d.Name, d.Other),
-			NotComparable: fmt.Sprintf("%s and %s cannot be compared by their scores: %s.", d.Name, d.Other, r.obstacle(d)),
-		}[d.Verdict])
-	}
-	return sentences
-}
-
-// obstacle says why a pair is not comparable.
-func (r *Result) obstacle(d Difference) (text string) {
-	for _, e := range r.Entries {
-		if e.Name != d.Name && e.Name != d.Other || !math.IsInf(e.rank(), 1) {
-			continue
-		}
-		if text != "" {
-			text += ", and "
-		}
-		if e.Diverged > 0 {
-			text += fmt.Sprintf("%s diverged in %d of %d trials", e.Name, e.Diverged, len(e.Scores))
-		} else {
-			text += e.Name + " stays above the floor"
-		}
-	}
-	return text
 }

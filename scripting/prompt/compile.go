@@ -40,7 +40,7 @@ func (c Console) Compile(script scripting.Script) int {
 	defer stop()
 	patience := time.AfterFunc(3*time.Second, func() {
 		if isTerminal(c.Stderr) {
-			fmt.Fprintln(c.Stderr, "compiling; this is slow only the first time")
+			fmt.Fprintln(c.Stderr, "note:", toolchain.FirstBuild)
 		}
 	})
 	executable, err := tools.Build(ctx, dir, program)
