@@ -142,7 +142,7 @@ func literalOf(address ssa.Value) *ssa.Alloc {
 
 // canWait reports whether the compiler leaves instr until the statement's calls have been made.
 func canWait(instr ssa.Instruction) bool {
-	if value, ok := instr.(ssa.Value); ok && !usedInOneBlock(value) {
+	if value, ok := instr.(ssa.Value); ok && (!usedInOneBlock(value) || copiedAtOnce(value)) {
 		return false
 	}
 	switch instr := instr.(type) {
@@ -181,6 +181,24 @@ func canWait(instr ssa.Instruction) bool {
 func usedInOneBlock(v ssa.Value) bool {
 	users := *v.Referrers()
 	return len(users) > 0 && !slices.ContainsFunc(users, func(user ssa.Instruction) bool { return user.Block() != users[0].Block() })
+}
+
+// copiedAtOnce reports whether the compiler needs v's address, and so computes it into a temporary variable
+// before the calls to its right. Package ssa can put v's user after those calls.
+func copiedAtOnce(v ssa.Value) bool {
+	if load, ok := v.(*ssa.UnOp); ok && load.Op == token.MUL && literalOf(load.X) == nil {
+		return false // A variable has an address already.
+	}
+	switch (*v.Referrers())[0].(type) {
+	case *ssa.MakeInterface:
+		return !passedByValue(v.Type())
+	case *ssa.BinOp:
+		switch v.Type().Underlying().(type) {
+		case *types.Struct, *types.Array:
+			return true
+		}
+	}
+	return false
 }
 
 // fillsLiteral tells a store that builds a literal from an assignment such as (&T{}).x = 1.
