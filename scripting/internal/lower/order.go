@@ -26,6 +26,7 @@ func schedule(fn *ssa.Function) map[*ssa.BasicBlock][]ssa.Instruction {
 		for _, instr := range block.Instrs {
 			switch {
 			case canWait(instr):
+				s.releaseCompared(instr)
 				s.held = append(s.held, instr)
 				continue
 			case withinExpression(instr):
@@ -94,6 +95,22 @@ func (s *scheduler) releaseOperands(instr ssa.Instruction) {
 				if store, ok := held.(*ssa.Store); ok && literalOf(store.Addr) == literal {
 					s.release(store)
 				}
+			}
+		}
+	}
+}
+
+// releaseCompared emits the structs or arrays that instr compares: the compiler computes them at once, to have their addresses.
+func (s *scheduler) releaseCompared(instr ssa.Instruction) {
+	comparison, ok := instr.(*ssa.BinOp)
+	if !ok {
+		return
+	}
+	switch comparison.X.Type().Underlying().(type) {
+	case *types.Struct, *types.Array:
+		for _, operand := range []ssa.Value{comparison.X, comparison.Y} {
+			if computed, ok := operand.(ssa.Instruction); ok && !isVariable(operand) {
+				s.release(computed)
 			}
 		}
 	}
@@ -183,22 +200,17 @@ func usedInOneBlock(v ssa.Value) bool {
 	return len(users) > 0 && !slices.ContainsFunc(users, func(user ssa.Instruction) bool { return user.Block() != users[0].Block() })
 }
 
-// copiedAtOnce reports whether the compiler needs v's address, and so computes it into a temporary variable
-// before the calls to its right. Package ssa can put v's user after those calls.
+// copiedAtOnce reports whether the compiler computes v into a temporary variable for an interface,
+// before the calls to its right. Package ssa can put the conversion after those calls.
 func copiedAtOnce(v ssa.Value) bool {
-	if load, ok := v.(*ssa.UnOp); ok && load.Op == token.MUL && literalOf(load.X) == nil {
-		return false // A variable has an address already.
-	}
-	switch (*v.Referrers())[0].(type) {
-	case *ssa.MakeInterface:
-		return !passedByValue(v.Type())
-	case *ssa.BinOp:
-		switch v.Type().Underlying().(type) {
-		case *types.Struct, *types.Array:
-			return true
-		}
-	}
-	return false
+	_, converted := (*v.Referrers())[0].(*ssa.MakeInterface)
+	return converted && !isVariable(v) && !passedByValue(v.Type())
+}
+
+// isVariable reports whether v is read from a place that has an address, and so needs no temporary variable.
+func isVariable(v ssa.Value) bool {
+	load, ok := v.(*ssa.UnOp)
+	return ok && load.Op == token.MUL && literalOf(load.X) == nil
 }
 
 // fillsLiteral tells a store that builds a literal from an assignment such as (&T{}).x = 1.

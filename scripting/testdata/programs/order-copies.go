@@ -23,6 +23,11 @@ func change() int {
 	return 0
 }
 
+func changed() pair {
+	change()
+	return point
+}
+
 func both(v any, n int) (any, int) { return v, n }
 
 func returned() (any, int) { return small * 2, change() }
@@ -47,6 +52,7 @@ func main() {
 	var equal bool
 	equal, n = pair{gain, 0} == point, change()
 	fmt.Println(equal, n)
+	fmt.Println(pair{gain, 0} == changed(), changed() == pair{gain, 0})
 
 	defer func() { fmt.Println(recover(), small) }()
 	var none []float64
