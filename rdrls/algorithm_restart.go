@@ -1,7 +1,5 @@
 package rdrls
 
-import "math"
-
 // RestartRMCC is [RMCC] with a plain change detector, "drmcc-restart". It is this project's own, and
 // is here so that an algorithm with a detector meets a rival that has one too.
 //
@@ -52,8 +50,9 @@ func (a RestartRMCC) Start(Setup) (Update, error) {
 				closeWindow()
 			}
 			for k, e2 := range net.SquaredErrors() {
-				kappa[k] = math.Exp(-e2 / (2 * a.Sigma * a.Sigma))
+				kappa[k] = -e2 / (2 * a.Sigma * a.Sigma)
 			}
+			net.Exp(kappa)
 			gain.Update(net.Regressors(), kappa)
 			net.StepByError(gain.G, nil)
 			net.CombineEstimates()

@@ -28,8 +28,9 @@ func (a RMCC) Start(Setup) (Update, error) {
 		gain, kappa := net.ManualGain(a.Lambda, a.Delta), net.PerNode()
 		return func() {
 			for k, e2 := range net.SquaredErrors() {
-				kappa[k] = math.Exp(-e2 / (2 * a.Sigma * a.Sigma))
+				kappa[k] = -e2 / (2 * a.Sigma * a.Sigma)
 			}
+			net.Exp(kappa)
 			gain.Update(net.Regressors(), kappa)
 			net.StepByError(gain.G, nil)
 			net.CombineEstimates()

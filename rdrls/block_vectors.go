@@ -153,6 +153,9 @@ func (v *Vectors) Largest(out []float64, places []int) {
 	v.net.runner.Largest(places, out, v.net.read("Largest", v, nil))
 }
 
+// Exp replaces each of some values by its exponential, several times quicker than [math.Exp] in a loop. Below −707 it gives 0.
+func (net *State) Exp(values []float64) { net.runner.Kernels.Exp(values) }
+
 // Dot sets out[k] to aᵀb of each node k. With complex data a and b must be the same, and it gives ‖a‖².
 func (net *State) Dot(out []float64, a, b *Vectors) {
 	if net.checkByNode("Dot", out); a != b {

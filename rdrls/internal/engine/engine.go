@@ -146,50 +146,6 @@ func (e *Engine) Reserve(values float64) {
 // Mean averages one value for each node over the nodes that are counted.
 func (e *Engine) Mean(values []float64) float64 { return MeanOf(values[:e.Nodes], e.Counted) }
 
-// MeanOf averages the values at some places, or all if that is nil.
-func MeanOf(values []float64, places []int) float64 {
-	if places == nil {
-		return Sum(values) / float64(len(values))
-	}
-	total := 0.0
-	for _, k := range places {
-		total += values[k]
-	}
-	return total / float64(len(places))
-}
-
-// Sum adds in an order fixed by the length. gonum's Sum varies it with the
-// slice's address, which would make results differ from run to run.
-func Sum(values []float64) float64 {
-	var a, b, c, d float64
-	for j := 3; j < len(values); j += 4 {
-		a, b, c, d = a+values[j-3], b+values[j-2], c+values[j-1], d+values[j]
-	}
-	for _, v := range values[len(values)&^3:] {
-		a += v
-	}
-	return (a + b) + (c + d)
-}
-
-// Dot is aᵀb over the length of a.
-func Dot(a, b []float64) (total float64) {
-	for j, x := range a {
-		total += x * b[j]
-	}
-	return total
-}
-
-// Fill sets every value.
-func Fill(values []float64, value float64) {
-	const few = 16 // beyond which copying is quicker
-	for j := range values[:min(few, len(values))] {
-		values[j] = value
-	}
-	for done := few; done < len(values); done *= 2 {
-		copy(values[done:], values[:done])
-	}
-}
-
 // EventKind is something that a guard did.
 type EventKind int
 

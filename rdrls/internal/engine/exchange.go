@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -96,24 +97,40 @@ func (r *Runner) Combine(out, values []float64) {
 		r.combineNumbers(out, values)
 		return
 	}
-	if &out[0] == &values[0] {
-		values = r.spare[:copy(r.spare, values)]
-	}
-	if links := r.mix.current(); r.oneMean() {
+	r.mix.current()
+	switch {
+	case r.oneMean():
 		Fill(out, Sum(values)/float64(r.Nodes))
-	} else if r.Team.Size() == 1 {
-		r.Kernels.Blend(out, values, links, 0, r.Nodes)
-	} else {
+	case r.mix.rule.alone && r.asRuled():
+		copy(out, values)
+	case !r.combineDensely(out, values):
+		if &out[0] == &values[0] {
+			values = r.spare[:copy(r.spare, values)]
+		}
 		r.args.out, r.args.values = out, values
 		r.each((*Runner).blendPhase)
 	}
+}
+
+// combineDensely gives the bits of blendPhase. It fails if a value is not finite, which would spread through the zeros.
+func (r *Runner) combineDensely(out, values []float64) bool {
+	if r.mix.rule.dense == nil || !r.asRuled() {
+		return false
+	}
+	sums := r.spare[:simd.Stride(r.Nodes)]
+	if r.Kernels.Mix(sums, r.mix.rule.dense, values); !(math.Abs(sums[0]) <= math.MaxFloat64) {
+		return false
+	}
+	copy(out, sums)
+	return true
 }
 
 func (r *Runner) blendPhase(g Group) {
 	r.Kernels.Blend(r.args.out, r.args.values, &r.mix.Links, g.Lo, g.Hi)
 }
 
-func (r *Runner) oneMean() bool { return r.mix.rule.alike && !r.mix.altered && r.Nu == 0 }
+func (r *Runner) asRuled() bool { return !r.mix.altered && r.Nu == 0 }
+func (r *Runner) oneMean() bool { return r.mix.rule.alike && r.asRuled() }
 
 // CombineRows sets out to the weighted sums of what the inbox holds.
 func (r *Runner) CombineRows(out *Rows, in *Inbox) {
@@ -123,9 +140,11 @@ func (r *Runner) CombineRows(out *Rows, in *Inbox) {
 
 func (r *Runner) combineArrived(out *Rows) {
 	links := r.mix.current()
-	r.weighted = simd.Links{Start: links.Start, From: r.arrived.from, Weight: links.Weight}
+	r.weighted.Start, r.weighted.From, r.weighted.Weight = links.Start, r.arrived.from, links.Weight
 	r.args.to = out
 	switch {
+	case r.mix.rule.alone && r.asRuled():
+		copy(out.Data, r.arrived.rows.Data)
 	case r.Trim > 0:
 		r.trim(out)
 	case r.oneMean() && r.channel == nil:

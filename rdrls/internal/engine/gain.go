@@ -135,8 +135,11 @@ func (g *recursion) review(u *Rows) {
 	}
 	// s ≥ λ unless rounding has cost P its positive definiteness.
 	least := g.lambda / 2
+	if allWithin(g.S[:g.engine.Nodes], least, brokenAt) {
+		return
+	}
 	for k, s := range g.S[:g.engine.Nodes] {
-		if !(s > least && s < brokenAt) {
+		if !(s >= least && s <= brokenAt) {
 			g.repair(k, u.Row(k))
 		}
 	}

@@ -12,6 +12,10 @@ type ManualGain struct {
 	// Lambda is each node's forgetting factor.
 	Lambda []float64
 
+	// growth is 1/λ for the Lambda in known, and steepest its largest value.
+	known, growth []float64
+	steepest      float64
+
 	forgot    []int     // the sample at which each node last forgot
 	allForgot int       // the last sample at which every node did
 	uu        []float64 // the largest ‖u‖² of each node at this sample
@@ -24,6 +28,7 @@ type ManualGain struct {
 // NewManualGain returns a recursion that the runner checks at the end of a sample.
 func (r *Runner) NewManualGain(lambda, delta float64) *ManualGain {
 	g := &ManualGain{recursion: r.newRecursion(1, delta), Lambda: make([]float64, r.Nodes), forgot: make([]int, r.Nodes), uu: r.PerNode(), grown: 1}
+	g.growth = r.PerNode()
 	Fill(g.Lambda, lambda)
 	g.updatePhase = g.updateGroup
 	r.after = append(r.after, g.finish)
@@ -37,27 +42,12 @@ func (g *ManualGain) Restart(node int) { g.restart(node) }
 // sample, if it has a sample of its own or any weight above zero.
 func (g *ManualGain) Absorb(u *Rows, weights []float64) {
 	e := g.engine
-	taken := g.Weight[:len(weights)]
-	for k, weight := range weights {
-		if !(weight >= 0 && weight <= math.MaxFloat64) {
-			if !e.Missing[k] {
-				Refuse("ManualGain.Update was given the weight %v for node %d; weights must be finite and not negative", weight, k+1)
-			}
-			weight = 0
-		}
-		taken[k] = weight
+	taken := g.Weight[:copy(g.Weight, weights)]
+	if !allWithin(taken, 0, math.MaxFloat64) {
+		g.dropBadWeights(taken)
 	}
 	if g.allForgot != e.Sample {
-		g.allForgot = e.Sample
-		for k, weight := range taken {
-			switch {
-			case g.forgot[k] == e.Sample:
-			case !e.Missing[k] || weight > 0 && u != e.U:
-				g.forget(k)
-			default:
-				g.allForgot = 0
-			}
-		}
+		g.forget(taken, u != e.U)
 	}
 	g.u = u
 	if e.Nodes == 1 && g.Weight[0] > 0 { // a centre, which has many updates in a sample
@@ -75,15 +65,41 @@ func (g *ManualGain) Absorb(u *Rows, weights []float64) {
 	}
 }
 
-func (g *ManualGain) forget(node int) {
-	lambda := g.Lambda[node]
-	if !(lambda >= 1e-6 && lambda <= 1) {
-		Refuse("ManualGain.Lambda is %v at node %d; it must be in [1e-6, 1]", lambda, node+1)
+func (g *ManualGain) dropBadWeights(weights []float64) {
+	for k, weight := range weights {
+		if !(weight >= 0 && weight <= math.MaxFloat64) {
+			if !g.engine.Missing[k] {
+				Refuse("ManualGain.Update was given the weight %v for node %d; weights must be finite and not negative", weight, k+1)
+			}
+			weights[k] = 0
+		}
 	}
-	growth := 1 / lambda
-	g.Grow(node, growth)
-	if g.forgot[node] = g.engine.Sample; growth > g.fastest {
-		g.fastest = growth
+}
+
+func (g *ManualGain) forget(weights []float64, borrowed bool) {
+	e := g.engine
+	g.allForgot = e.Sample
+	if !e.AnyMissing && slices.Equal(g.Lambda, g.known) {
+		g.GrowAll(g.growth)
+		g.fastest = max(g.fastest, g.steepest)
+		return
+	}
+	for k, weight := range weights {
+		switch lambda := g.Lambda[k]; {
+		case g.forgot[k] == e.Sample:
+		case e.Missing[k] && !(weight > 0 && borrowed):
+			g.allForgot = 0
+		case !(lambda >= 1e-6 && lambda <= 1):
+			Refuse("ManualGain.Lambda is %v at node %d; it must be in [1e-6, 1]", lambda, k+1)
+		default:
+			g.growth[k], g.forgot[k] = 1/lambda, e.Sample
+			if g.Grow(k, g.growth[k]); g.growth[k] > g.fastest {
+				g.fastest = g.growth[k]
+			}
+		}
+	}
+	if g.known = g.known[:0]; !e.AnyMissing {
+		g.known, g.steepest = append(g.known, g.Lambda...), g.fastest
 	}
 }
 

@@ -17,7 +17,12 @@ type Weights struct {
 	// heard marks the nodes that another listens to, and speakers counts them.
 	heard    []bool
 	speakers int
+	// dense has a row for each node of a small network, with the weights that all nodes give it. It is nil in a large one.
+	dense []float64
 }
+
+// denseLinks is how many times fewer than all pairs the links may be, for products with zeros to be quicker than following them.
+const denseLinks, mostDenseNodes = 8, 64
 
 // NewWeights takes one weight for each link of the graph.
 func NewWeights(g Graph, values []float64) *Weights {
@@ -36,6 +41,14 @@ func NewWeights(g Graph, values []float64) *Weights {
 		numbers := countTo(nodes + 1)
 		w.links, w.alike = simd.Links{Start: numbers, From: numbers[:nodes], Weight: slices.Repeat([]float64{1}, nodes)}, false
 		clear(w.heard)
+	}
+	if stride := simd.Stride(nodes); !w.alone && nodes <= mostDenseNodes && nodes*stride <= denseLinks*len(values) {
+		w.dense = simd.Aligned(nodes * stride)
+		for k := range nodes {
+			for link := g.Start[k]; link < g.Start[k+1]; link++ {
+				w.dense[g.From[link]*stride+k] = values[link]
+			}
+		}
 	}
 	for _, heard := range w.heard {
 		if heard {

@@ -50,7 +50,7 @@ func (w *Window) Seen(node int) int { return w.rows - w.skipped[node] }
 // Add takes a value from each node that has a sample, unless it is NaN or huge.
 func (w *Window) Add(values []float64) {
 	e := w.engine
-	if w.anySkip || e.AnyMissing || !allFit(values) {
+	if w.anySkip || e.AnyMissing || !allWithin(values, 0, largestValue) && !allFit(values) {
 		w.addByNode(values)
 	} else {
 		row := w.ring[w.rows%w.length*e.Padded:][:len(values)]
@@ -99,6 +99,13 @@ func (w *Window) sort(depth int) {
 func (w *Window) Medians(out []float64) {
 	w.sort(w.length)
 	step := w.engine.Padded
+	if count := min(w.rows, w.length); count > 0 && !w.anySkip {
+		lower, upper := w.sorted[(count-1)/2*step:][:len(out)], w.sorted[count/2*step:][:len(out)]
+		for k := range out {
+			out[k] = (lower[k] + upper[k]) / 2
+		}
+		return
+	}
 	for k := range w.skipped {
 		if count := min(w.Seen(k), w.length); count > 0 {
 			out[k] = (w.sorted[(count-1)/2*step+k] + w.sorted[count/2*step+k]) / 2

@@ -159,6 +159,9 @@ func (g *Gain) Update(out *GainOutput, u, scratch []float64, lo, hi int) {
 // Grow multiplies a node's P by a factor.
 func (g *Gain) Grow(node int, factor float64) { g.scale[node] *= factor }
 
+// GrowAll is Grow with a factor for each padded node.
+func (g *Gain) GrowAll(factors []float64) { g.set.Multiply(g.scale, g.scale, factors) }
+
 // Restart sets a node's P to diagonal·I.
 func (g *Gain) Restart(node int, diagonal float64) {
 	state, step := g.stateOf(node), g.Together

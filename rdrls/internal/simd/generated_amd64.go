@@ -15,6 +15,7 @@ var avx2 = &Set{
 	outer:           outerAVX2,
 	product:         productAVX2,
 	multiply:        multiplyAVX2,
+	exp:             expAVX2,
 	step:            stepAVX2,
 	combine:         combineAVX2,
 	gradient:        gradientAVX2,
@@ -23,6 +24,7 @@ var avx2 = &Set{
 	triangle:        triangleAVX2,
 	complexTriangle: complexTriangleAVX2,
 	stable:          stableAVX2,
+	xoshiro:         xoshiroAVX2,
 	keepSmallest:    keepSmallestAVX2,
 	slide:           slideAVX2,
 }
@@ -58,6 +60,9 @@ func productAVX2(out, matrices, x []float64, taps, stride int)
 func multiplyAVX2(out, a, b []float64)
 
 //go:noescape
+func expAVX2(x, constants []float64)
+
+//go:noescape
 func stepAVX2(to, from, direction, size []float64, stride int)
 
 //go:noescape
@@ -82,6 +87,9 @@ func complexTriangleAVX2(tiles, oldY, oldG, u, y, sums, masks []float64, width i
 func stableAVX2(x, base, settings, constants []float64)
 
 //go:noescape
+func xoshiroAVX2(out, state []uint64)
+
+//go:noescape
 func keepSmallestAVX2(sorted, x []float64, depth, step int)
 
 //go:noescape
@@ -100,6 +108,7 @@ var avx512 = &Set{
 	outer:           outerAVX512,
 	product:         productAVX512,
 	multiply:        multiplyAVX512,
+	exp:             expAVX512,
 	step:            stepAVX512,
 	combine:         combineAVX512,
 	gradient:        gradientAVX512,
@@ -108,6 +117,7 @@ var avx512 = &Set{
 	triangle:        triangleAVX512,
 	complexTriangle: complexTriangleAVX512,
 	stable:          stableAVX512,
+	xoshiro:         xoshiroAVX512,
 	keepSmallest:    keepSmallestAVX512,
 	slide:           slideAVX512,
 	narrow:          avx2,
@@ -144,6 +154,9 @@ func productAVX512(out, matrices, x []float64, taps, stride int)
 func multiplyAVX512(out, a, b []float64)
 
 //go:noescape
+func expAVX512(x, constants []float64)
+
+//go:noescape
 func stepAVX512(to, from, direction, size []float64, stride int)
 
 //go:noescape
@@ -168,9 +181,12 @@ func complexTriangleAVX512(tiles, oldY, oldG, u, y, sums, masks []float64, width
 func stableAVX512(x, base, settings, constants []float64)
 
 //go:noescape
+func xoshiroAVX512(out, state []uint64)
+
+//go:noescape
 func keepSmallestAVX512(sorted, x []float64, depth, step int)
 
 //go:noescape
 func slideAVX512(sorted, out, in []float64, depth, step int)
 
-var constants = []float64{1.4142135623730951, 0.09523809523809523, 0.10526315789473684, 0.11764705882352941, 0.13333333333333333, 0.15384615384615385, 0.18181818181818182, 0.2222222222222222, 0.2857142857142857, 0.4, 0.6666666666666666, 2, 4.503599627370496e+15, 4.503599627371519e+15, 0.6931471805599453, -1, 0.5, 3.141592653589793, 1.9572941063391263e-20, -8.22063524662433e-18, 2.8114572543455206e-15, -7.647163731819816e-13, 1.6059043836821613e-10, -2.505210838544172e-08, 2.7557319223985893e-06, -0.0001984126984126984, 0.008333333333333333, -0.16666666666666666, 1, 1.4426950408889634, 2.08767569878681e-09, 2.505210838544172e-08, 2.755731922398589e-07, 2.48015873015873e-05, 0.0001984126984126984, 0.001388888888888889, 0.041666666666666664, 0.16666666666666666}
+var constants = []float64{710, -707, 4.503599627371518e+15, 1.4426950408889634, 0.6931471805599453, 3.2118087673643227e-10, 4.17535139757362e-09, 5.010421677088344e-08, 5.511463844797178e-07, 5.5114638447971785e-06, 4.96031746031746e-05, 0.0003968253968253968, 0.002777777777777778, 0.016666666666666666, 0.08333333333333333, 0.3333333333333333, 1, 2, 1.4142135623730951, 0.09523809523809523, 0.10526315789473684, 0.11764705882352941, 0.13333333333333333, 0.15384615384615385, 0.18181818181818182, 0.2222222222222222, 0.2857142857142857, 0.4, 0.6666666666666666, 4.503599627370496e+15, 4.503599627371519e+15, -1, 0.5, 3.141592653589793, 1.9572941063391263e-20, -8.22063524662433e-18, 2.8114572543455206e-15, -7.647163731819816e-13, 1.6059043836821613e-10, -2.505210838544172e-08, 2.7557319223985893e-06, -0.0001984126984126984, 0.008333333333333333, -0.16666666666666666}

@@ -109,15 +109,10 @@ func outerGo(matrices, u, keep []float64, taps, stride int) {
 func productGo(out, matrices, x []float64, taps, stride int) {
 	clear(out)
 	for n := range len(out) / stride {
-		for a := range taps {
-			out[n*stride+a] = dot(x[n*stride:][:stride], matrices[(n*taps+a)*stride:])
+		sum := out[n*stride:][:stride]
+		for a, c := range x[n*stride:][:taps] {
+			addScaled(sum, sum, c, matrices[(n*taps+a)*stride:])
 		}
-	}
-}
-
-func multiplyGo(out, a, b []float64) {
-	for n := range out {
-		out[n] = a[n] * b[n]
 	}
 }
 

@@ -36,6 +36,7 @@ type Set struct {
 	outer             func(matrices, u, keep []float64, taps, stride int)
 	product           func(out, matrices, x []float64, taps, stride int)
 	multiply          func(out, a, b []float64)
+	exp               func(x, constants []float64)
 	step              func(to, from, direction, size []float64, stride int)
 	combine           func(out, rows []float64, start, from []int, weight []float64, stride int)
 	gradient          func(out, w, u, d []float64, start, from []int, weight []float64, stride int)
@@ -43,6 +44,7 @@ type Set struct {
 	// The passes of gain_rows.go have no version in pure Go, whose one lane is a row already.
 	triangle, complexTriangle func(tiles, oldY, oldG, u, y, sums, masks []float64, width int)
 	stable                    func(x, base, settings, constants []float64)
+	xoshiro                   func(out, state []uint64)
 	keepSmallest              func(sorted, x []float64, depth, step int)
 	slide                     func(sorted, out, in []float64, depth, step int)
 }
@@ -52,6 +54,7 @@ var portable = &Set{
 	gather: gatherGo, blend: blendGo, residuals: residualsGo, distances: distancesGo, step: stepGo, combine: combineGo, gradient: gradientGo,
 	dots: dotsGo, multiply: multiplyGo, largest: largestGo, scale: scaleGo, outer: outerGo, product: productGo,
 	gain: gainGo, complexGain: complexGainGo, keepSmallest: keepSmallestGo, slide: slideGo, stable: stableGo,
+	exp: expGo, xoshiro: xoshiroGo,
 }
 
 // Available lists the sets that this processor runs, fastest first.
@@ -169,8 +172,11 @@ func (k *Set) Product(out, matrices, x []float64, taps, stride int) {
 	}
 }
 
-// Multiply sets out[n] = a[n]·b[n].
-func (k *Set) Multiply(out, a, b []float64) { k.multiply(out, a[:len(out)], b[:len(out)]) }
+// Mix sets the row out = Σ x[a]·rows_a.
+func (k *Set) Mix(out, rows, x []float64) {
+	_ = rows[len(x)*len(out)-1]
+	k.product(out, rows, x, len(x), len(out))
+}
 
 // Step sets to_n = from_n + size[n]·direction_n.
 func (k *Set) Step(to, from, direction, size []float64, stride int) {

@@ -35,7 +35,10 @@ func amd64Files() (assembly, declarations string, err error) {
 
 var (
 	gp  = []x86.Register{nil, x86.RAX, x86.RBX, x86.RCX, x86.RDX, x86.RSI, x86.RDI, x86.R8, x86.R9, x86.R10, x86.R11, x86.R12, x86.R13}
-	ymm = []x86.VecPhysical{x86.Y0, x86.Y1, x86.Y2, x86.Y3, x86.Y4, x86.Y5, x86.Y6, x86.Y7, x86.Y8, x86.Y9, x86.Y10, x86.Y11, x86.Y12, x86.Y13, x86.Y14, x86.Y15}
+	ymm = []x86.VecPhysical{
+		x86.Y0, x86.Y1, x86.Y2, x86.Y3, x86.Y4, x86.Y5, x86.Y6, x86.Y7, x86.Y8, x86.Y9, x86.Y10, x86.Y11, x86.Y12, x86.Y13, x86.Y14, x86.Y15,
+		x86.Y16, x86.Y17, x86.Y18, x86.Y19, x86.Y20, x86.Y21, x86.Y22, x86.Y23, x86.Y24, x86.Y25, x86.Y26, x86.Y27, x86.Y28, x86.Y29, x86.Y30, x86.Y31,
+	}
 )
 
 func (m *amd64) v(v vec) x86.Register {
@@ -105,6 +108,10 @@ func (m *amd64) storeFirst(from vec, to mem) { m.VMOVSD(ymm[from].AsX(), to.x86(
 // zero clears the upper half of a 512-bit register too.
 func (m *amd64) zero(to vec) { m.VXORPD(ymm[to], ymm[to], ymm[to]) }
 
+func (m *amd64) splatOneOf(to vec, values, at reg) {
+	m.VBROADCASTSD(operand.Mem{Base: gp[values], Index: gp[at], Scale: 8}, m.v(to))
+}
+
 func (m *amd64) splatArg(to vec, name string) {
 	value, err := m.Param(name).Resolve()
 	if err != nil {
@@ -118,13 +125,13 @@ func (m *amd64) do(op operation, to, a, b vec) { m.apply(op, to, a, m.v(b)) }
 func (m *amd64) doWith(op operation, to, a vec, b mem, _ vec) { m.apply(op, to, a, b.x86()) }
 
 func (m *amd64) apply(op operation, to, a vec, b operand.Op) {
-	if op == or && m.wide {
-		m.VPORQ(b, m.v(a), m.v(to)) // the form for doubles is not in the first AVX-512
-		return
+	or, xor := m.VORPD, m.VXORPD
+	if m.wide {
+		or, xor = m.VPORQ, m.VPXORQ // the forms for doubles are not in the first AVX-512
 	}
 	map[operation]func(...operand.Op){
 		add: m.VADDPD, sub: m.VSUBPD, mul: m.VMULPD, div: m.VDIVPD, least: m.VMINPD, most: m.VMAXPD,
-		or: m.VORPD, addProduct: m.VFMADD231PD, subProduct: m.VFNMADD231PD,
+		orBits: or, xorBits: xor, addBits: m.VPADDQ, addProduct: m.VFMADD231PD, subProduct: m.VFNMADD231PD,
 	}[op](b, m.v(a), m.v(to))
 }
 
@@ -153,6 +160,15 @@ func (m *amd64) fold(v, scratch vec) {
 }
 
 func (m *amd64) total(v, scratch vec) {
+	if m.wide {
+		m.pickPairs(scratch, v, v, [4]int{2, 3, 0, 1})
+		m.do(add, v, v, scratch)
+		m.VPERMILPD(operand.U8(0b01010101), m.v(v), m.v(scratch))
+		m.do(add, v, v, scratch)
+		m.pickPairs(scratch, v, v, [4]int{1, 0, 3, 2})
+		m.do(add, v, v, scratch)
+		return
+	}
 	m.VPERMILPD(operand.U8(0b0101), ymm[v], ymm[scratch])
 	m.VADDPD(ymm[scratch], ymm[v], ymm[v])
 	m.VPERM2F128(operand.U8(1), ymm[v], ymm[v], ymm[scratch])
@@ -161,6 +177,10 @@ func (m *amd64) total(v, scratch vec) {
 
 // totals and loadTransposed avoid VPERM2F128, which is very slow on the first Zen processors.
 func (m *amd64) totals() {
+	if m.wide {
+		m.wideTotals()
+		return
+	}
 	for _, j := range []int{0, 2} {
 		m.VUNPCKLPD(ymm[j+1], ymm[j], ymm[4+j])
 		m.VUNPCKHPD(ymm[j+1], ymm[j], ymm[j])
@@ -169,6 +189,20 @@ func (m *amd64) totals() {
 		m.VADDPD(ymm[4+j].AsX(), ymm[j].AsX(), ymm[j].AsX())
 	}
 	m.VINSERTF128(operand.U8(1), ymm[2].AsX(), ymm[0], ymm[0])
+}
+
+func (m *amd64) wideTotals() {
+	for v := range vec(2) {
+		m.pickPairs(4, v, v+2, [4]int{0, 1, 0, 1})
+		m.pickPairs(v, v, v+2, [4]int{2, 3, 2, 3})
+		m.do(add, v, v, 4)
+	}
+	m.interleave(4, 0, 1, 0)
+	m.interleave(0, 0, 1, 1)
+	m.do(add, 0, 0, 4)
+	m.pickPairs(4, 0, 0, evenPairs)
+	m.pickPairs(0, 0, 0, oddPairs)
+	m.do(add, 0, 0, 4)
 }
 
 func (m *amd64) loadTransposed(rows [4]mem) {
@@ -185,4 +219,22 @@ func (m *amd64) loadTransposed(rows [4]mem) {
 func (m *amd64) addProductOfOne(to vec, a mem, b, at reg) {
 	m.VMOVSD(a.x86(), ymm[1].AsX())
 	m.VFMADD231SD(operand.Mem{Base: gp[b], Index: gp[at], Scale: 8}, ymm[1].AsX(), ymm[to].AsX())
+}
+
+func (m *amd64) loadHalves(to vec, low, high mem) {
+	m.VMOVUPD(low.x86(), ymm[to])
+	m.VINSERTF64X4(operand.U8(1), high.x86(), m.v(to), m.v(to))
+}
+
+func (m *amd64) storeHalves(from vec, low, high mem) {
+	m.VMOVUPD(ymm[from], low.x86())
+	m.VEXTRACTF64X4(operand.U8(1), m.v(from), high.x86())
+}
+
+func (m *amd64) interleave(to, a, b vec, place int) {
+	[]func(...operand.Op){m.VUNPCKLPD, m.VUNPCKHPD}[place](m.v(b), m.v(a), m.v(to))
+}
+
+func (m *amd64) pickPairs(to, a, b vec, pairs [4]int) {
+	m.VSHUFF64X2(operand.U8(pairs[0]|pairs[1]<<2|pairs[2]<<4|pairs[3]<<6), m.v(b), m.v(a), m.v(to))
 }

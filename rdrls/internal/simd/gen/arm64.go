@@ -123,6 +123,11 @@ func (m *arm64) splat(to vec, from mem) {
 	m.spread(to)
 }
 
+func (m *arm64) splatOneOf(to vec, values, at reg) {
+	m.emit("FMOVD (R%d)(R%d<<3), F%d", int(values), int(at), to.low())
+	m.spread(to)
+}
+
 func (m *arm64) splatArg(to vec, name string) {
 	m.emit("FMOVD "+name+"+%d(FP), F%d", m.params[name].offset, to.low())
 	m.spread(to)
@@ -142,7 +147,8 @@ type instruction struct {
 var (
 	arithmetic = map[operation]instruction{
 		add: {"FADD", 0x4e60d400}, sub: {"FSUB", 0x4ee0d400}, mul: {"FMUL", 0x6e60dc00}, div: {"FDIV", 0x6e60fc00},
-		or: {"ORR", 0x4ea01c00}, least: {"FMIN", 0x4ee0f400}, most: {"FMAX", 0x4e60f400}, addProduct: {"FMLA", 0x4e60cc00}, subProduct: {"FMLS", 0x4ee0cc00},
+		orBits: {"ORR", 0x4ea01c00}, xorBits: {"EOR", 0x6e201c00}, addBits: {"ADD", 0x4ee08400},
+		least: {"FMIN", 0x4ee0f400}, most: {"FMAX", 0x4e60f400}, addProduct: {"FMLA", 0x4e60cc00}, subProduct: {"FMLS", 0x4ee0cc00},
 	}
 	greater, addPairs = instruction{"FCMGT", 0x6ee0e400}, instruction{"FADDP", 0x6e60d400}
 )

@@ -37,20 +37,24 @@ type gainCoder struct {
 
 const state, scratch, regressors, gains, strideBytes, pairsBytes, matrix, tapA, tapB, row reg = 1, 2, 3, 4, 5, 6, 7, 8, 9, 10
 
-// gain writes the kernel around a pass over the matrix.
-func gain(pass func(gainCoder)) func(*coder) {
-	return func(c *coder) { gainCoder{c, 8 * c.lanes(), 16 * c.lanes()}.write(pass) }
-}
+func newGainCoder(c *coder) gainCoder { return gainCoder{c, 8 * c.lanes(), 16 * c.lanes()} }
+
+func complexGain(c *coder) { newGainCoder(c).write(gainCoder.complexRows) }
 
 func (g gainCoder) realRows()    { g.repeat(tapA, pairsBytes, 4*g.pair, g.fourRows) }
 func (g gainCoder) complexRows() { g.repeat(tapA, pairsBytes, 2*g.pair, g.complexRow) }
 
+func (g gainCoder) start() {
+	g.arg(state, "state")
+	g.arg(scratch, "scratch")
+	g.arg(regressors, "u")
+	g.arg(gains, "gains")
+}
+
+// write puts the kernel around a pass over the matrix.
 func (g gainCoder) write(pass func(gainCoder)) {
 	c := g.coder
-	c.arg(state, "state")
-	c.arg(scratch, "scratch")
-	c.arg(regressors, "u")
-	c.arg(gains, "gains")
+	g.start()
 	c.bytes(strideBytes, "stride")
 	c.arg(pairsBytes, "stride")
 	c.shift(pairsBytes, bits.TrailingZeros(uint(g.pair)))
@@ -59,7 +63,10 @@ func (g gainCoder) write(pass func(gainCoder)) {
 		c.address(matrix, mem{base: state, index: pairsBytes})
 		c.set(tapA, 0)
 		pass(g)
-		g.finish()
+		g.finish(g.eachTap, func(_ int, spare vec, at mem) vec {
+			g.load(spare, at)
+			return spare
+		})
 		g.eachTile(gains, mem{state, tapB, g.vector}, c.transpose)
 		c.move(state, matrix)
 	})
@@ -183,17 +190,19 @@ func (g gainCoder) complexRow() {
 	both(g.store, y, mem{scratch, tapA, g.vector}, g.pair)
 }
 
-// finish turns y into the gain, and leaves both for the next call.
-func (g gainCoder) finish() {
-	const uy, uu, gg, u, y, s, factor vec = 0, 4, 8, 12, 13, 14, 15 // the sums are four each, to overlap
-	eachTap := func(tap func(j vec, offset int)) {
-		g.set(tapB, 0)
-		g.repeat(tapB, pairsBytes, 4*g.pair, func() {
-			for j := range vec(4) {
-				tap(j, int(j)*g.pair)
-			}
-		})
-	}
+// eachTap loops over the pairs, four at a time. A tap's place is its number times a pair's size, plus the index.
+func (g gainCoder) eachTap(each func(tap int, index reg)) {
+	g.set(tapB, 0)
+	g.repeat(tapB, pairsBytes, 4*g.pair, func() {
+		for tap := range 4 {
+			each(tap, tapB)
+		}
+	})
+}
+
+// finish turns y into the gain, and leaves both for the next call. yOf returns a vector with a tap's y, which then takes its g.
+func (g gainCoder) finish(eachTap func(func(tap int, index reg)), yOf func(tap int, spare vec, inScratch mem) vec) {
+	const uy, uu, gg, u, spareY, s, factor vec = 0, 4, 8, 12, 13, 14, 15 // the sums are four each, to overlap
 	gather := func(sum vec) {
 		g.do(add, sum, sum, sum+1)
 		g.do(add, sum+2, sum+2, sum+3)
@@ -202,11 +211,12 @@ func (g gainCoder) finish() {
 	for v := range vec(12) {
 		g.zero(v)
 	}
-	eachTap(func(j vec, offset int) {
-		g.load(u, mem{scratch, tapB, offset})
-		g.load(y, mem{scratch, tapB, offset + g.vector})
-		g.do(addProduct, uy+j, u, y)
-		g.do(addProduct, uu+j, u, u)
+	eachTap(func(tap int, index reg) {
+		g.load(u, mem{scratch, index, tap * g.pair})
+		y := yOf(tap, spareY, mem{scratch, index, tap*g.pair + g.vector})
+		g.store(y, mem{state, index, tap * g.pair})
+		g.do(addProduct, uy+vec(tap%4), u, y)
+		g.do(addProduct, uu+vec(tap%4), u, u)
 	})
 	gather(uy)
 	gather(uu)
@@ -221,12 +231,11 @@ func (g gainCoder) finish() {
 	g.do(addProduct, s, factor, uy)
 	g.store(s, g.of("s"))
 	g.do(div, factor, factor, s)
-	eachTap(func(j vec, offset int) {
-		g.load(y, mem{scratch, tapB, offset + g.vector})
-		g.store(y, mem{state, tapB, offset})
+	eachTap(func(tap int, index reg) {
+		y := yOf(tap, spareY, mem{scratch, index, tap*g.pair + g.vector})
 		g.do(mul, y, y, factor)
-		g.store(y, mem{state, tapB, offset + g.vector})
-		g.do(addProduct, gg+j, y, y)
+		g.store(y, mem{state, index, tap*g.pair + g.vector})
+		g.do(addProduct, gg+vec(tap%4), y, y)
 	})
 	gather(gg)
 	g.store(gg, g.of("gg"))

@@ -93,41 +93,79 @@ func blend(c *coder) {
 }
 
 func gradient(c *coder) {
+	if c.rowQuads > 0 {
+		shortGradient(c)
+		return
+	}
 	const out, w, u reg = 10, 11, 12
-	const sums vec = 4 // a short row's sum stays in registers from here on
 	c.arg(out, "out")
 	c.arg(w, "w")
-	c.eachNode(c.freeInShortRows(), func() {
-		if c.rowQuads == 0 {
-			c.zero(0)
-			c.alongRow(false, func(at rowPlace) { c.store(0, at(out)) })
-		}
-		for j := range vec(c.rowQuads) {
-			c.zero(sums + j)
-		}
+	c.eachNode(0, func() {
+		c.zero(0)
+		c.alongRow(false, func(at rowPlace) { c.store(0, at(out)) })
 		c.eachLink(func() {
 			c.arg(u, "d")
-			c.move(column, neighbour)
-			c.shift(column, 3)
-			c.splat(3, mem{base: u, index: column})
+			c.splatOneOf(3, u, neighbour)
 			c.arg(u, "u")
 			c.times(neighbour, rowBytes)
 			c.forward(u, neighbour)
 			c.sumProducts(0, u, w)
-			c.total(0, 1)
-			c.do(sub, 0, 3, 0)
-			c.splat(3, mem{base: weight, index: link})
-			c.do(mul, 0, 0, 3)
-			if c.rowQuads == 0 {
-				c.addScaled(false, out, out, u)
-			}
-			for j := range c.rowQuads {
-				c.doWith(addProduct, sums+vec(j), 0, mem{base: u, offset: j * quad}, 1)
-			}
+			c.weighError()
+			c.addScaled(false, out, out, u)
 		})
-		for j := range c.rowQuads {
-			c.store(sums+vec(j), mem{base: out, offset: j * quad})
+		c.forward(out, rowBytes)
+		c.forward(w, rowBytes)
+	})
+}
+
+// weighError turns the terms of u·w in vector 0, with d in vector 3, into the link's weight times d − u·w.
+func (c *coder) weighError() {
+	c.total(0, 1)
+	c.do(sub, 0, 3, 0)
+	c.splat(3, mem{base: weight, index: link})
+	c.do(mul, 0, 0, 3)
+}
+
+// shortGradient keeps a node's w and its sum in vectors.
+func shortGradient(c *coder) {
+	const d, out, w, u reg = column, 10, 11, 12
+	const sums, estimate vec = 4, 12 // up to four each
+	size := quad
+	if c.inEights() {
+		size = 2 * quad
+	}
+	eachPart := func(part func(j vec, offset int)) {
+		c.widen(c.inEights())
+		for j := range c.rowQuads * quad / size {
+			part(vec(j), j*size)
 		}
+	}
+	for r, name := range []string{d: "d", out: "out", w: "w", u: "u"} {
+		if name != "" {
+			c.arg(reg(r), name)
+		}
+	}
+	c.eachNode(longBytes, func() {
+		eachPart(func(j vec, offset int) {
+			c.zero(sums + j)
+			c.load(estimate+j, mem{base: w, offset: offset})
+		})
+		c.eachLink(func() {
+			c.splatOneOf(3, d, neighbour)
+			c.times(neighbour, rowBytes)
+			c.forward(neighbour, u)
+			c.sumAlongRow(0, func(op operation, to vec, at rowPlace) {
+				if place := at(neighbour); c.lanes() == 4 || c.inEights() {
+					c.doWith(op, to, estimate+vec(place.offset/size), place, 9)
+				} else {
+					c.load(8, at(w))
+					c.doWith(op, to, 8, place, 9)
+				}
+			})
+			c.weighError()
+			eachPart(func(j vec, offset int) { c.doWith(addProduct, sums+j, 0, mem{base: neighbour, offset: offset}, 1) })
+		})
+		eachPart(func(j vec, offset int) { c.store(sums+j, mem{base: out, offset: offset}) })
 		c.forward(out, rowBytes)
 		c.forward(w, rowBytes)
 	})

@@ -15,7 +15,7 @@ import (
 
 type (
 	reg int // one of 12 integer registers; 0 means none
-	vec int // one of 16 vector registers
+	vec int // one of 16 vector registers, or of 32 if they are wide vectors of eight
 )
 
 // mem is the address base + index + offset, in bytes.
@@ -35,7 +35,9 @@ const (
 	div
 	least
 	most
-	or         // of the bits
+	orBits
+	xorBits
+	addBits    // as integers
 	addProduct // to += a·b, rounded once
 	subProduct // to −= a·b, rounded once
 )
@@ -71,8 +73,9 @@ type machine interface {
 
 	load(to vec, from mem)
 	store(from vec, to mem)
-	// splat and splatArg put one value in every lane.
+	// splat, splatOneOf and splatArg put one value in every lane.
 	splat(to vec, from mem)
+	splatOneOf(to vec, values, at reg)
 	splatArg(to vec, name string)
 	zero(to vec)
 	storeFirst(from vec, to mem)
@@ -85,9 +88,9 @@ type machine interface {
 	shiftBits(to, from vec, left int)
 	// fold adds the upper half of a wide vector of eight to its lower half.
 	fold(v, scratch vec)
-	// total sets every lane of a narrow v to (v0+v1) + (v2+v3).
+	// total sets every lane of v to (v0+v1) + (v2+v3). It folds a wide one first, as totals does.
 	total(v, scratch vec)
-	// totals sets the lanes of vector 0 to the totals of the narrow vectors 0 to 3, with 4 to 7 as scratch.
+	// totals sets the first four lanes of vector 0 to the totals of the vectors 0 to 3, with 4 to 7 as scratch.
 	totals()
 	// loadTransposed sets the narrow vectors 0 to 3 to the columns of four rows, with 4 to 7 as scratch.
 	loadTransposed(rows [4]mem)
@@ -175,14 +178,16 @@ var kernels = []struct {
 	{"outer", "matrices, u, keep []float64, taps, stride int", byRowLength(outer)},
 	{"product", "out, matrices, x []float64, taps, stride int", byRowLength(product)},
 	{"multiply", "out, a, b []float64", multiply},
+	{"exp", "x, constants []float64", exp},
 	{"step", "to, from, direction, size []float64, stride int", byRowLength(step)},
 	{"combine", "out, rows []float64, start, from []int, weight []float64, stride int", byRowLength(combine)},
 	{"gradient", "out, w, u, d []float64, start, from []int, weight []float64, stride int", byRowLength(gradient)},
-	{"gain", gainParams, gain(gainCoder.realRows)},
-	{"complexGain", gainParams, gain(gainCoder.complexRows)},
+	{"gain", gainParams, realGain},
+	{"complexGain", gainParams, complexGain},
 	{"triangle", triangleParams, triangle(false)},
 	{"complexTriangle", triangleParams, triangle(true)},
 	{"stable", "x, base, settings, constants []float64", stable},
+	{"xoshiro", "out, state []uint64", xoshiro},
 	{"keepSmallest", "sorted, x []float64, depth, step int", keepSmallest},
 	{"slide", "sorted, out, in []float64, depth, step int", slide},
 }

@@ -13,20 +13,25 @@ const (
 // shortRow is the most narrow vectors in a row that is handled without a loop.
 const shortRow = 4
 
+// forShortRows writes a kernel once for each short length of row. What follows it is for the longer ones.
+func (c *coder) forShortRows(write func()) {
+	c.bytes(rowBytes, "stride")
+	for c.rowQuads = 1; c.rowQuads <= shortRow; c.rowQuads++ {
+		longer := c.newLabel("longer")
+		c.set(column, c.rowQuads*quad)
+		c.jumpIfLess(column, rowBytes, longer)
+		write()
+		c.end()
+		c.widen(false)
+		c.label(longer)
+	}
+	c.rowQuads = 0
+}
+
 // byRowLength writes a kernel once for each short length of row, and once for any length.
 func byRowLength(write func(*coder)) func(*coder) {
 	return func(c *coder) {
-		c.bytes(rowBytes, "stride")
-		for c.rowQuads = 1; c.rowQuads <= shortRow; c.rowQuads++ {
-			longer := c.newLabel("longer")
-			c.set(column, c.rowQuads*quad)
-			c.jumpIfLess(column, rowBytes, longer)
-			write(c)
-			c.end()
-			c.widen(false)
-			c.label(longer)
-		}
-		c.rowQuads = 0
+		c.forShortRows(func() { write(c) })
 		c.move(longBytes, rowBytes)
 		c.roundDown(longBytes, shortRow*quad)
 		write(c)
@@ -70,8 +75,11 @@ func (c *coder) alongRow(wide bool, each func(at rowPlace)) {
 	})
 }
 
-// sumAlongRow sets a narrow vector to a sum of products. term adds each to a vector with op, which for a short
-// row's first needs no zero to add to. Eight columns have sums of their own as far as the row allows. It uses vector 10.
+// inEights reports whether a row is short, and whole vectors of eight.
+func (c *coder) inEights() bool { return c.lanes() == 8 && c.rowQuads > 0 && c.rowQuads%2 == 0 }
+
+// sumAlongRow sets a vector, which stays wide if the row is in eights, to a sum of products. term adds each to a vector with op, which
+// for a short row's first needs no zero to add to. Eight columns have sums of their own as far as the row allows. It uses vector 10.
 func (c *coder) sumAlongRow(sum vec, term func(op operation, to vec, at rowPlace)) {
 	const upper vec = 10
 	sums, first := []vec{sum, upper}[:8/c.lanes()], mul
@@ -94,7 +102,9 @@ func (c *coder) sumAlongRow(sum vec, term func(op operation, to vec, at rowPlace
 			c.set(column, 0)
 			c.while(column, longBytes, shortRow*quad, func() { cover(0, shortRow*quad, column, 8*c.lanes(), sums) })
 		}
-		cover(0, eights, 0, 8*c.lanes(), sums)
+		if cover(0, eights, 0, 8*c.lanes(), sums); c.inEights() {
+			return
+		}
 		if c.widen(false); len(sums) == 1 {
 			c.fold(sum, upper)
 		} else {
@@ -121,7 +131,7 @@ func (c *coder) sumProducts(sum vec, a, b reg) {
 func (c *coder) eachSum(name string, from reg, terms func(sum vec)) {
 	const out, end, fours reg = 4, 5, 12
 	finish := func(size int, load, store func(vec, mem)) {
-		if from != 0 {
+		if c.widen(false); from != 0 {
 			load(1, mem{base: from})
 			c.do(sub, 0, 1, 0)
 			c.advance(from, size)
@@ -339,28 +349,6 @@ func product(c *coder) {
 		c.move(matrices, matrixRow)
 		c.forward(factors, rowBytes)
 		c.forward(out, rowBytes)
-	})
-}
-
-func multiply(c *coder) {
-	const out, a, b, end, fours reg = 4, 5, 6, 7, 8
-	c.arg(out, "out")
-	c.arg(a, "a")
-	c.arg(b, "b")
-	c.lengthInBytes(end, "out")
-	c.move(fours, end)
-	c.roundDown(fours, quad)
-	c.set(column, 0)
-	c.while(column, fours, quad, func() {
-		c.load(0, mem{base: a, index: column})
-		c.doWith(mul, 0, 0, mem{base: b, index: column}, 1)
-		c.store(0, mem{base: out, index: column})
-	})
-	c.while(column, end, 8, func() {
-		c.splat(0, mem{base: a, index: column})
-		c.splat(1, mem{base: b, index: column})
-		c.do(mul, 0, 0, 1)
-		c.storeFirst(0, mem{base: out, index: column})
 	})
 }
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// The kernel for α-stable values, which the Go in the parent package defines, and the functions that it needs.
+// The kernels that work value by value, which the Go in the parent package defines, and the functions that they need.
 
 // constants is the table that the kernel reads its numbers from.
 var constants []float64
@@ -60,18 +60,100 @@ func (c *coder) log(x vec) {
 	c.do(div, x, x, powerOf)
 	c.do(mul, powerOf, x, x)
 	c.do(mul, x, x, c.polynomial(powerOf, 10, func(j float64) float64 { return 2 / (2*j + 1) }))
-	c.do(or, exponentOf, exponentOf, c.constant(number, wholeNumbers))
+	c.do(orBits, exponentOf, exponentOf, c.constant(number, wholeNumbers))
 	c.do(sub, exponentOf, exponentOf, c.constant(number, wholeNumbers+exponentBias))
 	c.do(addProduct, x, exponentOf, c.constant(number, math.Ln2))
 }
 
-// exp is for x from −700 to 700. With k the whole number nearest to x/ln 2, it is 2^k·exp(x − k·ln 2).
+// exp is for x from −707 to 710. With k the whole number nearest to x/ln 2, it is 2^(k−1)·2·exp(x − k·ln 2).
 func (c *coder) exp(x vec) {
-	c.do(addProduct, c.constant(exponentOf, wholeNumbers+exponentBias), x, c.constant(number, math.Log2E))
-	c.do(sub, powerOf, exponentOf, c.constant(number, wholeNumbers+exponentBias))
+	c.do(addProduct, c.constant(exponentOf, wholeNumbers+exponentBias-1), x, c.constant(number, math.Log2E))
+	c.do(sub, powerOf, exponentOf, c.constant(number, wholeNumbers+exponentBias-1))
 	c.do(subProduct, x, powerOf, c.constant(number, math.Ln2))
 	c.shiftBits(exponentOf, exponentOf, 52)
-	c.do(mul, x, exponentOf, c.polynomial(x, 13, func(j float64) float64 { return 1 / factorial(j) }))
+	c.do(mul, x, exponentOf, c.polynomial(x, 13, func(j float64) float64 { return 2 / factorial(j) }))
+}
+
+// eachOf covers a slice with wide vectors, then narrow ones, then single values. work gets the load and store that fit, and the offset is column.
+func (c *coder) eachOf(name string, work func(load, store func(vec, mem))) {
+	const end reg = 7
+	c.set(column, 0)
+	for _, size := range slices.Compact([]int{8 * c.lanes(), quad, 8}) {
+		c.widen(size > quad)
+		c.lengthInBytes(end, name)
+		c.roundDown(end, size)
+		c.while(column, end, size, func() {
+			if size == 8 {
+				work(c.splat, c.storeFirst)
+			} else {
+				work(c.load, c.store)
+			}
+		})
+	}
+}
+
+func multiply(c *coder) {
+	const out, a, b reg = 4, 5, 6
+	c.arg(out, "out")
+	c.arg(a, "a")
+	c.arg(b, "b")
+	c.eachOf("out", func(load, store func(vec, mem)) {
+		load(0, mem{base: a, index: column})
+		load(1, mem{base: b, index: column})
+		c.do(mul, 0, 0, 1)
+		store(0, mem{base: out, index: column})
+	})
+}
+
+func exp(c *coder) {
+	const x, power, lowest, zero, result vec = 0, 1, 2, 3, 4
+	c.arg(constantsAt, "constants")
+	c.arg(valuesAt, "x")
+	c.eachOf("x", func(load, store func(vec, mem)) {
+		load(x, mem{base: valuesAt, index: column})
+		c.do(least, power, c.constant(number, 710), x) // a NaN comes through, as the second of the two
+		c.do(most, power, c.constant(lowest, -707), power)
+		c.exp(power)
+		c.zero(zero)
+		c.choose(result, x, lowest, zero, power)
+		store(result, mem{base: valuesAt, index: column})
+	})
+}
+
+// xoshiro runs eight generators, in as many passes as that takes vectors.
+func xoshiro(c *coder) {
+	const out, end, words reg = 1, 2, 3
+	const a, b, cc, d, x, t vec = 0, 1, 2, 3, 4, 5
+	const line = 64
+	rotate := func(v vec, left int) {
+		c.shiftBits(t, v, left-64)
+		c.shiftBits(v, v, left)
+		c.do(orBits, v, v, t)
+	}
+	c.widen(true)
+	c.arg(words, "state")
+	for offset := 0; offset < line; offset += 8 * c.lanes() {
+		for v := range vec(4) {
+			c.load(v, mem{base: words, offset: int(v)*line + offset})
+		}
+		c.arg(out, "out")
+		c.lengthInBytes(end, "out")
+		c.forward(end, out)
+		c.while(out, end, line, func() {
+			c.do(addBits, x, a, d)
+			rotate(x, 23)
+			c.do(addBits, x, x, a)
+			c.store(x, mem{base: out, offset: offset})
+			c.shiftBits(t, b, 17)
+			for _, pair := range [][2]vec{{cc, a}, {d, b}, {b, cc}, {a, d}, {cc, t}} {
+				c.do(xorBits, pair[0], pair[0], pair[1])
+			}
+			rotate(d, 45)
+		})
+		for v := range vec(4) {
+			c.store(v, mem{base: words, offset: int(v)*line + offset})
+		}
+	}
 }
 
 // stable has a loop for each stage, so that the processor works on several vectors at once.

@@ -1,0 +1,65 @@
+package engine
+
+import "math"
+
+// Loops over one value for each node. They run several times a sample, so they are written to need no bounds checks.
+
+// MeanOf averages the values at some places, or all if that is nil.
+func MeanOf(values []float64, places []int) float64 {
+	if places == nil {
+		return Sum(values) / float64(len(values))
+	}
+	total := 0.0
+	for _, k := range places {
+		total += values[k]
+	}
+	return total / float64(len(places))
+}
+
+// Sum adds in an order fixed by the length. gonum's Sum varies it with the
+// slice's address, which would make results differ from run to run.
+func Sum(values []float64) float64 {
+	var a, b, c, d float64
+	for ; len(values) > 8; values = values[8:] {
+		a, b, c, d = a+values[0]+values[4], b+values[1]+values[5], c+values[2]+values[6], d+values[3]+values[7]
+	}
+	for ; len(values) >= 4; values = values[4:] {
+		a, b, c, d = a+values[0], b+values[1], c+values[2], d+values[3]
+	}
+	for _, v := range values {
+		a += v
+	}
+	return (a + b) + (c + d)
+}
+
+// Dot is aᵀb over the length of a.
+func Dot(a, b []float64) (total float64) {
+	for j, x := range a {
+		total += x * b[j]
+	}
+	return total
+}
+
+// Fill sets every value.
+func Fill(values []float64, value float64) {
+	const few = 16 // beyond which copying is quicker
+	for j := range values[:min(few, len(values))] {
+		values[j] = value
+	}
+	for done := few; done < len(values); done *= 2 {
+		copy(values[done:], values[:done])
+	}
+}
+
+// allWithin reports whether every value lies from low to high, which are not negative. NaN and −0 do not.
+// Such numbers are in the order of their bits, which saves a branch for each.
+func allWithin(values []float64, low, high float64) bool {
+	from, furthest := math.Float64bits(low), uint64(0)
+	for ; len(values) > 4; values = values[4:] {
+		furthest = max(furthest, math.Float64bits(values[0])-from, math.Float64bits(values[1])-from, math.Float64bits(values[2])-from, math.Float64bits(values[3])-from)
+	}
+	for _, v := range values {
+		furthest = max(furthest, math.Float64bits(v)-from)
+	}
+	return furthest <= math.Float64bits(high)-from
+}
