@@ -55,15 +55,16 @@ func (a RVWC) Start(Setup) (Update, error) {
 			window.Add(squares)
 			window.Medians(median)
 			for k, e2 := range squares {
-				clean[k], size[k] = 0, 0
-				if net.Missing(k) || window.Seen(k) < a.Window {
+				seen := window.Seen(k)
+				if net.Missing(k) || seen < a.Window {
+					clean[k], size[k] = 0, 0
 					continue
 				}
 				m := factor * median[k]
-				if window.Seen(k) > a.Window {
+				if seen > a.Window {
 					m = a.Lambda*variance[k] + (1-a.Lambda)*m
 				}
-				variance[k], size[k] = m, a.Mu
+				variance[k], size[k], clean[k] = m, a.Mu, 0
 				if e2 <= a.Alpha*a.Alpha*m {
 					clean[k] = 1
 				}

@@ -19,11 +19,13 @@ type Bound struct {
 	// First is ξ(0). It is 0 at a node whose powers are not known yet.
 	First []float64
 
-	net     *State
-	norms   []float64
-	held    []bool
-	changes []int // of the guards, as last seen
-	total   int
+	net *State
+	// norms is ‖u‖², or 0 at a node that is held.
+	norms, heldNorms []float64
+	held             []bool
+	anyHeld          bool
+	changes          []int // of the guards, as last seen
+	total            int
 }
 
 // Bound makes a bound that starts at ξ(0) = ec·σ_d²/(M·σ_u²), or at xi0 if that is not zero.
@@ -53,7 +55,7 @@ func (net *State) Bound(ec, xi0 float64) *Bound {
 
 // Learns reports whether a node's step says something about the noise, so that ζ should follow it.
 // It does not if u is zero, or too simple to excite every tap: such small steps would drag every bound to zero.
-func (b *Bound) Learns(node int) bool { return b.norms[node] > 0 && !b.held[node] }
+func (b *Bound) Learns(node int) bool { return b.norms[node] > 0 }
 
 func (b *Bound) follow() {
 	b.norms = b.net.runner.SquaredNorms()
@@ -80,6 +82,16 @@ func (b *Bound) follow() {
 		}
 		b.changes[k], b.held[k] = changes, starved
 	}
-	b.total = total
+	if total != b.total {
+		b.total, b.anyHeld = total, slices.Contains(b.held, true)
+	}
+	if b.anyHeld {
+		b.heldNorms = append(b.heldNorms[:0], b.norms...)
+		for k, held := range b.held {
+			if b.norms = b.heldNorms; held {
+				b.norms[k] = 0
+			}
+		}
+	}
 	copy(b.Zeta, b.Xi)
 }

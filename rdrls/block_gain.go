@@ -17,9 +17,8 @@ type Gain struct {
 	// G is the gain vector g of every node, to be read only.
 	G *Vectors
 
-	net   *State
-	gain  *engine.Gain
-	nodes int
+	net  *State
+	gain *engine.Gain
 }
 
 // Gain makes the RLS recursion with the forgetting factor λ and the regularisation δ.
@@ -30,7 +29,7 @@ func (net *State) Gain(lambda, delta float64) *Gain {
 	gain := net.runner.NewGain(lambda, delta)
 	net.runner.Norms = cmp.Or(net.runner.Norms, gain)
 	net.guards = append(net.guards, func() *engine.Guard { return &gain.Guard })
-	return &Gain{G: net.view("Gain.G", func() *engine.Rows { return gain.Vectors() }), net: net, gain: gain, nodes: net.runner.Nodes}
+	return &Gain{G: net.view("Gain.G", func() *engine.Rows { return gain.Vectors() }), net: net, gain: gain}
 }
 
 func (net *State) checkRecursion(block string, lambda, delta float64) {
@@ -42,7 +41,7 @@ func (net *State) checkRecursion(block string, lambda, delta float64) {
 }
 
 // SquaredNorm returns ‖g‖² of a node.
-func (g *Gain) SquaredNorm(node int) float64 { return g.gain.GG[:g.nodes][node] }
+func (g *Gain) SquaredNorm(node int) float64 { return g.gain.SquaredNorms[node] }
 
 // Restart sets a node's P back to I/δ. Its g changes from the next sample on.
 func (g *Gain) Restart(node int) {

@@ -16,6 +16,7 @@ const boundName, scaleName, resettingName = "bound", "scale", "resetting"
 type record struct {
 	name, fullName string
 	at             int
+	skipped        bool // nobody will read it
 	mean           float64
 	byNode         []float64 // only in a Filter, or if the experiment keeps the nodes' curves
 }
@@ -29,11 +30,16 @@ type record struct {
 func (net *State) Record(name string, values []float64) {
 	net.inStep("Record")
 	net.checkByNode("Record", values)
-	rec := net.recordNamed(name)
+	var rec *record
+	if next := net.recordedNow; next < len(net.own) && net.own[next].name == name { // as a rule they come in the same order
+		rec = net.own[next]
+	} else {
+		rec = net.recordNamed(name)
+	}
 	if rec.at == net.runner.Sample {
 		engine.Refuse("%q is recorded twice at one sample; give each value a name of its own", name)
 	}
-	if rec.at = net.runner.Sample; net.site.skipsRecords {
+	if rec.at, net.recordedNow = net.runner.Sample, net.recordedNow+1; rec.skipped {
 		return
 	}
 	if rec.mean = net.runner.Mean(values); rec.byNode != nil {
@@ -56,7 +62,7 @@ func (net *State) recordNamed(name string) *record {
 	if net.runner.Sample > 1 {
 		refuseGap(name, 1)
 	}
-	rec := &record{name: name, fullName: net.prefix + name}
+	rec := &record{name: name, fullName: net.prefix + name, skipped: net.site.skipsRecords && name != resettingName}
 	if net.site.recordByNode {
 		rec.byNode = make([]float64, net.runner.Nodes)
 	}
@@ -66,11 +72,12 @@ func (net *State) recordNamed(name string) *record {
 
 // checkRecords refuses a gap, since a mean over the trials that have a value would mislead.
 func (net *State) checkRecords() {
-	for _, rec := range net.own {
-		if rec.at != net.runner.Sample {
+	for n := 0; net.recordedNow < len(net.own) && n < len(net.own); n++ {
+		if rec := net.own[n]; rec.at != net.runner.Sample {
 			refuseGap(rec.name, net.runner.Sample)
 		}
 	}
+	net.recordedNow = 0
 }
 
 func refuseGap(name string, sample int) {

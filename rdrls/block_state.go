@@ -29,6 +29,7 @@ type State struct {
 	guards                           []func() *engine.Guard
 	views                            []*Vectors
 	records, own                     []*record // all of them, in the root; and this one's
+	recordedNow                      int       // how many of its own this sample has had
 
 	regressors, estimates, adapted       *Vectors
 	errors, squares, norms, measurements sampleCopy

@@ -34,6 +34,12 @@ func (net *State) view(name string, source func() *engine.Rows) *Vectors {
 
 // checkViews ends the use of the views' copies, and refuses a change to one, which would otherwise be lost.
 func (net *State) checkViews() {
+	if len(net.views) > 0 {
+		net.closeViews()
+	}
+}
+
+func (net *State) closeViews() {
 	for _, v := range net.views {
 		if !slices.EqualFunc(v.rows.Data, v.source().Data, func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }) {
 			v.refuseChange()

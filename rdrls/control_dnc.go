@@ -60,11 +60,11 @@ func newErrorLevel(net *State, length int) *errorLevel {
 
 // update takes this sample, and reports whether it ended a window and so changed Θ.
 func (l *errorLevel) update() bool {
-	uu := l.net.SquaredNorms()
+	uu, ratio := l.net.SquaredNorms(), l.ratio
 	for k, e2 := range l.net.SquaredErrors() {
-		l.ratio[k] = e2 / uu[k] // not finite where u is zero, so the window leaves it out
+		ratio[k] = e2 / uu[k] // not finite where u is zero, so the window leaves it out
 	}
-	l.window.Add(l.ratio)
+	l.window.Add(ratio)
 	if l.net.Sample()%l.length != 0 {
 		return false
 	}

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/rdrls/lab/internal/host"
-	"github.com/rdrls/lab/rdrls/internal/stats"
 )
 
 // Run runs the algorithms on the experiment's trials. An algorithm that diverges
@@ -46,7 +45,7 @@ func (x Experiment) run(ctx context.Context, algorithms []Algorithm) (*Result, e
 	if err != nil {
 		return nil, err
 	}
-	only := Metric(stats.Only(ctx))
+	only := Metric(host.Only(ctx))
 	j.skipsRecords, j.skipsEMSE = only != "", only != "" && only != EMSE
 	totals := newTotals(j)
 	finished := make(chan error, 1)

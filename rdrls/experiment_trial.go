@@ -206,21 +206,23 @@ func (o *observer) step(sample int, waiting bool) {
 	switch {
 	case o.net.outputs != nil:
 		r.Run()
-		floats.SubTo(o.excess, o.data.cleanSignal(), o.net.outputs)
-		r.Kernels.Multiply(o.excess, o.excess, o.excess)
+		r.Kernels.SquaredGaps(o.excess, o.data.cleanSignal(), o.net.outputs)
 	case o.job.skipsEMSE:
 		r.Run()
 	case o.errorsServe && !o.data.wild:
 		r.Run()
-		floats.SubTo(o.excess, r.E[:len(o.excess)], o.data.v)
-		r.Kernels.Multiply(o.excess, o.excess, o.excess)
+		r.Kernels.SquaredGaps(o.excess, r.E, o.data.v)
 	default:
 		o.data.excessErrors(o.excess, r.Estimates())
 		r.Run()
 	}
-	r.Team.Each(o.deviationPhase)
+	if t, w := o.data.targets, r.Estimates(); r.Team.Size() == 1 && !r.Complex {
+		r.Kernels.Distances(o.deviations, w.Data, t.aims.Data, w.Stride, t.step)
+	} else {
+		r.Team.Each(o.deviationPhase)
+	}
 	i, msd := sample-1, r.Mean(o.deviations)
-	if r.Sample == 1 && !o.job.skipsRecords {
+	if r.Sample == 1 {
 		o.openRecords()
 	}
 	if !(msd*float64(r.Nodes) < divergedAt) || o.net.outputs != nil && !(engine.Sum(o.excess) < divergedAt) {
@@ -261,6 +263,9 @@ func (o *observer) step(sample int, waiting bool) {
 }
 
 func (o *observer) openRecords() {
+	if o.resetting = o.net.recorded(resettingName); o.job.skipsRecords {
+		return
+	}
 	spare := o.recorded
 	o.recorded = map[string][]float64{}
 	open := func(name string, length int) []float64 {
@@ -275,7 +280,6 @@ func (o *observer) openRecords() {
 			o.nodeSeries = append(o.nodeSeries, open(rec.fullName+byNodeMark, o.job.Iterations*o.net.nodes))
 		}
 	}
-	o.resetting = o.net.recorded(resettingName)
 }
 
 func (o *observer) keepExtras(i int) {

@@ -15,6 +15,7 @@ import (
 	"github.com/rdrls/lab/datasets"
 	"github.com/rdrls/lab/internal/atomicfile"
 	"github.com/rdrls/lab/internal/cli"
+	"github.com/rdrls/lab/internal/host"
 	"github.com/rdrls/lab/plots"
 	"github.com/rdrls/lab/rdrls"
 	"github.com/rdrls/lab/rdrls/paper"
@@ -38,6 +39,7 @@ func Command() *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			plans := []rdrls.Plan{{Experiment: paper.BernoulliGaussian()}, {Experiment: paper.Stable()}}
 			results := make([]*rdrls.Result, len(plans))
+			cmd.SetContext(host.WithOnly(cmd.Context(), string(rdrls.MSD)))
 			for n, plan := range plans {
 				plan, err := plan.With("trials", strconv.Itoa(trials))
 				plan.Algorithms, plan.Experiment.Seed, plan.Experiment.Workers = paper.Algorithms(), seed, workers

@@ -34,10 +34,7 @@ func (r *Runner) ChangesNumbers() bool { return r.channel != nil && r.channel.Ch
 func (m *mixer) deliverNumbers(byLink, values []float64, cargo Cargo, key *float64) {
 	r := m.runner
 	changes, restricted := r.ChangesNumbers(), m.restricted()
-	byLink = byLink[:len(m.From)]
-	for link, l := range m.From {
-		byLink[link] = values[l]
-	}
+	pick(byLink, values, m.From)
 	if changes {
 		r.channel.Begin(r.Sample, cargo, key)
 	}

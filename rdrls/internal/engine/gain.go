@@ -34,8 +34,8 @@ type recursion struct {
 	lambda, delta float64
 	rows          Rows // of G
 
-	// users counts the algorithms that share it, and restarted says that no other may join them.
-	users     int
+	// users are the algorithms that share it, and restarted says that no other may join them.
+	users     []*Gain
 	restarted bool
 
 	period int
@@ -66,7 +66,11 @@ func (e *Engine) reserveRecursion() {
 
 // Gain is one algorithm's hold on a recursion that advances with the engine. Since P
 // depends on u alone, algorithms with the same λ and δ share one until either restarts it.
-type Gain struct{ *recursion }
+type Gain struct {
+	*recursion
+	// SquaredNorms is ‖g‖² and InputNorms ‖u‖², by node. They save a step's loop some hops.
+	SquaredNorms, InputNorms []float64
+}
 
 // NewGain is for use before the first sample.
 func (e *Engine) NewGain(lambda, delta float64) *Gain {
@@ -79,8 +83,10 @@ func (e *Engine) NewGain(lambda, delta float64) *Gain {
 	} else {
 		e.reserveRecursion() // for the copy that a restart makes
 	}
-	e.gains[at].users++
-	return &Gain{e.gains[at]}
+	g := &Gain{recursion: e.gains[at]}
+	g.users = append(g.users, g)
+	g.show()
+	return g
 }
 
 // Vectors returns the gain vectors g.
@@ -88,10 +94,10 @@ func (g *recursion) Vectors() *Rows { return &g.rows }
 
 // Restart sets a node's P back to I/δ, for this algorithm alone.
 func (g *Gain) Restart(node int) {
-	if g.users > 1 {
-		g.users--
+	if len(g.users) > 1 {
+		g.users = slices.DeleteFunc(g.users, func(user *Gain) bool { return user == g })
 		own := *g.recursion
-		own.Gain, own.users, own.level, own.repaired = own.Clone(), 1, slices.Clone(own.level), slices.Clone(own.repaired)
+		own.Gain, own.users, own.level, own.repaired = own.Clone(), []*Gain{g}, slices.Clone(own.level), slices.Clone(own.repaired)
 		own.Starved, own.Changes = slices.Clone(own.Starved), slices.Clone(own.Changes)
 		own.batch, own.updatePhase = own.clone(), own.takeBatch
 		own.show()

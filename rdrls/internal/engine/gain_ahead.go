@@ -2,20 +2,26 @@ package engine
 
 import "github.com/rdrls/lab/rdrls/internal/simd"
 
-// The matrices of a large network do not fit in the processor's cache. P depends on u alone, so where the
-// next regressors are known, a few nodes take a batch of samples in a row. That changes no bit of the result.
+// P depends on u alone, so where the next regressors are known, a few nodes take a batch of samples in a row
+// while their matrices are in the processor's cache. That changes no bit of the result.
 const (
 	batchLength = 8
-	// A network is large if its matrices take more values than largeState; a few nodes' take fewState.
-	largeState, fewState = 1 << 18, 1 << 15
+	// Counted in values, fewState fits in a core's own cache, and smallState leaves room in its nearest one.
+	smallState, fewState, largeState = 1 << 11, 1 << 15, 1 << 18
+	// In a network that is not large, the batches of more than fewGains would crowd out more than they save.
+	fewGains = 2
 )
 
 // BatchLength is how many samples' regressors are worth drawing at once, for Upcoming.
 func (e *Engine) BatchLength() int {
-	if e.Nodes > e.FewNodes() && e.Nodes*e.layout.Size() > largeState {
+	if e.isLarge() || e.layout.Together > 1 && e.Nodes*e.layout.Size() > smallState {
 		return batchLength
 	}
 	return 1
+}
+
+func (e *Engine) isLarge() bool {
+	return e.Nodes > e.FewNodes() && e.Nodes*e.layout.Size() > largeState
 }
 
 // FewNodes is a number of nodes, in whole updates, whose state fits in a core's own cache.
@@ -53,15 +59,16 @@ func (g *recursion) openBatches() {
 // next shows the gains of the engine's sample, after finding them if the batch is used up.
 func (g *recursion) next() {
 	e := g.engine
+	shown := g.now
 	if g.now++; g.now >= g.count {
 		// A batch ends where P is checked, and is of no use while many nodes restart.
-		if g.now, g.count = 0, 1; len(e.Upcoming) > 0 && g.restarts*batchLength < e.Nodes {
+		if g.now, g.count = 0, 1; len(e.Upcoming) > 0 && g.restarts*batchLength < e.Nodes && (len(e.gains) <= fewGains || e.isLarge()) {
 			g.count = min(1+len(e.Upcoming), g.period-(e.Sample-1)%g.period)
 		}
 		g.restarts = 0
 		e.Team.Each(g.updatePhase)
 	}
-	if len(g.outputs) > 1 {
+	if g.now != shown {
 		g.show()
 	}
 }
@@ -69,6 +76,9 @@ func (g *recursion) next() {
 func (g *recursion) show() {
 	g.GainOutput = g.outputs[g.now]
 	g.rows.Data = g.G
+	for _, user := range g.users {
+		user.SquaredNorms, user.InputNorms = g.GG[:g.engine.Nodes], g.UU[:g.engine.Nodes]
+	}
 }
 
 func (g *recursion) takeBatch(s Group) {

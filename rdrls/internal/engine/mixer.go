@@ -188,38 +188,53 @@ func (r *Runner) Reweigh(choose func(node int, from []int, weights []float64)) {
 	m := r.mix
 	m.current()
 	m.alter()
-	sources, restricted := m.usersFrom(), m.restricted()
-	for k := range r.Nodes {
-		first, end := m.Start[k], m.Start[k+1]
+	sources, restricted, first := m.usersFrom(), m.restricted(), 0
+	for k, end := range m.Start[1:] {
 		weights := m.Weight[first:end:end]
 		choose(k, sources[first:end:end], weights)
-		total := 0.0
-		for j := range weights {
-			if restricted && !m.hears(k, first+j) {
-				weights[j] = 0
-			}
-			total += weights[j]
-		}
-		if !(math.Abs(total) <= math.MaxFloat64) {
-			Refuse("Reweigh was given the weights %v for node %d; they must be finite", weights, k+1)
-		}
-		if total == 0 {
-			clear(weights)
-			weights[slices.Index(m.From[first:end], k)] = 1
-			continue
-		}
-		scale := 1 / total
-		for j := range weights {
-			if math.IsInf(scale, 0) { // the total is subnormal
-				weights[j] /= total
-			} else {
-				weights[j] *= scale
-			}
-		}
-		if r.masking {
-			m.leaveOutUninformed(k)
+		if first = end; restricted {
+			m.rescaleHeard(k, weights)
+		} else if total := plainSum(weights); total != 1 {
+			m.rescale(k, weights, total)
 		}
 	}
+}
+
+func (m *mixer) rescaleHeard(node int, weights []float64) {
+	for j := range weights {
+		if !m.hears(node, m.Start[node]+j) {
+			weights[j] = 0
+		}
+	}
+	total := plainSum(weights)
+	if m.rescale(node, weights, total); m.runner.masking && total != 0 {
+		m.leaveOutUninformed(node)
+	}
+}
+
+func (m *mixer) rescale(node int, weights []float64, total float64) {
+	switch scale := 1 / total; {
+	case math.Abs(scale) <= math.MaxFloat64 && scale != 0:
+		for j := range weights {
+			weights[j] *= scale
+		}
+	case !(math.Abs(total) <= math.MaxFloat64):
+		Refuse("Reweigh was given the weights %v for node %d; they must be finite", weights, node+1)
+	case total == 0:
+		clear(weights)
+		weights[slices.Index(m.From[m.Start[node]:], node)] = 1
+	default: // the total is subnormal
+		for j := range weights {
+			weights[j] /= total
+		}
+	}
+}
+
+func plainSum(values []float64) (total float64) {
+	for _, v := range values {
+		total += v
+	}
+	return total
 }
 
 // Silence keeps a node from sending for the rest of this sample.

@@ -160,7 +160,11 @@ func (r *Runner) Run() {
 	for _, m := range r.mixers {
 		m.reset()
 	}
-	if r.Order != Incremental {
+	switch {
+	case r.Order == Incremental:
+	case r.Team.Size() == 1 && !r.Complex:
+		r.Kernels.Residuals(r.E[:r.Nodes], r.D, r.U.Data, r.W.Data, r.W.Stride)
+	default:
 		r.each((*Runner).errorPhase)
 	}
 	for _, before := range r.Before {
@@ -219,7 +223,7 @@ func Predict(w, u []float64) complex128 {
 // SquaredNorms returns ‖u‖² of each node, which the caller must not change.
 func (r *Runner) SquaredNorms() []float64 {
 	if r.Norms != nil {
-		return r.Norms.UU[:r.Nodes]
+		return r.Norms.InputNorms
 	}
 	if r.norms == nil {
 		r.norms = r.PerNode()[:r.Nodes]

@@ -63,3 +63,13 @@ func allWithin(values []float64, low, high float64) bool {
 	}
 	return furthest <= math.Float64bits(high)-from
 }
+
+// pick sets out[j] = values[places[j]].
+//
+//go:noinline
+func pick(out, values []float64, places []int) {
+	out = out[:len(places)]
+	for j, place := range places {
+		out[j] = values[place]
+	}
+}

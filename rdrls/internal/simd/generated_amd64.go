@@ -15,6 +15,7 @@ var avx2 = &Set{
 	outer:           outerAVX2,
 	product:         productAVX2,
 	multiply:        multiplyAVX2,
+	squaredGaps:     squaredGapsAVX2,
 	exp:             expAVX2,
 	step:            stepAVX2,
 	combine:         combineAVX2,
@@ -58,6 +59,9 @@ func productAVX2(out, matrices, x []float64, taps, stride int)
 
 //go:noescape
 func multiplyAVX2(out, a, b []float64)
+
+//go:noescape
+func squaredGapsAVX2(out, a, b []float64)
 
 //go:noescape
 func expAVX2(x, constants []float64)
@@ -108,6 +112,7 @@ var avx512 = &Set{
 	outer:           outerAVX512,
 	product:         productAVX512,
 	multiply:        multiplyAVX512,
+	squaredGaps:     squaredGapsAVX512,
 	exp:             expAVX512,
 	step:            stepAVX512,
 	combine:         combineAVX512,
@@ -152,6 +157,9 @@ func productAVX512(out, matrices, x []float64, taps, stride int)
 
 //go:noescape
 func multiplyAVX512(out, a, b []float64)
+
+//go:noescape
+func squaredGapsAVX512(out, a, b []float64)
 
 //go:noescape
 func expAVX512(x, constants []float64)

@@ -3542,6 +3542,50 @@ done3:
 	VZEROUPPER
 	RET
 
+// func squaredGapsAVX2(out []float64, a []float64, b []float64)
+// Requires: AVX
+TEXT ·squaredGapsAVX2(SB), NOSPLIT, $0-72
+	MOVQ out_base+0(FP), DX
+	MOVQ a_base+24(FP), SI
+	MOVQ b_base+48(FP), DI
+	MOVQ $+0, CX
+	MOVQ out_len+8(FP), R8
+	SHLQ $0x03, R8
+	ANDQ $-32, R8
+	CMPQ CX, R8
+	JGE  done1
+
+loop2:
+	VMOVUPD (SI)(CX*1), Y0
+	VMOVUPD (DI)(CX*1), Y1
+	VSUBPD  Y1, Y0, Y0
+	VMULPD  Y0, Y0, Y0
+	VMOVUPD Y0, (DX)(CX*1)
+	LEAQ    32(CX), CX
+	CMPQ    CX, R8
+	JL      loop2
+
+done1:
+	MOVQ out_len+8(FP), R8
+	SHLQ $0x03, R8
+	ANDQ $-8, R8
+	CMPQ CX, R8
+	JGE  done3
+
+loop4:
+	VBROADCASTSD (SI)(CX*1), Y0
+	VBROADCASTSD (DI)(CX*1), Y1
+	VSUBPD       Y1, Y0, Y0
+	VMULPD       Y0, Y0, Y0
+	VMOVSD       X0, (DX)(CX*1)
+	LEAQ         8(CX), CX
+	CMPQ         CX, R8
+	JL           loop4
+
+done3:
+	VZEROUPPER
+	RET
+
 // func expAVX2(x []float64, constants []float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·expAVX2(SB), NOSPLIT, $0-48
@@ -9058,6 +9102,67 @@ loop6:
 	VBROADCASTSD (SI)(CX*1), Y0
 	VBROADCASTSD (DI)(CX*1), Y1
 	VMULPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)(CX*1)
+	LEAQ         8(CX), CX
+	CMPQ         CX, R8
+	JL           loop6
+
+done5:
+	VZEROUPPER
+	RET
+
+// func squaredGapsAVX512(out []float64, a []float64, b []float64)
+// Requires: AVX, AVX512F
+TEXT ·squaredGapsAVX512(SB), NOSPLIT, $0-72
+	MOVQ out_base+0(FP), DX
+	MOVQ a_base+24(FP), SI
+	MOVQ b_base+48(FP), DI
+	MOVQ $+0, CX
+	MOVQ out_len+8(FP), R8
+	SHLQ $0x03, R8
+	ANDQ $-64, R8
+	CMPQ CX, R8
+	JGE  done1
+
+loop2:
+	VMOVUPD (SI)(CX*1), Z0
+	VMOVUPD (DI)(CX*1), Z1
+	VSUBPD  Z1, Z0, Z0
+	VMULPD  Z0, Z0, Z0
+	VMOVUPD Z0, (DX)(CX*1)
+	LEAQ    64(CX), CX
+	CMPQ    CX, R8
+	JL      loop2
+
+done1:
+	MOVQ out_len+8(FP), R8
+	SHLQ $0x03, R8
+	ANDQ $-32, R8
+	CMPQ CX, R8
+	JGE  done3
+
+loop4:
+	VMOVUPD (SI)(CX*1), Y0
+	VMOVUPD (DI)(CX*1), Y1
+	VSUBPD  Y1, Y0, Y0
+	VMULPD  Y0, Y0, Y0
+	VMOVUPD Y0, (DX)(CX*1)
+	LEAQ    32(CX), CX
+	CMPQ    CX, R8
+	JL      loop4
+
+done3:
+	MOVQ out_len+8(FP), R8
+	SHLQ $0x03, R8
+	ANDQ $-8, R8
+	CMPQ CX, R8
+	JGE  done5
+
+loop6:
+	VBROADCASTSD (SI)(CX*1), Y0
+	VBROADCASTSD (DI)(CX*1), Y1
+	VSUBPD       Y1, Y0, Y0
+	VMULPD       Y0, Y0, Y0
 	VMOVSD       X0, (DX)(CX*1)
 	LEAQ         8(CX), CX
 	CMPQ         CX, R8

@@ -15,6 +15,7 @@ var neon = &Set{
 	outer:           outerNEON,
 	product:         productNEON,
 	multiply:        multiplyNEON,
+	squaredGaps:     squaredGapsNEON,
 	exp:             expNEON,
 	step:            stepNEON,
 	combine:         combineNEON,
@@ -58,6 +59,9 @@ func productNEON(out, matrices, x []float64, taps, stride int)
 
 //go:noescape
 func multiplyNEON(out, a, b []float64)
+
+//go:noescape
+func squaredGapsNEON(out, a, b []float64)
 
 //go:noescape
 func expNEON(x, constants []float64)

@@ -4616,6 +4616,57 @@ loop4:
 done3:
 	RET
 
+TEXT ·squaredGapsNEON(SB), NOSPLIT, $0-72
+	MOVD out_base+0(FP), R4
+	MOVD a_base+24(FP), R5
+	MOVD b_base+48(FP), R6
+	MOVD $0, R3
+	MOVD out_len+8(FP), R7
+	LSL $3, R7
+	AND $-32, R7
+	CMP R7, R3
+	BGE done1
+loop2:
+	ADD R3, R5, R13
+	FLDPQ 0(R13), (F0, F1)
+	ADD R3, R6, R13
+	FLDPQ 0(R13), (F2, F3)
+	WORD $0x4ee2d400 // FSUB V0 ← V0, V2
+	WORD $0x4ee3d421 // FSUB V1 ← V1, V3
+	WORD $0x6e60dc00 // FMUL V0 ← V0, V0
+	WORD $0x6e61dc21 // FMUL V1 ← V1, V1
+	ADD R3, R4, R13
+	FSTPQ (F0, F1), 0(R13)
+	ADD $32, R3, R3
+	CMP R7, R3
+	BLT loop2
+done1:
+	MOVD out_len+8(FP), R7
+	LSL $3, R7
+	AND $-8, R7
+	CMP R7, R3
+	BGE done3
+loop4:
+	ADD R3, R5, R13
+	FMOVD 0(R13), F0
+	VDUP V0.D[0], V1.D2
+	VDUP V0.D[0], V0.D2
+	ADD R3, R6, R13
+	FMOVD 0(R13), F2
+	VDUP V2.D[0], V3.D2
+	VDUP V2.D[0], V2.D2
+	WORD $0x4ee2d400 // FSUB V0 ← V0, V2
+	WORD $0x4ee3d421 // FSUB V1 ← V1, V3
+	WORD $0x6e60dc00 // FMUL V0 ← V0, V0
+	WORD $0x6e61dc21 // FMUL V1 ← V1, V1
+	ADD R3, R4, R13
+	FMOVD F0, 0(R13)
+	ADD $8, R3, R3
+	CMP R7, R3
+	BLT loop4
+done3:
+	RET
+
 TEXT ·expNEON(SB), NOSPLIT, $0-48
 	MOVD constants_base+24(FP), R1
 	MOVD x_base+0(FP), R2

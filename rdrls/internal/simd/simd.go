@@ -26,21 +26,21 @@ type Set struct {
 	// narrow, if it is not nil, is a set with half the lanes and the same results.
 	narrow *Set
 
-	gather            func(out, from, mask []float64, stride, step int)
-	blend             func(out, values []float64, start, from []int, weight []float64)
-	residuals         func(e, d, u, w []float64, stride, wStep int)
-	distances         func(out, w, target []float64, stride, targetStep int)
-	dots              func(out, a, b []float64, stride int)
-	largest           func(places, rows []float64, one float64, stride int)
-	scale             func(rows, factor []float64, stride int)
-	outer             func(matrices, u, keep []float64, taps, stride int)
-	product           func(out, matrices, x []float64, taps, stride int)
-	multiply          func(out, a, b []float64)
-	exp               func(x, constants []float64)
-	step              func(to, from, direction, size []float64, stride int)
-	combine           func(out, rows []float64, start, from []int, weight []float64, stride int)
-	gradient          func(out, w, u, d []float64, start, from []int, weight []float64, stride int)
-	gain, complexGain func(state, scratch, u, gains, scale, growth, weight, s, gg, uu []float64, lambda float64, stride int)
+	gather                func(out, from, mask []float64, stride, step int)
+	blend                 func(out, values []float64, start, from []int, weight []float64)
+	residuals             func(e, d, u, w []float64, stride, wStep int)
+	distances             func(out, w, target []float64, stride, targetStep int)
+	dots                  func(out, a, b []float64, stride int)
+	largest               func(places, rows []float64, one float64, stride int)
+	scale                 func(rows, factor []float64, stride int)
+	outer                 func(matrices, u, keep []float64, taps, stride int)
+	product               func(out, matrices, x []float64, taps, stride int)
+	multiply, squaredGaps func(out, a, b []float64)
+	exp                   func(x, constants []float64)
+	step                  func(to, from, direction, size []float64, stride int)
+	combine               func(out, rows []float64, start, from []int, weight []float64, stride int)
+	gradient              func(out, w, u, d []float64, start, from []int, weight []float64, stride int)
+	gain, complexGain     func(state, scratch, u, gains, scale, growth, weight, s, gg, uu []float64, lambda float64, stride int)
 	// The passes of gain_rows.go have no version in pure Go, whose one lane is a row already.
 	triangle, complexTriangle func(tiles, oldY, oldG, u, y, sums, masks []float64, width int)
 	stable                    func(x, base, settings, constants []float64)
@@ -54,7 +54,7 @@ var portable = &Set{
 	gather: gatherGo, blend: blendGo, residuals: residualsGo, distances: distancesGo, step: stepGo, combine: combineGo, gradient: gradientGo,
 	dots: dotsGo, multiply: multiplyGo, largest: largestGo, scale: scaleGo, outer: outerGo, product: productGo,
 	gain: gainGo, complexGain: complexGainGo, keepSmallest: keepSmallestGo, slide: slideGo, stable: stableGo,
-	exp: expGo, xoshiro: xoshiroGo,
+	exp: expGo, squaredGaps: squaredGapsGo, xoshiro: xoshiroGo,
 }
 
 // Available lists the sets that this processor runs, fastest first.

@@ -90,7 +90,7 @@ func (e Extent) Samples(steady rdrls.Span, iterations int) []int {
 // KeptSamples returns the samples up to last at which a tally holds the MSD: each of
 // the first 8192, and then one in every 0.025%, so that a long run's block stays small.
 func KeptSamples(last int) []int {
-	var samples []int
+	samples := make([]int, 0, min(last, 8192))
 	for sample := 1; sample <= last; sample += max(1, sample/4096) {
 		samples = append(samples, sample)
 	}
@@ -149,6 +149,7 @@ func (m Measure) tallyOf(c rdrls.Curve, steady rdrls.Span, changeAfter int, samp
 		}
 		t.Recorded[name] /= float64(steady.To - steady.From + 1)
 	}
+	t.Curve = slices.Grow(t.Curve, len(samples))
 	for _, sample := range samples {
 		t.Curve = append(t.Curve, own.BySample[sample-1])
 	}

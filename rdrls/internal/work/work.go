@@ -11,10 +11,10 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/rdrls/lab/internal/host"
 	"github.com/rdrls/lab/internal/memory"
 	"github.com/rdrls/lab/rdrls"
 	"github.com/rdrls/lab/rdrls/internal/simd"
-	"github.com/rdrls/lab/rdrls/internal/stats"
 )
 
 // Job is a run of trials of one plan.
@@ -41,8 +41,12 @@ type Batch struct {
 // Backend finishes every job of a batch, or returns why not.
 type Backend func(ctx context.Context, batch Batch) error
 
+// ballast is never touched. Jobs hold little and drop much, and without it the garbage collector would run after every few trials.
+var ballast = sync.OnceValue(func() []byte { return make([]byte, 32<<20) })
+
 // InProcess is the [Backend] that uses this process's cores.
 func InProcess(ctx context.Context, b Batch) error {
+	ballast()
 	coresEach := max(1, b.Cores/len(b.Jobs))
 	return Each(ctx, len(b.Jobs), b.Cores, func(ctx context.Context, i int) error {
 		job := b.Jobs[i]
@@ -59,7 +63,7 @@ func InProcess(ctx context.Context, b Batch) error {
 func (j Job) Run(ctx context.Context, plan rdrls.Plan, cores int, partly func(done float64)) (sum Block, err error) {
 	first := plan.Experiment.FirstTrial + j.Skip
 	if j.Measure.ScoreOnly {
-		ctx = stats.WithOnly(ctx, string(j.Measure.Named()))
+		ctx = host.WithOnly(ctx, string(j.Measure.Named()))
 	}
 	for trial := range j.Trials {
 		plan.Experiment.FirstTrial, plan.Experiment.Trials = first+trial, 1

@@ -92,17 +92,20 @@ func (c *coder) eachOf(name string, work func(load, store func(vec, mem))) {
 	}
 }
 
-func multiply(c *coder) {
+// pairwise writes a kernel in which work sets vector 0 to out, from a in vector 0 and b in vector 1.
+func pairwise(work func(*coder)) func(*coder) {
 	const out, a, b reg = 4, 5, 6
-	c.arg(out, "out")
-	c.arg(a, "a")
-	c.arg(b, "b")
-	c.eachOf("out", func(load, store func(vec, mem)) {
-		load(0, mem{base: a, index: column})
-		load(1, mem{base: b, index: column})
-		c.do(mul, 0, 0, 1)
-		store(0, mem{base: out, index: column})
-	})
+	return func(c *coder) {
+		c.arg(out, "out")
+		c.arg(a, "a")
+		c.arg(b, "b")
+		c.eachOf("out", func(load, store func(vec, mem)) {
+			load(0, mem{base: a, index: column})
+			load(1, mem{base: b, index: column})
+			work(c)
+			store(0, mem{base: out, index: column})
+		})
+	}
 }
 
 func exp(c *coder) {
