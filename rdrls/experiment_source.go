@@ -23,8 +23,9 @@ type source struct {
 	blurs           []*random.Stream // the regressor noise, by node
 
 	// noises holds a block by sample, then part, then node; v is the current sample's.
-	noises, v []float64
-	blocks    [][]float64 // scratch for each of the team's members
+	noises, v  []float64
+	noiseNeeds []random.Need // by node
+	desks      []desk        // by member of the team
 	// signal is d without the noise, by part and then node. For real data it is found on request, at the sample signalAt.
 	signal, zeros []float64
 	signalAt      int
@@ -64,13 +65,14 @@ func newSource(x *Experiment, trial int, e *engine.Engine, found survey) (*sourc
 		noises: make([]float64, blockLength*values), signal: make([]float64, values), zeros: make([]float64, e.Nodes),
 	}
 	for range e.Team.Size() {
-		s.blocks = append(s.blocks, simd.Aligned(blockLength*e.Parts()))
+		s.desks = append(s.desks, desk{simd.Aligned(blockLength * e.Parts()), &random.Lanes{Kernels: e.Kernels}})
 	}
 	var inputs, imaginaryInputs []InputStream
 	for k, m := range models {
 		e.MeasuredPower[k], e.InputPower[k], e.Learned = m.measuredPower(), m.inputPower+x.RegressorNoise, append(e.Learned, k)
 		s.wildAt = min(s.wildAt, 1e4*math.Sqrt(m.signalPower))
 		inputs, imaginaryInputs = append(inputs, m.input), append(imaginaryInputs, m.imaginaryInput)
+		s.noiseNeeds = append(s.noiseNeeds, m.noise.need)
 		if x.RegressorNoise > 0 {
 			s.blurs = append(s.blurs, random.New(random.Keyed(x.Seed, regressorNoiseStream, uint64(trial), uint64(k))))
 		}
@@ -123,18 +125,26 @@ func (s *source) next() error {
 }
 
 func (s *source) draw(g engine.Group) {
-	at, block := (s.Sample-1)%blockLength, s.blocks[g.Member]
-	for k := g.Lo; at == 0 && k < g.Hi; k++ {
-		s.models[k].noise.Fill(block)
-		noises, nodes := s.noises[k:], s.Nodes
-		for i, v := range block {
-			noises[i*nodes] = v
-		}
+	at, desk := (s.Sample-1)%blockLength, s.desks[g.Member]
+	if at == 0 {
+		desk.lanes.Each(s.noiseNeeds[g.Lo:g.Hi], func(n int) {
+			s.models[g.Lo+n].noise.Fill(desk.block)
+			scatter(s.noises[g.Lo+n:], desk.block, s.Nodes)
+		})
 	}
-	s.real.draw(g, at, block)
+	s.real.draw(g, at, desk)
 	s.targets.measure(s.D, s.v, s.exact, g)
 	for k := g.Lo; s.blurs != nil && k < g.Hi; k++ {
 		s.blur(k, s.U.Row(k))
+	}
+}
+
+// scatter sets to[i·step] = values[i].
+func scatter(to, values []float64, step int) {
+	at := 0
+	for _, v := range values {
+		to[at] = v
+		at += step
 	}
 }
 
@@ -147,8 +157,8 @@ func (s *source) blur(node int, u []float64) {
 }
 
 func (s *source) drawComplex(g engine.Group) {
-	at, block, taps := (s.Sample-1)%blockLength, s.blocks[g.Member], len(s.x.Target)
-	for k := g.Lo; at == 0 && k < g.Hi; k++ {
+	at, desk, taps := (s.Sample-1)%blockLength, s.desks[g.Member], len(s.x.Target)
+	for k, block := g.Lo, desk.block; at == 0 && k < g.Hi; k++ {
 		re, im := shares(s.x.Complex.NoiseNoncircularity)
 		re, im = math.Sqrt(2*re), math.Sqrt(2*im)
 		s.models[k].noise.FillComplex(simd.Complex(block))
@@ -156,8 +166,8 @@ func (s *source) drawComplex(g engine.Group) {
 			s.noises[2*i*s.Nodes+k], s.noises[(2*i+1)*s.Nodes+k] = re*real(v), im*imag(v)
 		}
 	}
-	s.real.draw(g, at, block[:blockLength:blockLength])
-	s.imaginary.draw(g, at, block[:blockLength:blockLength])
+	s.real.draw(g, at, desk)
+	s.imaginary.draw(g, at, desk)
 	re, im := shares(s.x.Complex.InputNoncircularity)
 	re, im = math.Sqrt(re), math.Sqrt(im)
 	for k := g.Lo; k < g.Hi; k++ {

@@ -34,8 +34,14 @@ const (
 	measureStream
 )
 
-// blockLength is how many samples a model draws at a time.
-const blockLength = 64
+// blockLength is how many samples a model draws at a time. Saved seeds depend on it too.
+const blockLength = random.Block
+
+// desk is where one member of a team draws a block.
+type desk struct {
+	block []float64
+	lanes *random.Lanes
+}
 
 // model is one node's streams in one trial.
 type model struct {
@@ -99,6 +105,7 @@ type regressors struct {
 	out     *engine.Rows
 	kernels *simd.Set
 	streams []InputStream
+	needs   []random.Need // of the streams
 	// signals holds each node's block of input, newest first, then the taps−1
 	// values before it, so that a regressor is a run of neighbouring values.
 	signals []float64
@@ -116,7 +123,7 @@ func newRegressors(out *engine.Rows, kernels *simd.Set, streams []InputStream) *
 	r.signals = make([]float64, len(streams)*r.length)
 	engine.Fill(r.mask[:out.Length], 1)
 	for k, stream := range streams {
-		r.anyWhole = r.anyWhole || stream.Regressor != nil
+		r.anyWhole, r.needs = r.anyWhole || stream.Regressor != nil, append(r.needs, stream.need)
 		if past := out.Length - 1; stream.Signal != nil && past > 0 {
 			history := r.signals[k*r.length:][:past:past]
 			stream.Signal(history)
@@ -147,17 +154,9 @@ func (r *regressors) moveOn(at int) (upcoming [][]float64) {
 }
 
 // draw writes the rows for the sample at some place in its block.
-func (r *regressors) draw(g engine.Group, at int, block []float64) {
-	for k := g.Lo; at == 0 && k < g.Hi; k++ {
-		if signal := r.streams[k].Signal; signal != nil {
-			x := r.signals[k*r.length:][:r.length]
-			copy(x[blockLength:], x)
-			signal(block)
-			newest := (*[blockLength]float64)(x)
-			for i, v := range (*[blockLength]float64)(block) {
-				newest[blockLength-1-i] = v
-			}
-		}
+func (r *regressors) draw(g engine.Group, at int, desk desk) {
+	if at == 0 {
+		desk.lanes.Each(r.needs[g.Lo:g.Hi], func(n int) { r.drawSignal(g.Lo+n, (*[blockLength]float64)(desk.block)) })
 	}
 	if r.batch == nil {
 		r.gather(r.out.Data, g.Lo, g.Hi, at)
@@ -171,6 +170,18 @@ func (r *regressors) draw(g engine.Group, at int, block []float64) {
 	for k := g.Lo; r.anyWhole && k < g.Hi; k++ {
 		if regressor := r.streams[k].Regressor; regressor != nil {
 			regressor(r.out.Row(k))
+		}
+	}
+}
+
+func (r *regressors) drawSignal(node int, block *[blockLength]float64) {
+	if signal := r.streams[node].Signal; signal != nil {
+		x := r.signals[node*r.length:][:r.length]
+		copy(x[blockLength:], x)
+		signal(block[:])
+		newest := (*[blockLength]float64)(x)
+		for i, v := range block {
+			newest[blockLength-1-i] = v
 		}
 	}
 }

@@ -59,6 +59,8 @@ type InputStream struct {
 	Regressor func(u []float64)
 	// Covariance returns the mean of u[a]·u[b]. For a Signal it depends on a−b alone.
 	Covariance func(a, b int) float64
+
+	need random.Need
 }
 
 // White is white Gaussian input through a delay line.
@@ -115,6 +117,7 @@ func (ar AR) Start(node Node) (InputStream, error) {
 			recurse(x, predictors[order], past)
 		},
 		Covariance: func(a, b int) float64 { return lags[max(a-b, b-a)] },
+		need:       random.Need{Stream: stream, Each: 1},
 	}, nil
 }
 

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/rdrls/lab/rdrls/internal/param"
+	"github.com/rdrls/lab/rdrls/internal/random"
 	"github.com/rdrls/lab/rdrls/internal/simd"
 )
 
@@ -29,6 +30,8 @@ type NoiseStream struct {
 	// FillComplex is Fill for complex data, and is called in its place. The noise should be circular, and Power
 	// is then the mean of |v|². A model that leaves it nil has no complex form.
 	FillComplex func(v []complex128)
+
+	need random.Need
 }
 
 // Gaussian is white Gaussian noise.
@@ -43,6 +46,7 @@ func (g Gaussian) Start(node Node) (NoiseStream, error) {
 		Fill:        func(v []float64) { stream.Normals(v, math.Sqrt(g.Variance)) },
 		FillComplex: func(v []complex128) { stream.Normals(simd.Parts(v), math.Sqrt(g.Variance/2)) },
 		Power:       g.Variance,
+		need:        random.Need{Stream: stream, Each: 1},
 	}, err
 }
 
@@ -77,23 +81,25 @@ func (b BernoulliGaussian) Start(node Node) (NoiseStream, error) {
 	if impulse == 0 && b.Probability > 0 {
 		return NoiseStream{}, errors.New("BernoulliGaussian's impulses are sized by the signal, whose power is 0; give ImpulseVariance")
 	}
-	next := stream.Failures(b.Probability)
+	failures := stream.Failures(b.Probability)
+	next := failures()
 	return NoiseStream{
 		Fill: func(v []float64) {
 			stream.Normals(v, math.Sqrt(b.Variance))
-			for ; next < int64(len(v)); next += 1 + stream.Failures(b.Probability) {
+			for ; next < int64(len(v)); next += 1 + failures() {
 				v[next] += math.Sqrt(impulse) * stream.Normal()
 			}
 			next -= int64(len(v))
 		},
 		FillComplex: func(v []complex128) {
 			stream.Normals(simd.Parts(v), math.Sqrt(b.Variance/2))
-			for ; next < int64(len(v)); next += 1 + stream.Failures(b.Probability) {
+			for ; next < int64(len(v)); next += 1 + failures() {
 				v[next] += complex(math.Sqrt(impulse/2)*stream.Normal(), math.Sqrt(impulse/2)*stream.Normal())
 			}
 			next -= int64(len(v))
 		},
 		Power: b.Variance + b.Probability*impulse,
+		need:  random.Need{Stream: stream, Each: 1},
 	}, nil
 }
 
@@ -121,6 +127,7 @@ func (a AlphaStable) Start(node Node) (NoiseStream, error) {
 		Fill:        stream.Stables(kernels, a.Alpha, scale),
 		FillComplex: func(v []complex128) { stream.IsotropicStables(v, a.Alpha, scale) },
 		Power:       power,
+		need:        random.Need{Stream: stream, Each: 2},
 	}, cmp.Or(err, errKernels)
 }
 

@@ -47,10 +47,10 @@ func ErdosRenyi(nodes int, probability float64, seed uint64) (*Network, error) {
 		return nil, err
 	}
 	// Skipping the unlinked pairs makes the cost follow the number of links.
-	stream := random.New(random.Keyed(seed, graphStream))
+	failures := random.New(random.Keyed(seed, graphStream)).Failures(probability)
 	var edges [][2]int
 	for a, b := int64(1), int64(-1); ; {
-		for b += 1 + stream.Failures(probability); b >= a && a < int64(nodes); a++ {
+		for b += 1 + failures(); b >= a && a < int64(nodes); a++ {
 			b -= a
 		}
 		if a >= int64(nodes) {

@@ -87,7 +87,7 @@ type Comparison struct {
 
 // Run tunes the algorithms and compares them. One that diverges is no error: the result says so.
 // Each algorithm of your own first goes through [rdrls.Experiment.CheckAlgorithm], and gets no verdict if it fails.
-func (c Comparison) Run(ctx context.Context) (*Result, error) { return c.RunOn(ctx, work.InProcess) }
+func (c Comparison) Run(ctx context.Context) (*Result, error) { return c.RunOn(ctx, work.Sharing) }
 
 // RunOn is how package cluster has its workers do the trials.
 //

@@ -185,10 +185,18 @@ type try struct {
 func (u *tuner) newTry(settings [][]float64, firstTrial, trials int) *try {
 	t := &try{request: u.request(u.entrant, firstTrial, trials, work.NoCurve)}
 	t.measure.ScoreOnly = true
+	// Start may refuse values that no tag tells of. As a rule it refuses none, which one check shows.
+	var all []rdrls.Algorithm
+	for _, values := range settings {
+		if algorithm, err := u.at(values); err == nil {
+			all = append(all, algorithm)
+		}
+	}
+	allRun := u.x.Check(all...) == nil
 	for n, values := range settings {
 		if same := slices.IndexFunc(settings[:n], func(v []float64) bool { return slices.Equal(v, values) }); same >= 0 {
 			t.running = append(t.running, t.running[same])
-		} else if algorithm, err := u.at(values); err == nil && u.x.Check(algorithm) == nil { // Start may refuse values that no tag tells of
+		} else if algorithm, err := u.at(values); err == nil && (allRun || u.x.Check(algorithm) == nil) {
 			t.running, t.algorithms = append(t.running, len(t.algorithms)), append(t.algorithms, algorithm)
 		} else {
 			t.running = append(t.running, -1)

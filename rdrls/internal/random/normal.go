@@ -1,6 +1,11 @@
 package random
 
-import "math"
+import (
+	"math"
+	"math/bits"
+
+	"github.com/rdrls/lab/rdrls/internal/simd"
+)
 
 // Marsaglia and Tsang's ziggurat covers half the Gaussian density with layers
 // of equal area; the base layer includes the tail beyond tailStart.
@@ -26,32 +31,41 @@ func ziggurat() (edge, height [layers + 1]float64) {
 	return edge, height
 }
 
-// point takes a layer from the low bits and a signed position in it from the high ones.
-func point(bits uint64) (layer uint64, x float64) {
-	layer = bits % layers
-	return layer, float64(int64(bits)>>11) * 0x1p-52 * edge[layer]
-}
-
 // Normals fills out with Gaussian values of mean 0 and the given standard deviation.
 func (s *Stream) Normals(out []float64, deviation float64) {
-	state := *s
+	const block = simd.ZigguratBlock
+	if l := s.lanes; len(s.ahead) == block {
+		doubts := l.Kernels.Ziggurat(&l.normals, (*[block]uint64)(s.ahead), &edge, deviation, &l.bank)
+		for len(s.ahead) > 0 && len(out) > 0 {
+			at := block - len(s.ahead)
+			if plain := copy(out, l.normals[at:min(block, at+bits.TrailingZeros64(doubts>>at))]); plain > 0 {
+				out, s.ahead = out[plain:], s.ahead[plain:]
+			} else {
+				out[0], out = s.Normal()*deviation, out[1:]
+			}
+		}
+	}
+	for len(s.ahead) > 0 && len(out) > 0 {
+		out[0], out = s.Normal()*deviation, out[1:]
+	}
+	state := s.state
 	for j := range out {
-		var bits uint64
-		bits, state = state.next()
-		layer, x := point(bits)
+		var word uint64
+		word, state = state.Next()
+		layer, x := simd.Point(word, &edge)
 		if math.Abs(x) >= edge[layer+1] {
-			*s = state
+			s.state = state
 			x = s.nearCurve(layer, x)
-			state = *s
+			state = s.state
 		}
 		out[j] = x * deviation
 	}
-	*s = state
+	s.state = state
 }
 
 // Normal returns a standard Gaussian value.
 func (s *Stream) Normal() float64 {
-	layer, x := point(s.Uint64())
+	layer, x := simd.Point(s.Uint64(), &edge)
 	if math.Abs(x) < edge[layer+1] {
 		return x
 	}
@@ -59,7 +73,7 @@ func (s *Stream) Normal() float64 {
 }
 
 // nearCurve settles a point that is not plainly under the density.
-func (s *Stream) nearCurve(layer uint64, x float64) float64 {
+func (s *Stream) nearCurve(layer int, x float64) float64 {
 	if layer == 0 {
 		for {
 			if beyond := s.Exponential() / tailStart; 2*s.Exponential() > beyond*beyond {
@@ -67,7 +81,13 @@ func (s *Stream) nearCurve(layer uint64, x float64) float64 {
 			}
 		}
 	}
-	if height[layer]+s.Uniform()*(height[layer+1]-height[layer]) < density(x) {
+	// Across a layer the density stays within slack of its chord, since its curvature is at most 1. That spares most exponentials.
+	width, rise := edge[layer]-edge[layer+1], height[layer+1]-height[layer]
+	y, curve, slack := height[layer]+s.Uniform()*rise, height[layer]+(edge[layer]-math.Abs(x))*(rise/width), width*width/8+1e-12
+	if math.Abs(y-curve) <= slack {
+		curve = density(x)
+	}
+	if y < curve {
 		return x
 	}
 	return s.Normal()

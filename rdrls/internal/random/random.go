@@ -5,8 +5,9 @@ package random
 
 import (
 	"math"
-	"math/bits"
 	"math/rand/v2"
+
+	"github.com/rdrls/lab/rdrls/internal/simd"
 )
 
 // Keyed returns a generator that depends on the keys alone. Different keys give unrelated streams.
@@ -27,22 +28,25 @@ func scramble(x uint64) uint64 {
 }
 
 // Stream is a xoshiro256++ generator.
-type Stream struct{ a, b, c, d uint64 }
+type Stream struct {
+	state simd.Generator
+	// ahead holds the values that come before state's, while lanes serves the stream.
+	ahead []uint64
+	lanes *Lanes
+}
 
 // New seeds a stream from another generator.
 func New(seed *rand.Rand) *Stream {
-	return &Stream{seed.Uint64(), seed.Uint64(), seed.Uint64(), seed.Uint64() | 1}
-}
-
-// next works on a copy, so that a loop keeps the state in registers.
-func (s Stream) next() (uint64, Stream) {
-	c, d := s.c^s.a, s.d^s.b
-	return bits.RotateLeft64(s.a+s.d, 23) + s.a, Stream{s.a ^ d, s.b ^ c, c ^ s.b<<17, bits.RotateLeft64(d, 45)}
+	return &Stream{state: simd.Generator{A: seed.Uint64(), B: seed.Uint64(), C: seed.Uint64(), D: seed.Uint64() | 1}}
 }
 
 // Uint64 returns 64 random bits.
 func (s *Stream) Uint64() (x uint64) {
-	x, *s = s.next()
+	if len(s.ahead) > 0 {
+		x, s.ahead = s.ahead[0], s.ahead[1:]
+		return x
+	}
+	x, s.state = s.state.Next()
 	return x
 }
 
@@ -54,7 +58,8 @@ func uniform(bits uint64) float64 { return (float64(int64(bits>>12)) + 0.5) * 0x
 // Exponential returns a positive value of mean 1.
 func (s *Stream) Exponential() float64 { return -math.Log(s.Uniform()) }
 
-// Failures returns how many trials fail before the first success, if each succeeds with probability p.
-func (s *Stream) Failures(p float64) int64 {
-	return int64(min(s.Exponential()/-math.Log1p(-p), 1<<62))
+// Failures returns a function that gives how many trials fail before the next success, if each succeeds with probability p.
+func (s *Stream) Failures(p float64) func() int64 {
+	rate := -math.Log1p(-p)
+	return func() int64 { return int64(min(s.Exponential()/rate, 1<<62)) }
 }

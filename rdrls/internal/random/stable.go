@@ -13,14 +13,16 @@ func (s *Stream) Stables(kernels *simd.Set, alpha, scale float64) func(out []flo
 	law, storage := simd.NewStableLaw(alpha, scale), new([2][batch]float64)
 	return func(out []float64) {
 		for part := range slices.Chunk(out, batch) {
-			angles, bases, state := storage[0][:len(part)], storage[1][:len(part)], *s
-			for j := range angles {
-				var first, second uint64
-				first, state = state.next()
-				second, state = state.next()
-				angles[j], bases[j] = uniform(first)-0.5, uniform(second)
+			angles, bases := storage[0][:len(part)], storage[1][:len(part)]
+			known := min(len(part), len(s.ahead)/2)
+			ahead := s.ahead[:2*known]
+			for j := 1; j < len(ahead); j += 2 {
+				angles[j/2], bases[j/2] = uniform(ahead[j-1])-0.5, uniform(ahead[j])
 			}
-			*s = state
+			s.ahead = s.ahead[len(ahead):]
+			for j := known; j < len(part); j++ {
+				angles[j], bases[j] = s.Uniform()-0.5, s.Uniform()
+			}
 			kernels.Stables(angles, bases, law)
 			copy(part, angles)
 		}

@@ -26,6 +26,7 @@ var avx2 = &Set{
 	complexTriangle: complexTriangleAVX2,
 	stable:          stableAVX2,
 	xoshiro:         xoshiroAVX2,
+	ziggurat:        zigguratAVX2,
 	keepSmallest:    keepSmallestAVX2,
 	slide:           slideAVX2,
 }
@@ -91,7 +92,10 @@ func complexTriangleAVX2(tiles, oldY, oldG, u, y, sums, masks []float64, width i
 func stableAVX2(x, base, settings, constants []float64)
 
 //go:noescape
-func xoshiroAVX2(out, state []uint64)
+func xoshiroAVX2(out, state, scratch []uint64, count int)
+
+//go:noescape
+func zigguratAVX2(out, edges, constants []float64, bits, doubts []uint64, deviation float64)
 
 //go:noescape
 func keepSmallestAVX2(sorted, x []float64, depth, step int)
@@ -123,6 +127,7 @@ var avx512 = &Set{
 	complexTriangle: complexTriangleAVX512,
 	stable:          stableAVX512,
 	xoshiro:         xoshiroAVX512,
+	ziggurat:        zigguratAVX512,
 	keepSmallest:    keepSmallestAVX512,
 	slide:           slideAVX512,
 	narrow:          avx2,
@@ -189,7 +194,10 @@ func complexTriangleAVX512(tiles, oldY, oldG, u, y, sums, masks []float64, width
 func stableAVX512(x, base, settings, constants []float64)
 
 //go:noescape
-func xoshiroAVX512(out, state []uint64)
+func xoshiroAVX512(out, state, scratch []uint64, count int)
+
+//go:noescape
+func zigguratAVX512(out, edges, constants []float64, bits, doubts []uint64, deviation float64)
 
 //go:noescape
 func keepSmallestAVX512(sorted, x []float64, depth, step int)

@@ -5657,82 +5657,258 @@ loop4:
 	VZEROUPPER
 	RET
 
-// func xoshiroAVX2(out []uint64, state []uint64)
+// func xoshiroAVX2(out []uint64, state []uint64, scratch []uint64, count int)
 // Requires: AVX, AVX2
-TEXT ·xoshiroAVX2(SB), NOSPLIT, $0-48
+TEXT ·xoshiroAVX2(SB), NOSPLIT, $0-80
 	MOVQ    state_base+24(FP), CX
-	VMOVUPD (CX), Y0
-	VMOVUPD 64(CX), Y1
-	VMOVUPD 128(CX), Y2
-	VMOVUPD 192(CX), Y3
+	MOVQ    scratch_base+48(FP), DX
+	VMOVUPD (CX), Y8
+	VMOVUPD 64(CX), Y9
+	VMOVUPD 128(CX), Y10
+	VMOVUPD 192(CX), Y11
 	MOVQ    out_base+0(FP), AX
-	MOVQ    out_len+8(FP), BX
+	MOVQ    count+72(FP), BX
 	SHLQ    $0x03, BX
 	LEAQ    (BX)(AX*1), BX
 	CMPQ    AX, BX
 	JGE     done1
 
 loop2:
-	VPADDQ  Y3, Y0, Y4
-	VPSRLQ  $0x29, Y4, Y5
-	VPSLLQ  $0x17, Y4, Y4
-	VORPD   Y5, Y4, Y4
-	VPADDQ  Y0, Y4, Y4
-	VMOVUPD Y4, (AX)
-	VPSLLQ  $0x11, Y1, Y5
-	VXORPD  Y0, Y2, Y2
-	VXORPD  Y1, Y3, Y3
-	VXORPD  Y2, Y1, Y1
-	VXORPD  Y3, Y0, Y0
-	VXORPD  Y5, Y2, Y2
-	VPSRLQ  $0x13, Y3, Y5
-	VPSLLQ  $0x2d, Y3, Y3
-	VORPD   Y5, Y3, Y3
-	LEAQ    64(AX), AX
-	CMPQ    AX, BX
-	JL      loop2
+	VPADDQ      Y11, Y8, Y12
+	VPSRLQ      $0x29, Y12, Y13
+	VPSLLQ      $0x17, Y12, Y12
+	VORPD       Y13, Y12, Y12
+	VPADDQ      Y8, Y12, Y12
+	VMOVUPD     Y12, (DX)
+	VPSLLQ      $0x11, Y9, Y13
+	VXORPD      Y8, Y10, Y10
+	VXORPD      Y9, Y11, Y11
+	VXORPD      Y10, Y9, Y9
+	VXORPD      Y11, Y8, Y8
+	VXORPD      Y13, Y10, Y10
+	VPSRLQ      $0x13, Y11, Y13
+	VPSLLQ      $0x2d, Y11, Y11
+	VORPD       Y13, Y11, Y11
+	VPADDQ      Y11, Y8, Y12
+	VPSRLQ      $0x29, Y12, Y13
+	VPSLLQ      $0x17, Y12, Y12
+	VORPD       Y13, Y12, Y12
+	VPADDQ      Y8, Y12, Y12
+	VMOVUPD     Y12, 64(DX)
+	VPSLLQ      $0x11, Y9, Y13
+	VXORPD      Y8, Y10, Y10
+	VXORPD      Y9, Y11, Y11
+	VXORPD      Y10, Y9, Y9
+	VXORPD      Y11, Y8, Y8
+	VXORPD      Y13, Y10, Y10
+	VPSRLQ      $0x13, Y11, Y13
+	VPSLLQ      $0x2d, Y11, Y11
+	VORPD       Y13, Y11, Y11
+	VPADDQ      Y11, Y8, Y12
+	VPSRLQ      $0x29, Y12, Y13
+	VPSLLQ      $0x17, Y12, Y12
+	VORPD       Y13, Y12, Y12
+	VPADDQ      Y8, Y12, Y12
+	VMOVUPD     Y12, 128(DX)
+	VPSLLQ      $0x11, Y9, Y13
+	VXORPD      Y8, Y10, Y10
+	VXORPD      Y9, Y11, Y11
+	VXORPD      Y10, Y9, Y9
+	VXORPD      Y11, Y8, Y8
+	VXORPD      Y13, Y10, Y10
+	VPSRLQ      $0x13, Y11, Y13
+	VPSLLQ      $0x2d, Y11, Y11
+	VORPD       Y13, Y11, Y11
+	VPADDQ      Y11, Y8, Y12
+	VPSRLQ      $0x29, Y12, Y13
+	VPSLLQ      $0x17, Y12, Y12
+	VORPD       Y13, Y12, Y12
+	VPADDQ      Y8, Y12, Y12
+	VMOVUPD     Y12, 192(DX)
+	VPSLLQ      $0x11, Y9, Y13
+	VXORPD      Y8, Y10, Y10
+	VXORPD      Y9, Y11, Y11
+	VXORPD      Y10, Y9, Y9
+	VXORPD      Y11, Y8, Y8
+	VXORPD      Y13, Y10, Y10
+	VPSRLQ      $0x13, Y11, Y13
+	VPSLLQ      $0x2d, Y11, Y11
+	VORPD       Y13, Y11, Y11
+	VMOVUPD     (DX), X4
+	VINSERTF128 $0x01, 128(DX), Y4, Y4
+	VMOVUPD     64(DX), X5
+	VINSERTF128 $0x01, 192(DX), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(DX), X4
+	VINSERTF128 $0x01, 144(DX), Y4, Y4
+	VMOVUPD     80(DX), X5
+	VINSERTF128 $0x01, 208(DX), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     Y1, 1024(AX)
+	VMOVUPD     Y2, 2048(AX)
+	VMOVUPD     Y3, 3072(AX)
+	LEAQ        32(AX), AX
+	CMPQ        AX, BX
+	JL          loop2
 
 done1:
-	VMOVUPD Y0, (CX)
-	VMOVUPD Y1, 64(CX)
-	VMOVUPD Y2, 128(CX)
-	VMOVUPD Y3, 192(CX)
-	VMOVUPD 32(CX), Y0
-	VMOVUPD 96(CX), Y1
-	VMOVUPD 160(CX), Y2
-	VMOVUPD 224(CX), Y3
+	VMOVUPD Y8, (CX)
+	VMOVUPD Y9, 64(CX)
+	VMOVUPD Y10, 128(CX)
+	VMOVUPD Y11, 192(CX)
+	VMOVUPD 32(CX), Y8
+	VMOVUPD 96(CX), Y9
+	VMOVUPD 160(CX), Y10
+	VMOVUPD 224(CX), Y11
 	MOVQ    out_base+0(FP), AX
-	MOVQ    out_len+8(FP), BX
+	MOVQ    count+72(FP), BX
 	SHLQ    $0x03, BX
 	LEAQ    (BX)(AX*1), BX
 	CMPQ    AX, BX
 	JGE     done3
 
 loop4:
-	VPADDQ  Y3, Y0, Y4
-	VPSRLQ  $0x29, Y4, Y5
-	VPSLLQ  $0x17, Y4, Y4
-	VORPD   Y5, Y4, Y4
-	VPADDQ  Y0, Y4, Y4
-	VMOVUPD Y4, 32(AX)
-	VPSLLQ  $0x11, Y1, Y5
-	VXORPD  Y0, Y2, Y2
-	VXORPD  Y1, Y3, Y3
-	VXORPD  Y2, Y1, Y1
-	VXORPD  Y3, Y0, Y0
-	VXORPD  Y5, Y2, Y2
-	VPSRLQ  $0x13, Y3, Y5
-	VPSLLQ  $0x2d, Y3, Y3
-	VORPD   Y5, Y3, Y3
-	LEAQ    64(AX), AX
-	CMPQ    AX, BX
-	JL      loop4
+	VPADDQ      Y11, Y8, Y12
+	VPSRLQ      $0x29, Y12, Y13
+	VPSLLQ      $0x17, Y12, Y12
+	VORPD       Y13, Y12, Y12
+	VPADDQ      Y8, Y12, Y12
+	VMOVUPD     Y12, (DX)
+	VPSLLQ      $0x11, Y9, Y13
+	VXORPD      Y8, Y10, Y10
+	VXORPD      Y9, Y11, Y11
+	VXORPD      Y10, Y9, Y9
+	VXORPD      Y11, Y8, Y8
+	VXORPD      Y13, Y10, Y10
+	VPSRLQ      $0x13, Y11, Y13
+	VPSLLQ      $0x2d, Y11, Y11
+	VORPD       Y13, Y11, Y11
+	VPADDQ      Y11, Y8, Y12
+	VPSRLQ      $0x29, Y12, Y13
+	VPSLLQ      $0x17, Y12, Y12
+	VORPD       Y13, Y12, Y12
+	VPADDQ      Y8, Y12, Y12
+	VMOVUPD     Y12, 64(DX)
+	VPSLLQ      $0x11, Y9, Y13
+	VXORPD      Y8, Y10, Y10
+	VXORPD      Y9, Y11, Y11
+	VXORPD      Y10, Y9, Y9
+	VXORPD      Y11, Y8, Y8
+	VXORPD      Y13, Y10, Y10
+	VPSRLQ      $0x13, Y11, Y13
+	VPSLLQ      $0x2d, Y11, Y11
+	VORPD       Y13, Y11, Y11
+	VPADDQ      Y11, Y8, Y12
+	VPSRLQ      $0x29, Y12, Y13
+	VPSLLQ      $0x17, Y12, Y12
+	VORPD       Y13, Y12, Y12
+	VPADDQ      Y8, Y12, Y12
+	VMOVUPD     Y12, 128(DX)
+	VPSLLQ      $0x11, Y9, Y13
+	VXORPD      Y8, Y10, Y10
+	VXORPD      Y9, Y11, Y11
+	VXORPD      Y10, Y9, Y9
+	VXORPD      Y11, Y8, Y8
+	VXORPD      Y13, Y10, Y10
+	VPSRLQ      $0x13, Y11, Y13
+	VPSLLQ      $0x2d, Y11, Y11
+	VORPD       Y13, Y11, Y11
+	VPADDQ      Y11, Y8, Y12
+	VPSRLQ      $0x29, Y12, Y13
+	VPSLLQ      $0x17, Y12, Y12
+	VORPD       Y13, Y12, Y12
+	VPADDQ      Y8, Y12, Y12
+	VMOVUPD     Y12, 192(DX)
+	VPSLLQ      $0x11, Y9, Y13
+	VXORPD      Y8, Y10, Y10
+	VXORPD      Y9, Y11, Y11
+	VXORPD      Y10, Y9, Y9
+	VXORPD      Y11, Y8, Y8
+	VXORPD      Y13, Y10, Y10
+	VPSRLQ      $0x13, Y11, Y13
+	VPSLLQ      $0x2d, Y11, Y11
+	VORPD       Y13, Y11, Y11
+	VMOVUPD     (DX), X4
+	VINSERTF128 $0x01, 128(DX), Y4, Y4
+	VMOVUPD     64(DX), X5
+	VINSERTF128 $0x01, 192(DX), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(DX), X4
+	VINSERTF128 $0x01, 144(DX), Y4, Y4
+	VMOVUPD     80(DX), X5
+	VINSERTF128 $0x01, 208(DX), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
+	VMOVUPD     Y0, 4096(AX)
+	VMOVUPD     Y1, 5120(AX)
+	VMOVUPD     Y2, 6144(AX)
+	VMOVUPD     Y3, 7168(AX)
+	LEAQ        32(AX), AX
+	CMPQ        AX, BX
+	JL          loop4
 
 done3:
-	VMOVUPD Y0, 32(CX)
-	VMOVUPD Y1, 96(CX)
-	VMOVUPD Y2, 160(CX)
-	VMOVUPD Y3, 224(CX)
+	VMOVUPD Y8, 32(CX)
+	VMOVUPD Y9, 96(CX)
+	VMOVUPD Y10, 160(CX)
+	VMOVUPD Y11, 224(CX)
+	VZEROUPPER
+	RET
+
+// func zigguratAVX2(out []float64, edges []float64, constants []float64, bits []uint64, doubts []uint64, deviation float64)
+// Requires: AVX, AVX2
+TEXT ·zigguratAVX2(SB), NOSPLIT, $0-128
+	MOVQ         constants_base+48(FP), AX
+	MOVQ         out_base+0(FP), DX
+	MOVQ         bits_base+72(FP), SI
+	MOVQ         edges_base+24(FP), DI
+	VBROADCASTSD deviation+120(FP), Y6
+	VBROADCASTSD 128(AX), Y5
+	VPSRLQ       $0x3d, Y5, Y8
+	VPSLLQ       $0x3c, Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VXORPD       Y7, Y7, Y7
+	MOVQ         $+0, R12
+
+loop1:
+	MOVBQZX     (SI)(R12*1), R8
+	VMOVUPD     (DI)(R8*8), X15
+	MOVBQZX     8(SI)(R12*1), R8
+	VMOVUPD     (DI)(R8*8), X1
+	MOVBQZX     16(SI)(R12*1), R8
+	VINSERTF128 $0x01, (DI)(R8*8), Y15, Y15
+	MOVBQZX     24(SI)(R12*1), R8
+	VINSERTF128 $0x01, (DI)(R8*8), Y1, Y1
+	VUNPCKLPD   Y1, Y15, Y0
+	VUNPCKHPD   Y1, Y15, Y1
+	VMOVUPD     (SI)(R12*1), Y3
+	VPSLLQ      $0x01, Y3, Y2
+	VPSRLQ      $0x0c, Y2, Y2
+	VORPD       Y5, Y2, Y2
+	VPSRLQ      $0x3f, Y3, Y3
+	VPSLLQ      $0x34, Y3, Y3
+	VPADDQ      Y5, Y3, Y3
+	VSUBPD      Y3, Y2, Y2
+	VMULPD      Y0, Y2, Y2
+	VSUBPD      Y2, Y9, Y3
+	VMAXPD      Y2, Y3, Y3
+	VCMPPD      $0x11, Y1, Y3, Y4
+	VBLENDVPD   Y4, Y9, Y8, Y4
+	VPSRLQ      $0x04, Y7, Y7
+	VORPD       Y4, Y7, Y7
+	VMULPD      Y6, Y2, Y2
+	VMOVUPD     Y2, (DX)(R12*1)
+	MOVQ        out_len+8(FP), R13
+	SHLQ        $0x03, R13
+	LEAQ        32(R12), R12
+	CMPQ        R12, R13
+	JL          loop1
+	MOVQ        doubts_base+96(FP), R8
+	VMOVUPD     Y7, (R8)
 	VZEROUPPER
 	RET
 
@@ -13628,46 +13804,185 @@ loop4:
 	VZEROUPPER
 	RET
 
-// func xoshiroAVX512(out []uint64, state []uint64)
+// func xoshiroAVX512(out []uint64, state []uint64, scratch []uint64, count int)
 // Requires: AVX, AVX512F
-TEXT ·xoshiroAVX512(SB), NOSPLIT, $0-48
+TEXT ·xoshiroAVX512(SB), NOSPLIT, $0-80
 	MOVQ    state_base+24(FP), CX
-	VMOVUPD (CX), Z0
-	VMOVUPD 64(CX), Z1
-	VMOVUPD 128(CX), Z2
-	VMOVUPD 192(CX), Z3
+	MOVQ    scratch_base+48(FP), DX
+	VMOVUPD (CX), Z8
+	VMOVUPD 64(CX), Z9
+	VMOVUPD 128(CX), Z10
+	VMOVUPD 192(CX), Z11
 	MOVQ    out_base+0(FP), AX
-	MOVQ    out_len+8(FP), BX
+	MOVQ    count+72(FP), BX
 	SHLQ    $0x03, BX
 	LEAQ    (BX)(AX*1), BX
 	CMPQ    AX, BX
 	JGE     done1
 
 loop2:
-	VPADDQ  Z3, Z0, Z4
-	VPSRLQ  $0x29, Z4, Z5
-	VPSLLQ  $0x17, Z4, Z4
-	VPORQ   Z5, Z4, Z4
-	VPADDQ  Z0, Z4, Z4
-	VMOVUPD Z4, (AX)
-	VPSLLQ  $0x11, Z1, Z5
-	VPXORQ  Z0, Z2, Z2
-	VPXORQ  Z1, Z3, Z3
-	VPXORQ  Z2, Z1, Z1
-	VPXORQ  Z3, Z0, Z0
-	VPXORQ  Z5, Z2, Z2
-	VPSRLQ  $0x13, Z3, Z5
-	VPSLLQ  $0x2d, Z3, Z3
-	VPORQ   Z5, Z3, Z3
-	LEAQ    64(AX), AX
-	CMPQ    AX, BX
-	JL      loop2
+	VPADDQ      Z11, Z8, Z12
+	VPSRLQ      $0x29, Z12, Z13
+	VPSLLQ      $0x17, Z12, Z12
+	VPORQ       Z13, Z12, Z12
+	VPADDQ      Z8, Z12, Z12
+	VMOVUPD     Z12, (DX)
+	VPSLLQ      $0x11, Z9, Z13
+	VPXORQ      Z8, Z10, Z10
+	VPXORQ      Z9, Z11, Z11
+	VPXORQ      Z10, Z9, Z9
+	VPXORQ      Z11, Z8, Z8
+	VPXORQ      Z13, Z10, Z10
+	VPSRLQ      $0x13, Z11, Z13
+	VPSLLQ      $0x2d, Z11, Z11
+	VPORQ       Z13, Z11, Z11
+	VPADDQ      Z11, Z8, Z12
+	VPSRLQ      $0x29, Z12, Z13
+	VPSLLQ      $0x17, Z12, Z12
+	VPORQ       Z13, Z12, Z12
+	VPADDQ      Z8, Z12, Z12
+	VMOVUPD     Z12, 64(DX)
+	VPSLLQ      $0x11, Z9, Z13
+	VPXORQ      Z8, Z10, Z10
+	VPXORQ      Z9, Z11, Z11
+	VPXORQ      Z10, Z9, Z9
+	VPXORQ      Z11, Z8, Z8
+	VPXORQ      Z13, Z10, Z10
+	VPSRLQ      $0x13, Z11, Z13
+	VPSLLQ      $0x2d, Z11, Z11
+	VPORQ       Z13, Z11, Z11
+	VPADDQ      Z11, Z8, Z12
+	VPSRLQ      $0x29, Z12, Z13
+	VPSLLQ      $0x17, Z12, Z12
+	VPORQ       Z13, Z12, Z12
+	VPADDQ      Z8, Z12, Z12
+	VMOVUPD     Z12, 128(DX)
+	VPSLLQ      $0x11, Z9, Z13
+	VPXORQ      Z8, Z10, Z10
+	VPXORQ      Z9, Z11, Z11
+	VPXORQ      Z10, Z9, Z9
+	VPXORQ      Z11, Z8, Z8
+	VPXORQ      Z13, Z10, Z10
+	VPSRLQ      $0x13, Z11, Z13
+	VPSLLQ      $0x2d, Z11, Z11
+	VPORQ       Z13, Z11, Z11
+	VPADDQ      Z11, Z8, Z12
+	VPSRLQ      $0x29, Z12, Z13
+	VPSLLQ      $0x17, Z12, Z12
+	VPORQ       Z13, Z12, Z12
+	VPADDQ      Z8, Z12, Z12
+	VMOVUPD     Z12, 192(DX)
+	VPSLLQ      $0x11, Z9, Z13
+	VPXORQ      Z8, Z10, Z10
+	VPXORQ      Z9, Z11, Z11
+	VPXORQ      Z10, Z9, Z9
+	VPXORQ      Z11, Z8, Z8
+	VPXORQ      Z13, Z10, Z10
+	VPSRLQ      $0x13, Z11, Z13
+	VPSLLQ      $0x2d, Z11, Z11
+	VPORQ       Z13, Z11, Z11
+	VMOVUPD     (DX), X4
+	VINSERTF128 $0x01, 128(DX), Y4, Y4
+	VMOVUPD     64(DX), X5
+	VINSERTF128 $0x01, 192(DX), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     16(DX), X4
+	VINSERTF128 $0x01, 144(DX), Y4, Y4
+	VMOVUPD     80(DX), X5
+	VINSERTF128 $0x01, 208(DX), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     Y1, 1024(AX)
+	VMOVUPD     Y2, 2048(AX)
+	VMOVUPD     Y3, 3072(AX)
+	VMOVUPD     32(DX), X4
+	VINSERTF128 $0x01, 160(DX), Y4, Y4
+	VMOVUPD     96(DX), X5
+	VINSERTF128 $0x01, 224(DX), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y1
+	VMOVUPD     48(DX), X4
+	VINSERTF128 $0x01, 176(DX), Y4, Y4
+	VMOVUPD     112(DX), X5
+	VINSERTF128 $0x01, 240(DX), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
+	VMOVUPD     Y0, 4096(AX)
+	VMOVUPD     Y1, 5120(AX)
+	VMOVUPD     Y2, 6144(AX)
+	VMOVUPD     Y3, 7168(AX)
+	LEAQ        32(AX), AX
+	CMPQ        AX, BX
+	JL          loop2
 
 done1:
-	VMOVUPD Z0, (CX)
-	VMOVUPD Z1, 64(CX)
-	VMOVUPD Z2, 128(CX)
-	VMOVUPD Z3, 192(CX)
+	VMOVUPD Z8, (CX)
+	VMOVUPD Z9, 64(CX)
+	VMOVUPD Z10, 128(CX)
+	VMOVUPD Z11, 192(CX)
+	VZEROUPPER
+	RET
+
+// func zigguratAVX512(out []float64, edges []float64, constants []float64, bits []uint64, doubts []uint64, deviation float64)
+// Requires: AVX, AVX512F
+TEXT ·zigguratAVX512(SB), NOSPLIT, $0-128
+	MOVQ         constants_base+48(FP), AX
+	MOVQ         out_base+0(FP), DX
+	MOVQ         bits_base+72(FP), SI
+	MOVQ         edges_base+24(FP), DI
+	VBROADCASTSD deviation+120(FP), Z6
+	VBROADCASTSD 128(AX), Z5
+	VPSRLQ       $0x3d, Z5, Z8
+	VPSLLQ       $0x38, Z8, Z8
+	VXORPD       Y9, Y9, Y9
+	VXORPD       Y7, Y7, Y7
+	MOVQ         $+0, R12
+
+loop1:
+	MOVBQZX      (SI)(R12*1), R8
+	VMOVUPD      (DI)(R8*8), X15
+	MOVBQZX      8(SI)(R12*1), R8
+	VMOVUPD      (DI)(R8*8), X1
+	MOVBQZX      16(SI)(R12*1), R8
+	VINSERTF32X4 $0x01, (DI)(R8*8), Z15, Z15
+	MOVBQZX      24(SI)(R12*1), R8
+	VINSERTF32X4 $0x01, (DI)(R8*8), Z1, Z1
+	MOVBQZX      32(SI)(R12*1), R8
+	VINSERTF32X4 $0x02, (DI)(R8*8), Z15, Z15
+	MOVBQZX      40(SI)(R12*1), R8
+	VINSERTF32X4 $0x02, (DI)(R8*8), Z1, Z1
+	MOVBQZX      48(SI)(R12*1), R8
+	VINSERTF32X4 $0x03, (DI)(R8*8), Z15, Z15
+	MOVBQZX      56(SI)(R12*1), R8
+	VINSERTF32X4 $0x03, (DI)(R8*8), Z1, Z1
+	VUNPCKLPD    Z1, Z15, Z0
+	VUNPCKHPD    Z1, Z15, Z1
+	VMOVUPD      (SI)(R12*1), Z3
+	VPSLLQ       $0x01, Z3, Z2
+	VPSRLQ       $0x0c, Z2, Z2
+	VPORQ        Z5, Z2, Z2
+	VPSRLQ       $0x3f, Z3, Z3
+	VPSLLQ       $0x34, Z3, Z3
+	VPADDQ       Z5, Z3, Z3
+	VSUBPD       Z3, Z2, Z2
+	VMULPD       Z0, Z2, Z2
+	VSUBPD       Z2, Z9, Z3
+	VMAXPD       Z2, Z3, Z3
+	VCMPPD       $0x11, Z1, Z3, K1
+	VBLENDMPD    Z9, Z8, K1, Z4
+	VPSRLQ       $0x08, Z7, Z7
+	VPORQ        Z4, Z7, Z7
+	VMULPD       Z6, Z2, Z2
+	VMOVUPD      Z2, (DX)(R12*1)
+	MOVQ         out_len+8(FP), R13
+	SHLQ         $0x03, R13
+	LEAQ         64(R12), R12
+	CMPQ         R12, R13
+	JL           loop1
+	MOVQ         doubts_base+96(FP), R8
+	VMOVUPD      Z7, (R8)
 	VZEROUPPER
 	RET
 

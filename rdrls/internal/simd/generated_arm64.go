@@ -26,6 +26,7 @@ var neon = &Set{
 	complexTriangle: complexTriangleNEON,
 	stable:          stableNEON,
 	xoshiro:         xoshiroNEON,
+	ziggurat:        zigguratNEON,
 	keepSmallest:    keepSmallestNEON,
 	slide:           slideNEON,
 }
@@ -91,7 +92,10 @@ func complexTriangleNEON(tiles, oldY, oldG, u, y, sums, masks []float64, width i
 func stableNEON(x, base, settings, constants []float64)
 
 //go:noescape
-func xoshiroNEON(out, state []uint64)
+func xoshiroNEON(out, state, scratch []uint64, count int)
+
+//go:noescape
+func zigguratNEON(out, edges, constants []float64, bits, doubts []uint64, deviation float64)
 
 //go:noescape
 func keepSmallestNEON(sorted, x []float64, depth, step int)

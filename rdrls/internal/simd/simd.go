@@ -44,7 +44,8 @@ type Set struct {
 	// The passes of gain_rows.go have no version in pure Go, whose one lane is a row already.
 	triangle, complexTriangle func(tiles, oldY, oldG, u, y, sums, masks []float64, width int)
 	stable                    func(x, base, settings, constants []float64)
-	xoshiro                   func(out, state []uint64)
+	xoshiro                   func(out, state, scratch []uint64, count int)
+	ziggurat                  func(out, edges, constants []float64, bits, doubts []uint64, deviation float64)
 	keepSmallest              func(sorted, x []float64, depth, step int)
 	slide                     func(sorted, out, in []float64, depth, step int)
 }
@@ -54,7 +55,7 @@ var portable = &Set{
 	gather: gatherGo, blend: blendGo, residuals: residualsGo, distances: distancesGo, step: stepGo, combine: combineGo, gradient: gradientGo,
 	dots: dotsGo, multiply: multiplyGo, largest: largestGo, scale: scaleGo, outer: outerGo, product: productGo,
 	gain: gainGo, complexGain: complexGainGo, keepSmallest: keepSmallestGo, slide: slideGo, stable: stableGo,
-	exp: expGo, squaredGaps: squaredGapsGo, xoshiro: xoshiroGo,
+	exp: expGo, squaredGaps: squaredGapsGo, xoshiro: xoshiroGo, ziggurat: zigguratGo,
 }
 
 // Available lists the sets that this processor runs, fastest first.

@@ -1,9 +1,6 @@
 package simd
 
-import (
-	"math"
-	"math/bits"
-)
+import "math"
 
 // The kernels that work value by value.
 
@@ -34,32 +31,4 @@ func expGo(x, _ []float64) {
 			x[n] = math.Exp(v)
 		}
 	}
-}
-
-// Generators is how many run side by side in Xoshiro.
-const Generators = 8
-
-// Xoshiro fills out with the next values of some xoshiro256++ generators, which take turns. state holds
-// the first word of each generator, then the second, and so on.
-func (k *Set) Xoshiro(out []uint64, state *[4 * Generators]uint64) {
-	k.xoshiro(out[:len(out)/Generators*Generators], state[:])
-}
-
-func xoshiroGo(out, state []uint64) {
-	for n := range Generators {
-		g := Generator{state[n], state[Generators+n], state[2*Generators+n], state[3*Generators+n]}
-		for j := n; j < len(out); j += Generators {
-			out[j], g = g.Next()
-		}
-		state[n], state[Generators+n], state[2*Generators+n], state[3*Generators+n] = g.A, g.B, g.C, g.D
-	}
-}
-
-// Generator is the state of one xoshiro256++ generator.
-type Generator struct{ A, B, C, D uint64 }
-
-// Next works on a copy, so that a loop keeps the state in registers.
-func (g Generator) Next() (uint64, Generator) {
-	c, d := g.C^g.A, g.D^g.B
-	return bits.RotateLeft64(g.A+g.D, 23) + g.A, Generator{g.A ^ d, g.B ^ c, c ^ g.B<<17, bits.RotateLeft64(d, 45)}
 }

@@ -216,6 +216,24 @@ func (m *amd64) loadTransposed(rows [4]mem) {
 	}
 }
 
+func (m *amd64) loadPairs(first, second vec, table reg, words mem, at reg) {
+	halves, lanes := []vec{15, second}, map[bool]int{false: 4, true: 8}[m.wide]
+	for lane := range lanes {
+		m.MOVBQZX(words.plus(8*lane).x86(), gp[at])
+		pair, to, place := operand.Mem{Base: gp[table], Index: gp[at], Scale: 8}, halves[lane%2], operand.U8(lane/2)
+		switch {
+		case place == 0:
+			m.VMOVUPD(pair, ymm[to].AsX())
+		case m.wide:
+			m.VINSERTF32X4(place, pair, m.v(to), m.v(to))
+		default:
+			m.VINSERTF128(place, pair, ymm[to], ymm[to])
+		}
+	}
+	m.interleave(first, 15, second, 0)
+	m.interleave(second, 15, second, 1)
+}
+
 func (m *amd64) addProductOfOne(to vec, a mem, b, at reg) {
 	m.VMOVSD(a.x86(), ymm[1].AsX())
 	m.VFMADD231SD(operand.Mem{Base: gp[b], Index: gp[at], Scale: 8}, ymm[1].AsX(), ymm[to].AsX())

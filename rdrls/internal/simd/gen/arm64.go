@@ -202,6 +202,18 @@ func (m *arm64) addProductOfOne(to vec, a mem, b, at reg) {
 	m.word(arithmetic[addProduct], to.low(), 2, 3)
 }
 
+func (m *arm64) loadPairs(first, second vec, table reg, words mem, at reg) {
+	const pairs vec = 15
+	for half := range 2 {
+		for j := range 2 {
+			m.emit("MOVBU %d(R%d), R%d", words.offset+8*(2*half+j), m.base(words), int(at))
+			m.emit("ADD R%d<<3, R%d, R%d\n\tFMOVQ (R%[3]d), F%d", int(at), int(table), int(at), pairs.low()+j)
+		}
+		m.emit("VZIP1 V%d.D2, V%d.D2, V%d.D2", pairs.high(), pairs.low(), first.low()+half)
+		m.emit("VZIP2 V%d.D2, V%d.D2, V%d.D2", pairs.high(), pairs.low(), second.low()+half)
+	}
+}
+
 func (m *arm64) loadTransposed(rows [4]mem) {
 	for j, row := range rows {
 		m.load(vec(4+j), row)

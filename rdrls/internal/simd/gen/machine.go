@@ -94,6 +94,8 @@ type machine interface {
 	totals()
 	// loadTransposed sets the narrow vectors 0 to 3 to the columns of four rows, with 4 to 7 as scratch.
 	loadTransposed(rows [4]mem)
+	// loadPairs sets each lane of first to table[j] and of second to table[j+1], where j is the low byte of that lane's word. It spoils at and vector 15.
+	loadPairs(first, second vec, table reg, words mem, at reg)
 	// addProductOfOne adds a[0]·b[at] to a vector's first lane, and may spoil its others and the vectors 1 and 2.
 	addProductOfOne(to vec, a mem, b, at reg)
 }
@@ -188,7 +190,8 @@ var kernels = []struct {
 	{"triangle", triangleParams, triangle(false)},
 	{"complexTriangle", triangleParams, triangle(true)},
 	{"stable", "x, base, settings, constants []float64", stable},
-	{"xoshiro", "out, state []uint64", xoshiro},
+	{"xoshiro", "out, state, scratch []uint64, count int", xoshiro},
+	{"ziggurat", "out, edges, constants []float64, bits, doubts []uint64, deviation float64", ziggurat},
 	{"keepSmallest", "sorted, x []float64, depth, step int", keepSmallest},
 	{"slide", "sorted, out, in []float64, depth, step int", slide},
 }

@@ -123,42 +123,6 @@ func exp(c *coder) {
 	})
 }
 
-// xoshiro runs eight generators, in as many passes as that takes vectors.
-func xoshiro(c *coder) {
-	const out, end, words reg = 1, 2, 3
-	const a, b, cc, d, x, t vec = 0, 1, 2, 3, 4, 5
-	const line = 64
-	rotate := func(v vec, left int) {
-		c.shiftBits(t, v, left-64)
-		c.shiftBits(v, v, left)
-		c.do(orBits, v, v, t)
-	}
-	c.widen(true)
-	c.arg(words, "state")
-	for offset := 0; offset < line; offset += 8 * c.lanes() {
-		for v := range vec(4) {
-			c.load(v, mem{base: words, offset: int(v)*line + offset})
-		}
-		c.arg(out, "out")
-		c.lengthInBytes(end, "out")
-		c.forward(end, out)
-		c.while(out, end, line, func() {
-			c.do(addBits, x, a, d)
-			rotate(x, 23)
-			c.do(addBits, x, x, a)
-			c.store(x, mem{base: out, offset: offset})
-			c.shiftBits(t, b, 17)
-			for _, pair := range [][2]vec{{cc, a}, {d, b}, {b, cc}, {a, d}, {cc, t}} {
-				c.do(xorBits, pair[0], pair[0], pair[1])
-			}
-			rotate(d, 45)
-		})
-		for v := range vec(4) {
-			c.store(v, mem{base: words, offset: int(v)*line + offset})
-		}
-	}
-}
-
 // stable has a loop for each stage, so that the processor works on several vectors at once.
 func stable(c *coder) {
 	const x, base, size, secant, other vec = 0, 1, 2, 3, 4
