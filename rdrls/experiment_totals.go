@@ -33,6 +33,7 @@ type curveTotals struct {
 	nodeCurves, weights []float64
 	sent, bits          float64
 	resets, diverged    int
+	resettable          bool
 	first               Divergence
 	nan                 []Warning // the first
 }
@@ -67,7 +68,7 @@ func (t *totals) add(out *outcome) {
 		c.bits, t.bridged = c.bits+trace.bits, t.bridged || trace.bridged
 		c.addRecorded(trace.recorded, t.trials)
 		c.nodeCurves, c.weights = added(c.nodeCurves, trace.nodeCurves), added(c.weights, trace.weights)
-		c.resets, c.sent = c.resets+trace.resets, c.sent+trace.sent
+		c.resets, c.sent, c.resettable = c.resets+trace.resets, c.sent+trace.sent, c.resettable || trace.resettable
 		if trace.nan != nil && c.nan == nil {
 			c.nan = []Warning{trace.nan.warning(t.job.names[a], out.trial+1)}
 		}
@@ -205,8 +206,8 @@ func (t *totals) curve(algorithm int) Curve {
 		}
 	}
 	curve.Bound, curve.Scale, curve.Resetting = curve.Recorded[boundName], curve.Recorded[scaleName], curve.Recorded[resettingName]
-	if curve.Resetting == nil && curve.Bound != nil {
-		curve.Resetting = make([]float64, j.Iterations)
+	if curve.Resetting == nil && c.resettable {
+		curve.Resetting = make([]float64, len(curve.Bound)) // empty if records are skipped, so that tables still show the resets
 	}
 	return curve
 }

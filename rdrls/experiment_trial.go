@@ -30,6 +30,7 @@ type trace struct {
 	nodeCurves     []float64 // by node, then sample; nil unless asked for
 	weights        []float64 // by cluster, then tap, then sample; nil unless asked for
 	resets         int
+	resettable     bool // it records a bound or resets
 	sent, bits     float64
 	bridged        bool // some gap in a curve was filled
 	divergence     *Divergence
@@ -263,7 +264,8 @@ func (o *observer) step(sample int, waiting bool) {
 }
 
 func (o *observer) openRecords() {
-	if o.resetting = o.net.recorded(resettingName); o.job.skipsRecords {
+	o.resetting = o.net.recorded(resettingName)
+	if o.resettable = o.resetting != nil || o.net.recorded(boundName) != nil; o.job.skipsRecords {
 		return
 	}
 	spare := o.recorded

@@ -1,6 +1,9 @@
 package engine
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Loops over one value for each node. They run several times a sample, so they are written to need no bounds checks.
 
@@ -52,16 +55,17 @@ func Fill(values []float64, value float64) {
 }
 
 // allWithin reports whether every value lies from low to high, which are not negative. NaN and −0 do not.
-// Such numbers are in the order of their bits, which saves a branch for each.
+// Such numbers are in the order of their bits, so one comparison serves.
 func allWithin(values []float64, low, high float64) bool {
-	from, furthest := math.Float64bits(low), uint64(0)
+	from := math.Float64bits(low)
+	span := math.Float64bits(high) - from
+	beyond := func(v float64) bool { return math.Float64bits(v)-from > span }
 	for ; len(values) > 4; values = values[4:] {
-		furthest = max(furthest, math.Float64bits(values[0])-from, math.Float64bits(values[1])-from, math.Float64bits(values[2])-from, math.Float64bits(values[3])-from)
+		if beyond(values[0]) || beyond(values[1]) || beyond(values[2]) || beyond(values[3]) {
+			return false
+		}
 	}
-	for _, v := range values {
-		furthest = max(furthest, math.Float64bits(v)-from)
-	}
-	return furthest <= math.Float64bits(high)-from
+	return !slices.ContainsFunc(values, beyond)
 }
 
 // pick sets out[j] = values[places[j]].
