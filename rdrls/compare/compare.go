@@ -229,6 +229,7 @@ func (t *contest) compete(ctx context.Context) (_ *Result, err error) {
 func (t *contest) request(e *entrant, firstTrial, trials int, curve work.Extent, algorithms ...rdrls.Algorithm) request {
 	q := request{entrant: e, algorithms: algorithms, x: t.x, measure: work.Measure{Metric: t.plain.Metric, Curve: curve, EachTrial: true}}
 	q.x.FirstTrial, q.x.Trials = firstTrial, trials
+	q.measure.ScoreOnly = !work.IsUsers(e.given) // a NaN in what a user's algorithm records is worth a warning
 	if t.goal.Kind == work.Speed && !math.IsNaN(t.goal.Floor) {
 		q.measure.Level = t.goal.Level()
 	}

@@ -48,6 +48,10 @@ func (r *Runner) StepByError(direction *Rows, factor []float64) {
 		r.each((*Runner).complexStepPhase)
 		return
 	}
+	if factor != nil && !r.AnyMissing && r.Team.Size() == 1 {
+		r.Kernels.ScaledStep(r.Psi.Data, r.origin().Data, direction.Data, factor, r.E, r.Psi.Stride)
+		return
+	}
 	size := r.E
 	if factor != nil {
 		size = r.spare[:len(factor)]

@@ -18,6 +18,7 @@ var avx2 = &Set{
 	squaredGaps:     squaredGapsAVX2,
 	exp:             expAVX2,
 	step:            stepAVX2,
+	scaledStep:      scaledStepAVX2,
 	combine:         combineAVX2,
 	gradient:        gradientAVX2,
 	gain:            gainAVX2,
@@ -71,6 +72,9 @@ func expAVX2(x, constants []float64)
 func stepAVX2(to, from, direction, size []float64, stride int)
 
 //go:noescape
+func scaledStepAVX2(to, from, direction, size, factor []float64, stride int)
+
+//go:noescape
 func combineAVX2(out, rows []float64, start, from []int, weight []float64, stride int)
 
 //go:noescape
@@ -119,6 +123,7 @@ var avx512 = &Set{
 	squaredGaps:     squaredGapsAVX512,
 	exp:             expAVX512,
 	step:            stepAVX512,
+	scaledStep:      scaledStepAVX512,
 	combine:         combineAVX512,
 	gradient:        gradientAVX512,
 	gain:            gainAVX512,
@@ -171,6 +176,9 @@ func expAVX512(x, constants []float64)
 
 //go:noescape
 func stepAVX512(to, from, direction, size []float64, stride int)
+
+//go:noescape
+func scaledStepAVX512(to, from, direction, size, factor []float64, stride int)
 
 //go:noescape
 func combineAVX512(out, rows []float64, start, from []int, weight []float64, stride int)

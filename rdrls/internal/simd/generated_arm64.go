@@ -18,6 +18,7 @@ var neon = &Set{
 	squaredGaps:     squaredGapsNEON,
 	exp:             expNEON,
 	step:            stepNEON,
+	scaledStep:      scaledStepNEON,
 	combine:         combineNEON,
 	gradient:        gradientNEON,
 	gain:            gainNEON,
@@ -69,6 +70,9 @@ func expNEON(x, constants []float64)
 
 //go:noescape
 func stepNEON(to, from, direction, size []float64, stride int)
+
+//go:noescape
+func scaledStepNEON(to, from, direction, size, factor []float64, stride int)
 
 //go:noescape
 func combineNEON(out, rows []float64, start, from []int, weight []float64, stride int)

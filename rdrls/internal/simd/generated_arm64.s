@@ -5147,6 +5147,273 @@ done17:
 done13:
 	RET
 
+TEXT ·scaledStepNEON(SB), NOSPLIT, $0-128
+	MOVD stride+120(FP), R1
+	LSL $3, R1
+	MOVD $32, R3
+	CMP R1, R3
+	BLT longer1
+	MOVD to_base+0(FP), R6
+	MOVD from_base+24(FP), R7
+	MOVD direction_base+48(FP), R8
+	MOVD factor_base+96(FP), R9
+	MOVD size_base+72(FP), R4
+	MOVD size_len+80(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done2
+loop3:
+	FMOVD 0(R4), F0
+	VDUP V0.D[0], V1.D2
+	VDUP V0.D[0], V0.D2
+	FMOVD 0(R9), F2
+	VDUP V2.D[0], V3.D2
+	VDUP V2.D[0], V2.D2
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	ADD $8, R9, R9
+	FLDPQ 0(R7), (F2, F3)
+	FLDPQ 0(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 0(R6)
+	ADD R1, R6, R6
+	ADD R1, R7, R7
+	ADD R1, R8, R8
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop3
+done2:
+	RET
+longer1:
+	MOVD $64, R3
+	CMP R1, R3
+	BLT longer4
+	MOVD to_base+0(FP), R6
+	MOVD from_base+24(FP), R7
+	MOVD direction_base+48(FP), R8
+	MOVD factor_base+96(FP), R9
+	MOVD size_base+72(FP), R4
+	MOVD size_len+80(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done5
+loop6:
+	FMOVD 0(R4), F0
+	VDUP V0.D[0], V1.D2
+	VDUP V0.D[0], V0.D2
+	FMOVD 0(R9), F2
+	VDUP V2.D[0], V3.D2
+	VDUP V2.D[0], V2.D2
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	ADD $8, R9, R9
+	FLDPQ 0(R7), (F2, F3)
+	FLDPQ 0(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 0(R6)
+	FLDPQ 32(R7), (F2, F3)
+	FLDPQ 32(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 32(R6)
+	ADD R1, R6, R6
+	ADD R1, R7, R7
+	ADD R1, R8, R8
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop6
+done5:
+	RET
+longer4:
+	MOVD $96, R3
+	CMP R1, R3
+	BLT longer7
+	MOVD to_base+0(FP), R6
+	MOVD from_base+24(FP), R7
+	MOVD direction_base+48(FP), R8
+	MOVD factor_base+96(FP), R9
+	MOVD size_base+72(FP), R4
+	MOVD size_len+80(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done8
+loop9:
+	FMOVD 0(R4), F0
+	VDUP V0.D[0], V1.D2
+	VDUP V0.D[0], V0.D2
+	FMOVD 0(R9), F2
+	VDUP V2.D[0], V3.D2
+	VDUP V2.D[0], V2.D2
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	ADD $8, R9, R9
+	FLDPQ 0(R7), (F2, F3)
+	FLDPQ 0(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 0(R6)
+	FLDPQ 32(R7), (F2, F3)
+	FLDPQ 32(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 32(R6)
+	FLDPQ 64(R7), (F2, F3)
+	FLDPQ 64(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 64(R6)
+	ADD R1, R6, R6
+	ADD R1, R7, R7
+	ADD R1, R8, R8
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop9
+done8:
+	RET
+longer7:
+	MOVD $128, R3
+	CMP R1, R3
+	BLT longer10
+	MOVD to_base+0(FP), R6
+	MOVD from_base+24(FP), R7
+	MOVD direction_base+48(FP), R8
+	MOVD factor_base+96(FP), R9
+	MOVD size_base+72(FP), R4
+	MOVD size_len+80(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done11
+loop12:
+	FMOVD 0(R4), F0
+	VDUP V0.D[0], V1.D2
+	VDUP V0.D[0], V0.D2
+	FMOVD 0(R9), F2
+	VDUP V2.D[0], V3.D2
+	VDUP V2.D[0], V2.D2
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	ADD $8, R9, R9
+	FLDPQ 0(R7), (F2, F3)
+	FLDPQ 0(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 0(R6)
+	FLDPQ 32(R7), (F2, F3)
+	FLDPQ 32(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 32(R6)
+	FLDPQ 64(R7), (F2, F3)
+	FLDPQ 64(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 64(R6)
+	FLDPQ 96(R7), (F2, F3)
+	FLDPQ 96(R8), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	FSTPQ (F2, F3), 96(R6)
+	ADD R1, R6, R6
+	ADD R1, R7, R7
+	ADD R1, R8, R8
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop12
+done11:
+	RET
+longer10:
+	ADD $0, R1, R2
+	AND $-128, R2
+	MOVD to_base+0(FP), R6
+	MOVD from_base+24(FP), R7
+	MOVD direction_base+48(FP), R8
+	MOVD factor_base+96(FP), R9
+	MOVD size_base+72(FP), R4
+	MOVD size_len+80(FP), R5
+	LSL $3, R5
+	ADD R4, R5, R5
+	CMP R5, R4
+	BGE done13
+loop14:
+	FMOVD 0(R4), F0
+	VDUP V0.D[0], V1.D2
+	VDUP V0.D[0], V0.D2
+	FMOVD 0(R9), F2
+	VDUP V2.D[0], V3.D2
+	VDUP V2.D[0], V2.D2
+	WORD $0x6e62dc00 // FMUL V0 ← V0, V2
+	WORD $0x6e63dc21 // FMUL V1 ← V1, V3
+	ADD $8, R9, R9
+	MOVD $0, R3
+	CMP R2, R3
+	BGE done15
+loop16:
+	ADD R3, R7, R13
+	FLDPQ 0(R13), (F2, F3)
+	ADD R3, R8, R13
+	FLDPQ 0(R13), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	ADD R3, R6, R13
+	FSTPQ (F2, F3), 0(R13)
+	ADD R3, R7, R13
+	FLDPQ 32(R13), (F2, F3)
+	ADD R3, R8, R13
+	FLDPQ 32(R13), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	ADD R3, R6, R13
+	FSTPQ (F2, F3), 32(R13)
+	ADD R3, R7, R13
+	FLDPQ 64(R13), (F2, F3)
+	ADD R3, R8, R13
+	FLDPQ 64(R13), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	ADD R3, R6, R13
+	FSTPQ (F2, F3), 64(R13)
+	ADD R3, R7, R13
+	FLDPQ 96(R13), (F2, F3)
+	ADD R3, R8, R13
+	FLDPQ 96(R13), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	ADD R3, R6, R13
+	FSTPQ (F2, F3), 96(R13)
+	ADD $128, R3, R3
+	CMP R2, R3
+	BLT loop16
+done15:
+	CMP R1, R3
+	BGE done17
+loop18:
+	ADD R3, R7, R13
+	FLDPQ 0(R13), (F2, F3)
+	ADD R3, R8, R13
+	FLDPQ 0(R13), (F4, F5)
+	WORD $0x4e64cc02 // FMLA V2 ← V0, V4
+	WORD $0x4e65cc23 // FMLA V3 ← V1, V5
+	ADD R3, R6, R13
+	FSTPQ (F2, F3), 0(R13)
+	ADD $32, R3, R3
+	CMP R1, R3
+	BLT loop18
+done17:
+	ADD R1, R6, R6
+	ADD R1, R7, R7
+	ADD R1, R8, R8
+	ADD $8, R4, R4
+	CMP R5, R4
+	BLT loop14
+done13:
+	RET
+
 TEXT ·combineNEON(SB), NOSPLIT, $0-128
 	MOVD stride+120(FP), R1
 	LSL $3, R1
@@ -6300,14 +6567,6 @@ done4:
 	VMOVI $0, V13.B16
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
-	VMOVI $0, V16.B16
-	VMOVI $0, V17.B16
-	VMOVI $0, V18.B16
-	VMOVI $0, V19.B16
-	VMOVI $0, V20.B16
-	VMOVI $0, V21.B16
-	VMOVI $0, V22.B16
-	VMOVI $0, V23.B16
 	MOVD $0, R9
 loop6:
 	ADD R9, R2, R13
@@ -6374,8 +6633,8 @@ loop6:
 	MOVD growth_base+120(FP), R12
 	ADD R11, R12, R13
 	FLDPQ 0(R13), (F24, F25)
-	WORD $0x6e7edf18 // FMUL V24 ← V24, V30
-	WORD $0x6e7fdf39 // FMUL V25 ← V25, V31
+	WORD $0x6e78dfd8 // FMUL V24 ← V30, V24
+	WORD $0x6e79dff9 // FMUL V25 ← V31, V25
 	MOVD scale_base+96(FP), R12
 	ADD R11, R12, R13
 	FSTPQ (F24, F25), 0(R13)
@@ -6394,36 +6653,44 @@ loop6:
 	FSTPQ (F28, F29), 0(R13)
 	WORD $0x6e7cffde // FDIV V30 ← V30, V28
 	WORD $0x6e7dffff // FDIV V31 ← V31, V29
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	VMOVI $0, V20.B16
+	VMOVI $0, V21.B16
+	VMOVI $0, V22.B16
+	VMOVI $0, V23.B16
 	MOVD $0, R9
 loop7:
-	ADD R9, R2, R13
-	FLDPQ 32(R13), (F26, F27)
-	WORD $0x6e7edf5a // FMUL V26 ← V26, V30
-	WORD $0x6e7fdf7b // FMUL V27 ← V27, V31
+	ADD R9, R1, R13
+	FLDPQ 0(R13), (F26, F27)
+	WORD $0x6e7adfda // FMUL V26 ← V30, V26
+	WORD $0x6e7bdffb // FMUL V27 ← V31, V27
 	ADD R9, R1, R13
 	FSTPQ (F26, F27), 32(R13)
 	WORD $0x4e7acf50 // FMLA V16 ← V26, V26
 	WORD $0x4e7bcf71 // FMLA V17 ← V27, V27
-	ADD R9, R2, R13
-	FLDPQ 96(R13), (F26, F27)
-	WORD $0x6e7edf5a // FMUL V26 ← V26, V30
-	WORD $0x6e7fdf7b // FMUL V27 ← V27, V31
+	ADD R9, R1, R13
+	FLDPQ 64(R13), (F26, F27)
+	WORD $0x6e7adfda // FMUL V26 ← V30, V26
+	WORD $0x6e7bdffb // FMUL V27 ← V31, V27
 	ADD R9, R1, R13
 	FSTPQ (F26, F27), 96(R13)
 	WORD $0x4e7acf52 // FMLA V18 ← V26, V26
 	WORD $0x4e7bcf73 // FMLA V19 ← V27, V27
-	ADD R9, R2, R13
-	FLDPQ 160(R13), (F26, F27)
-	WORD $0x6e7edf5a // FMUL V26 ← V26, V30
-	WORD $0x6e7fdf7b // FMUL V27 ← V27, V31
+	ADD R9, R1, R13
+	FLDPQ 128(R13), (F26, F27)
+	WORD $0x6e7adfda // FMUL V26 ← V30, V26
+	WORD $0x6e7bdffb // FMUL V27 ← V31, V27
 	ADD R9, R1, R13
 	FSTPQ (F26, F27), 160(R13)
 	WORD $0x4e7acf54 // FMLA V20 ← V26, V26
 	WORD $0x4e7bcf75 // FMLA V21 ← V27, V27
-	ADD R9, R2, R13
-	FLDPQ 224(R13), (F26, F27)
-	WORD $0x6e7edf5a // FMUL V26 ← V26, V30
-	WORD $0x6e7fdf7b // FMUL V27 ← V27, V31
+	ADD R9, R1, R13
+	FLDPQ 192(R13), (F26, F27)
+	WORD $0x6e7adfda // FMUL V26 ← V30, V26
+	WORD $0x6e7bdffb // FMUL V27 ← V31, V27
 	ADD R9, R1, R13
 	FSTPQ (F26, F27), 224(R13)
 	WORD $0x4e7acf56 // FMLA V22 ← V26, V26
@@ -6639,14 +6906,6 @@ done4:
 	VMOVI $0, V13.B16
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
-	VMOVI $0, V16.B16
-	VMOVI $0, V17.B16
-	VMOVI $0, V18.B16
-	VMOVI $0, V19.B16
-	VMOVI $0, V20.B16
-	VMOVI $0, V21.B16
-	VMOVI $0, V22.B16
-	VMOVI $0, V23.B16
 	MOVD $0, R9
 loop6:
 	ADD R9, R2, R13
@@ -6713,8 +6972,8 @@ loop6:
 	MOVD growth_base+120(FP), R12
 	ADD R11, R12, R13
 	FLDPQ 0(R13), (F24, F25)
-	WORD $0x6e7edf18 // FMUL V24 ← V24, V30
-	WORD $0x6e7fdf39 // FMUL V25 ← V25, V31
+	WORD $0x6e78dfd8 // FMUL V24 ← V30, V24
+	WORD $0x6e79dff9 // FMUL V25 ← V31, V25
 	MOVD scale_base+96(FP), R12
 	ADD R11, R12, R13
 	FSTPQ (F24, F25), 0(R13)
@@ -6733,36 +6992,44 @@ loop6:
 	FSTPQ (F28, F29), 0(R13)
 	WORD $0x6e7cffde // FDIV V30 ← V30, V28
 	WORD $0x6e7dffff // FDIV V31 ← V31, V29
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	VMOVI $0, V20.B16
+	VMOVI $0, V21.B16
+	VMOVI $0, V22.B16
+	VMOVI $0, V23.B16
 	MOVD $0, R9
 loop7:
-	ADD R9, R2, R13
-	FLDPQ 32(R13), (F26, F27)
-	WORD $0x6e7edf5a // FMUL V26 ← V26, V30
-	WORD $0x6e7fdf7b // FMUL V27 ← V27, V31
+	ADD R9, R1, R13
+	FLDPQ 0(R13), (F26, F27)
+	WORD $0x6e7adfda // FMUL V26 ← V30, V26
+	WORD $0x6e7bdffb // FMUL V27 ← V31, V27
 	ADD R9, R1, R13
 	FSTPQ (F26, F27), 32(R13)
 	WORD $0x4e7acf50 // FMLA V16 ← V26, V26
 	WORD $0x4e7bcf71 // FMLA V17 ← V27, V27
-	ADD R9, R2, R13
-	FLDPQ 96(R13), (F26, F27)
-	WORD $0x6e7edf5a // FMUL V26 ← V26, V30
-	WORD $0x6e7fdf7b // FMUL V27 ← V27, V31
+	ADD R9, R1, R13
+	FLDPQ 64(R13), (F26, F27)
+	WORD $0x6e7adfda // FMUL V26 ← V30, V26
+	WORD $0x6e7bdffb // FMUL V27 ← V31, V27
 	ADD R9, R1, R13
 	FSTPQ (F26, F27), 96(R13)
 	WORD $0x4e7acf52 // FMLA V18 ← V26, V26
 	WORD $0x4e7bcf73 // FMLA V19 ← V27, V27
-	ADD R9, R2, R13
-	FLDPQ 160(R13), (F26, F27)
-	WORD $0x6e7edf5a // FMUL V26 ← V26, V30
-	WORD $0x6e7fdf7b // FMUL V27 ← V27, V31
+	ADD R9, R1, R13
+	FLDPQ 128(R13), (F26, F27)
+	WORD $0x6e7adfda // FMUL V26 ← V30, V26
+	WORD $0x6e7bdffb // FMUL V27 ← V31, V27
 	ADD R9, R1, R13
 	FSTPQ (F26, F27), 160(R13)
 	WORD $0x4e7acf54 // FMLA V20 ← V26, V26
 	WORD $0x4e7bcf75 // FMLA V21 ← V27, V27
-	ADD R9, R2, R13
-	FLDPQ 224(R13), (F26, F27)
-	WORD $0x6e7edf5a // FMUL V26 ← V26, V30
-	WORD $0x6e7fdf7b // FMUL V27 ← V27, V31
+	ADD R9, R1, R13
+	FLDPQ 192(R13), (F26, F27)
+	WORD $0x6e7adfda // FMUL V26 ← V30, V26
+	WORD $0x6e7bdffb // FMUL V27 ← V31, V27
 	ADD R9, R1, R13
 	FSTPQ (F26, F27), 224(R13)
 	WORD $0x4e7acf56 // FMLA V22 ← V26, V26

@@ -122,6 +122,12 @@ func stepGo(to, from, direction, size []float64, stride int) {
 	}
 }
 
+func scaledStepGo(to, from, direction, size, factor []float64, stride int) {
+	for n, c := range size {
+		addScaled(to[n*stride:][:stride], from[n*stride:], c*factor[n], direction[n*stride:])
+	}
+}
+
 func combineGo(out, rows []float64, start, from []int, weight []float64, stride int) {
 	for n := range len(start) - 1 {
 		sources, weights := from[start[n]:start[n+1]], weight[start[n]:start[n+1]]

@@ -38,6 +38,7 @@ type Set struct {
 	multiply, squaredGaps func(out, a, b []float64)
 	exp                   func(x, constants []float64)
 	step                  func(to, from, direction, size []float64, stride int)
+	scaledStep            func(to, from, direction, size, factor []float64, stride int)
 	combine               func(out, rows []float64, start, from []int, weight []float64, stride int)
 	gradient              func(out, w, u, d []float64, start, from []int, weight []float64, stride int)
 	gain, complexGain     func(state, scratch, u, gains, scale, growth, weight, s, gg, uu []float64, lambda float64, stride int)
@@ -55,7 +56,7 @@ var portable = &Set{
 	gather: gatherGo, blend: blendGo, residuals: residualsGo, distances: distancesGo, step: stepGo, combine: combineGo, gradient: gradientGo,
 	dots: dotsGo, multiply: multiplyGo, largest: largestGo, scale: scaleGo, outer: outerGo, product: productGo,
 	gain: gainGo, complexGain: complexGainGo, keepSmallest: keepSmallestGo, slide: slideGo, stable: stableGo,
-	exp: expGo, squaredGaps: squaredGapsGo, xoshiro: xoshiroGo, ziggurat: zigguratGo,
+	scaledStep: scaledStepGo, exp: expGo, squaredGaps: squaredGapsGo, xoshiro: xoshiroGo, ziggurat: zigguratGo,
 }
 
 // Available lists the sets that this processor runs, fastest first.
@@ -184,6 +185,14 @@ func (k *Set) Step(to, from, direction, size []float64, stride int) {
 	if last := len(size)*stride - 1; last > 0 {
 		_, _, _ = to[last], from[last], direction[last]
 		k.step(to, from, direction, size, stride)
+	}
+}
+
+// ScaledStep is Step by size[n]·factor[n].
+func (k *Set) ScaledStep(to, from, direction, size, factor []float64, stride int) {
+	if last := len(size)*stride - 1; last > 0 {
+		_, _, _, _ = to[last], from[last], direction[last], factor[len(size)-1]
+		k.scaledStep(to, from, direction, size, factor, stride)
 	}
 }
 

@@ -244,11 +244,6 @@ func (m *amd64) loadHalves(to vec, low, high mem) {
 	m.VINSERTF64X4(operand.U8(1), high.x86(), m.v(to), m.v(to))
 }
 
-func (m *amd64) storeHalves(from vec, low, high mem) {
-	m.VMOVUPD(ymm[from], low.x86())
-	m.VEXTRACTF64X4(operand.U8(1), m.v(from), high.x86())
-}
-
 func (m *amd64) interleave(to, a, b vec, place int) {
 	[]func(...operand.Op){m.VUNPCKLPD, m.VUNPCKHPD}[place](m.v(b), m.v(a), m.v(to))
 }

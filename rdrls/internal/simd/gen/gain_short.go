@@ -4,9 +4,8 @@ package main
 
 // shuffler is what only such a machine has. A vector is four pairs of values.
 type shuffler interface {
-	// loadHalves and storeHalves give each half of a vector an address of its own.
+	// loadHalves gives each half of a vector an address of its own.
 	loadHalves(to vec, low, high mem)
-	storeHalves(from vec, low, high mem)
 	// interleave sets each pair to the values at one place, 0 or 1, in that pair of a and of b.
 	interleave(to, a, b vec, place int)
 	// pickPairs takes two pairs of a, and then two of b.
@@ -32,18 +31,27 @@ func realGain(c *coder) {
 	newGainCoder(c).write(gainCoder.realRows)
 }
 
+// write has a second loop for what needs the division, so that the next nodes need not wait for it.
 func (g shortGain) write() {
+	size, inY := g.taps*g.pair+g.taps*(g.taps+1)/2*g.vector, func(tap int) vec { return newY + vec(tap) }
 	g.start()
 	g.eachVector("scale", func() {
 		for top := 0; top < g.taps; top += 4 {
 			g.fourRows(top)
 		}
-		g.finish(g.eachTap, func(tap int, _ vec, _ mem) vec { return newY + vec(tap) })
-		for top := 0; top < g.taps; top += 4 {
+		g.findFactor(g.eachTap, func(tap int, _ reg) vec { return inY(tap) })
+		g.store(gainFactor, g.of("gg"))
+		g.advance(state, size)
+		g.advance(regressors, g.taps*g.vector)
+	})
+	g.arg(state, "state")
+	g.eachVector("scale", func() {
+		g.load(gainFactor, g.of("gg"))
+		g.findGain(g.eachTap, inY)
+		for top := 0; top < g.taps; top += 8 {
 			g.storeRows(top)
 		}
-		g.advance(state, g.taps*g.pair+g.taps*(g.taps+1)/2*g.vector)
-		g.advance(regressors, g.taps*g.vector)
+		g.advance(state, size)
 		g.advance(gains, g.taps*g.vector)
 	})
 }
@@ -73,15 +81,23 @@ func (g shortGain) loadColumns(top int) {
 	}
 }
 
-// storeRows is the reverse of loadColumns, for four taps of the gain.
+// storeRows is the reverse of loadColumns, for eight taps of the gain, or the four that are left.
 func (g shortGain) storeRows(top int) {
+	taps := min(8, g.taps-top)
 	for odd := range 2 {
-		g.interleave(0, newY+vec(top), newY+vec(top+1), odd)
-		g.interleave(1, newY+vec(top+2), newY+vec(top+3), odd)
-		for half := range 2 {
-			g.pickPairs(2, 0, 1, [4]int{2 * half, 2*half + 1, 2 * half, 2*half + 1})
-			g.pickPairs(2, 2, 2, [4]int{0, 2, 1, 3})
-			g.storeHalves(2, g.inRow(gains, 4*half+odd, top), g.inRow(gains, 4*half+odd+2, top))
+		for j := range vec(4) {
+			first := newY + vec(top+2*int(j)%taps)
+			g.interleave(j, first, first+1, odd)
+		}
+		for half, pairs := range [][4]int{evenPairs, oddPairs} {
+			g.pickPairs(4, 0, 1, pairs)
+			g.pickPairs(5, 2, 3, pairs)
+			for far, pairs := range [][4]int{evenPairs, oddPairs} {
+				g.pickPairs(6, 4, 5, pairs)
+				g.widen(taps == 8)
+				g.store(6, g.inRow(gains, 4*far+2*half+odd, top))
+				g.widen(true)
+			}
 		}
 	}
 }

@@ -63,10 +63,11 @@ func (g gainCoder) write(pass func(gainCoder)) {
 		c.address(matrix, mem{base: state, index: pairsBytes})
 		c.set(tapA, 0)
 		pass(g)
-		g.finish(g.eachTap, func(_ int, spare vec, at mem) vec {
-			g.load(spare, at)
-			return spare
+		g.findFactor(g.eachTap, func(tap int, index reg) vec {
+			g.load(tapY, mem{scratch, index, tap*g.pair + g.vector})
+			return tapY
 		})
+		g.findGain(g.eachTap, func(int) vec { return tapY })
 		g.eachTile(gains, mem{state, tapB, g.vector}, c.transpose)
 		c.move(state, matrix)
 	})
@@ -200,45 +201,59 @@ func (g gainCoder) eachTap(each func(tap int, index reg)) {
 	})
 }
 
-// finish turns y into the gain, and leaves both for the next call. yOf returns a vector with a tap's y, which then takes its g.
-func (g gainCoder) finish(eachTap func(func(tap int, index reg)), yOf func(tap int, spare vec, inScratch mem) vec) {
-	const uy, uu, gg, u, spareY, s, factor vec = 0, 4, 8, 12, 13, 14, 15 // the sums are four each, to overlap
-	gather := func(sum vec) {
-		g.do(add, sum, sum, sum+1)
-		g.do(add, sum+2, sum+2, sum+3)
-		g.do(add, sum, sum, sum+2)
+// The vectors that finish an update. The sums are four each, to overlap.
+const sumsUY, sumsUU, sumsGG, tapU, tapY, divisor, gainFactor vec = 0, 4, 8, 12, 13, 14, 15
+
+// tapLoop visits the taps, as eachTap does.
+type tapLoop func(each func(tap int, index reg))
+
+func (g gainCoder) zeroSums(first vec) {
+	for j := range vec(4) {
+		g.zero(first + j)
 	}
-	for v := range vec(12) {
-		g.zero(v)
-	}
+}
+
+func (g gainCoder) addSums(first vec) {
+	g.do(add, first, first, first+1)
+	g.do(add, first+2, first+2, first+3)
+	g.do(add, first, first, first+2)
+}
+
+// findFactor leaves y for the next call, and sets gainFactor to what turns it into g. yOf returns a vector that holds a tap's y.
+func (g gainCoder) findFactor(eachTap tapLoop, yOf func(tap int, index reg) vec) {
+	g.zeroSums(sumsUY)
+	g.zeroSums(sumsUU)
 	eachTap(func(tap int, index reg) {
-		g.load(u, mem{scratch, index, tap * g.pair})
-		y := yOf(tap, spareY, mem{scratch, index, tap*g.pair + g.vector})
+		g.load(tapU, mem{scratch, index, tap * g.pair})
+		y := yOf(tap, index)
 		g.store(y, mem{state, index, tap * g.pair})
-		g.do(addProduct, uy+vec(tap%4), u, y)
-		g.do(addProduct, uu+vec(tap%4), u, u)
+		g.do(addProduct, sumsUY+vec(tap%4), tapU, y)
+		g.do(addProduct, sumsUU+vec(tap%4), tapU, tapU)
 	})
-	gather(uy)
-	gather(uu)
-	g.store(uu, g.of("uu"))
-	g.load(factor, g.of("scale"))
-	g.load(u, g.of("growth"))
-	g.do(mul, u, u, factor)
-	g.store(u, g.of("scale"))
-	g.load(u, g.of("weight"))
-	g.do(mul, factor, factor, u)
-	g.splatArg(s, "lambda")
-	g.do(addProduct, s, factor, uy)
-	g.store(s, g.of("s"))
-	g.do(div, factor, factor, s)
+	g.addSums(sumsUY)
+	g.addSums(sumsUU)
+	g.store(sumsUU, g.of("uu"))
+	g.load(gainFactor, g.of("scale"))
+	g.doWith(mul, tapU, gainFactor, g.of("growth"), tapU)
+	g.store(tapU, g.of("scale"))
+	g.doWith(mul, gainFactor, gainFactor, g.of("weight"), tapU)
+	g.splatArg(divisor, "lambda")
+	g.do(addProduct, divisor, gainFactor, sumsUY)
+	g.store(divisor, g.of("s"))
+	g.do(div, gainFactor, gainFactor, divisor)
+}
+
+// findGain leaves g for the next call, and in the vector that gOf names for each tap.
+func (g gainCoder) findGain(eachTap tapLoop, gOf func(tap int) vec) {
+	g.zeroSums(sumsGG)
 	eachTap(func(tap int, index reg) {
-		y := yOf(tap, spareY, mem{scratch, index, tap*g.pair + g.vector})
-		g.do(mul, y, y, factor)
-		g.store(y, mem{state, index, tap*g.pair + g.vector})
-		g.do(addProduct, gg+vec(tap%4), y, y)
+		gain := gOf(tap)
+		g.doWith(mul, gain, gainFactor, mem{state, index, tap * g.pair}, gain)
+		g.store(gain, mem{state, index, tap*g.pair + g.vector})
+		g.do(addProduct, sumsGG+vec(tap%4), gain, gain)
 	})
-	gather(gg)
-	g.store(gg, g.of("gg"))
+	g.addSums(sumsGG)
+	g.store(sumsGG, g.of("gg"))
 }
 
 // Registers of the kernels on sorted lists.

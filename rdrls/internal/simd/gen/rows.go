@@ -352,16 +352,27 @@ func product(c *coder) {
 	})
 }
 
-func step(c *coder) {
-	const size, end, to, from, direction reg = 4, 5, 6, 7, 8
-	c.arg(to, "to")
-	c.arg(from, "from")
-	c.arg(direction, "direction")
-	c.eachValue("size", size, end, func() {
-		c.splatWide(0, size)
-		c.addScaled(true, to, from, direction)
-		for _, row := range []reg{to, from, direction} {
-			c.forward(row, rowBytes)
+// step writes the kernel that moves rows by a size, or with twoFactors by a size times a factor.
+func step(twoFactors bool) func(*coder) {
+	const size, end, to, from, direction, factor reg = 4, 5, 6, 7, 8, 9
+	return byRowLength(func(c *coder) {
+		c.arg(to, "to")
+		c.arg(from, "from")
+		if c.arg(direction, "direction"); twoFactors {
+			c.arg(factor, "factor")
 		}
+		c.eachValue("size", size, end, func() {
+			if c.splatWide(0, size); twoFactors {
+				c.widen(true)
+				c.splat(1, mem{base: factor})
+				c.do(mul, 0, 0, 1)
+				c.widen(false)
+				c.advance(factor, 8)
+			}
+			c.addScaled(true, to, from, direction)
+			for _, row := range []reg{to, from, direction} {
+				c.forward(row, rowBytes)
+			}
+		})
 	})
 }
