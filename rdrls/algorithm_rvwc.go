@@ -37,19 +37,8 @@ func (a RVWC) Start(Setup) (Update, error) {
 			net.Refuse("cooperation " + string(net.Cooperation()) + " does not apply: it picks its neighbours again at each sample, for both adapting and combining; leave it unset")
 		}
 		window, samples := net.Window(a.Window), net.SharedSamples(nil)
-		median, variance, clean, size := net.PerNode(), net.PerNode(), net.PerNode(), net.PerNode()
+		median, variance, clean, kept, size := net.PerNode(), net.PerNode(), net.PerNode(), net.PerNode(), net.PerNode()
 		factor := 1.483 * (1 + 5/float64(a.Window-1))
-		var heard [][]float64
-		trustClean := func(k int, _ []int, weights []float64) {
-			total := 0.0
-			for j, isClean := range heard[k] {
-				weights[j] *= isClean
-				total += weights[j]
-			}
-			if total == 0 {
-				size[k] = 0
-			}
-		}
 		return func() {
 			squares := net.SquaredErrors()
 			window.Add(squares)
@@ -69,8 +58,12 @@ func (a RVWC) Start(Setup) (Update, error) {
 					clean[k] = 1
 				}
 			}
-			heard = net.SendNumbers(clean)
-			net.Reweigh(trustClean)
+			net.Trust(kept, clean)
+			for k, total := range kept {
+				if total == 0 { // no neighbour is clean
+					size[k] = 0
+				}
+			}
 			net.StepAlong(samples.Gradient(), size)
 			net.CombineEstimates()
 		}

@@ -75,15 +75,29 @@ func (net *State) Neighbors(node int) (from []int, weights []float64) {
 // from [State.Neighbors], and are then rescaled to sum to 1. A link over which nothing arrives keeps the
 // weight 0, and a node whose weights sum to 0 keeps its own values.
 func (net *State) Reweigh(choose func(node int, from []int, weights []float64)) {
-	net.overLinks("Reweigh")
-	if net.runner.Nu > 0 {
-		engine.Refuse("the adaptive rule does not apply: this algorithm chooses its own weights at each sample; use a fixed rule")
-	}
-	if net.lendsCopy("Reweigh") {
+	if net.mayReweigh("Reweigh"); net.lendsCopy("Reweigh") {
 		net.reweighCopies(choose)
 	} else {
 		net.runner.Reweigh(choose)
 	}
+}
+
+func (net *State) mayReweigh(block string) {
+	if net.overLinks(block); net.runner.Nu > 0 {
+		engine.Refuse("the adaptive rule does not apply: this algorithm chooses its own weights at each sample; use a fixed rule")
+	}
+}
+
+// Trust passes one value from each node to its neighbours, and multiplies the weight that they give the node by it: 1 keeps
+// the node, and 0 leaves it out. The weights are then rescaled as by [State.Reweigh]. kept[k] is set to their sum at node k before that.
+func (net *State) Trust(kept, values []float64) {
+	net.mayReweigh("Trust")
+	net.checkByNode("Trust", kept)
+	net.checkByNode("Trust", values)
+	if &kept[0] == &values[0] {
+		engine.Refuse("Trust was given the same slice twice; make another for its result with PerNode")
+	}
+	net.runner.Trust(kept, values)
 }
 
 // Silence keeps a node from sending anything for the rest of this sample. It still listens.

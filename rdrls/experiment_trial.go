@@ -176,6 +176,9 @@ func newObserver(j *job, trial int, net *State, t *trace, data *source) *observe
 	}
 	clear(t.weights)
 	o.deviationPhase = func(g engine.Group) { data.targets.deviations(o.deviations, r.Estimates(), g) }
+	if data.targets.clusters == nil {
+		r.AimAt(data.targets.aims.Data)
+	}
 	if first := j.InitialWeights; first != nil {
 		r.SetEstimates(func(int) []float64 { return first })
 	}
@@ -217,12 +220,14 @@ func (o *observer) step(sample int, waiting bool) {
 		o.data.excessErrors(o.excess, r.Estimates())
 		r.Run()
 	}
-	if t, w := o.data.targets, r.Estimates(); r.Team.Size() == 1 && !r.Complex {
-		r.Kernels.Distances(o.deviations, w.Data, t.aims.Data, w.Stride, t.step)
-	} else {
+	i, steady := sample-1, o.job.steady.From <= sample && sample <= o.job.steady.To
+	msd, known := r.Deviation()
+	if !known || steady || o.nodeCurves != nil {
 		r.Team.Each(o.deviationPhase)
 	}
-	i, msd := sample-1, r.Mean(o.deviations)
+	if !known {
+		msd = r.Mean(o.deviations)
+	}
 	if r.Sample == 1 {
 		o.openRecords()
 	}
@@ -239,7 +244,6 @@ func (o *observer) step(sample int, waiting bool) {
 	if waiting {
 		return
 	}
-	steady := o.job.steady.From <= sample && sample <= o.job.steady.To
 	if o.msd.bySample[i] = msd; steady {
 		floats.Add(o.msd.byNode, o.deviations)
 	}

@@ -34,7 +34,9 @@ func (r *Runner) ChangesNumbers() bool { return r.channel != nil && r.channel.Ch
 func (m *mixer) deliverNumbers(byLink, values []float64, cargo Cargo, key *float64) {
 	r := m.runner
 	changes, restricted := r.ChangesNumbers(), m.restricted()
-	pick(byLink, values, m.From)
+	for link, l := range m.From {
+		byLink[link] = values[l]
+	}
 	if changes {
 		r.channel.Begin(r.Sample, cargo, key)
 	}

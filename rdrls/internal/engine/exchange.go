@@ -24,9 +24,6 @@ func (m *mixer) deliver(sent *Rows, store **Rows, cargo Cargo) delivery {
 	if *store == nil {
 		*store = r.newRows(len(m.From), sent.Length)
 	}
-	if m.byLink == nil {
-		m.byLink = countTo(len(m.From))
-	}
 	r.channel.Begin(r.Sample, cargo, &(*store).Data[0])
 	for k := range r.Nodes {
 		for link := m.Start[k]; link < m.Start[k+1]; link++ {
@@ -36,7 +33,7 @@ func (m *mixer) deliver(sent *Rows, store **Rows, cargo Cargo) delivery {
 			}
 		}
 	}
-	return delivery{*store, m.byLink}
+	return delivery{*store, m.linkNumbers()}
 }
 
 // Inbox holds what the nodes last sent of one set of vectors.
@@ -152,6 +149,9 @@ func (r *Runner) combineArrived(out *Rows) {
 		for done := out.Stride; done < r.Nodes*out.Stride; done *= 2 {
 			copy(out.Data[done:r.Nodes*out.Stride], out.Data[:done])
 		}
+	case r.aim != nil && out == r.W:
+		r.Kernels.MeasuredCombine(out.Data, r.arrived.rows.Data, r.aim, &r.squares, &r.weighted)
+		r.measured = true
 	default:
 		r.each((*Runner).combinePhase)
 	}
@@ -184,7 +184,7 @@ func (r *Runner) CombineEstimates(shared []bool) {
 		r.mix.altered = true
 		r.mix.reset()
 	}
-	if r.Order == Consensus {
+	if r.measured = false; r.Order == Consensus {
 		r.combineArrived(r.next)
 		r.each((*Runner).consensusPhase)
 	} else {
@@ -192,6 +192,7 @@ func (r *Runner) CombineEstimates(shared []bool) {
 	}
 	if shared != nil {
 		r.keepOwn(shared)
+		r.measured = false
 	}
 	r.adapted, r.combinedNow, r.exchanged = false, true, true
 }

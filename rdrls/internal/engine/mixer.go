@@ -75,8 +75,8 @@ type mixer struct {
 	down   []bool    // the engine's, unless the nodes are alone
 	// owned says that Weight is a copy, altered that it differs from intact, and stale that it still counts nodes that are not heard.
 	owned, altered, stale bool
-	// sources is a copy of From for users' code, and byLink numbers the links.
-	sources, byLink []int
+	// sources is a copy of From for users' code, byLink numbers the links, and to holds their listeners.
+	sources, byLink, to []int
 
 	restrictPhase func(Group)
 }
@@ -162,6 +162,14 @@ func (m *mixer) leaveOutUninformed(node int) {
 	}
 }
 
+// linkNumbers is From for values that lie by link.
+func (m *mixer) linkNumbers() []int {
+	if m.byLink == nil {
+		m.byLink = countTo(len(m.From))
+	}
+	return m.byLink
+}
+
 // usersFrom keeps users' code away from the indices that the kernels trust.
 func (m *mixer) usersFrom() []int {
 	if m.sources == nil {
@@ -181,60 +189,6 @@ func (r *Runner) Neighbors(node int) (from []int, weights []float64) {
 	weights = r.shownWeights[first:end:end]
 	copy(weights, links.Weight[first:end])
 	return r.mix.usersFrom()[first:end:end], weights
-}
-
-// Reweigh lets choose edit each node's weights for the rest of this sample, and rescales them to sum to 1.
-func (r *Runner) Reweigh(choose func(node int, from []int, weights []float64)) {
-	m := r.mix
-	m.current()
-	m.alter()
-	sources, restricted, first := m.usersFrom(), m.restricted(), 0
-	for k, end := range m.Start[1:] {
-		weights := m.Weight[first:end:end]
-		choose(k, sources[first:end:end], weights)
-		if first = end; restricted {
-			m.rescaleHeard(k, weights)
-		} else if total := plainSum(weights); total != 1 {
-			m.rescale(k, weights, total)
-		}
-	}
-}
-
-func (m *mixer) rescaleHeard(node int, weights []float64) {
-	for j := range weights {
-		if !m.hears(node, m.Start[node]+j) {
-			weights[j] = 0
-		}
-	}
-	total := plainSum(weights)
-	if m.rescale(node, weights, total); m.runner.masking && total != 0 {
-		m.leaveOutUninformed(node)
-	}
-}
-
-func (m *mixer) rescale(node int, weights []float64, total float64) {
-	switch scale := 1 / total; {
-	case math.Abs(scale) <= math.MaxFloat64 && scale != 0:
-		for j := range weights {
-			weights[j] *= scale
-		}
-	case !(math.Abs(total) <= math.MaxFloat64):
-		Refuse("Reweigh was given the weights %v for node %d; they must be finite", weights, node+1)
-	case total == 0:
-		clear(weights)
-		weights[slices.Index(m.From[m.Start[node]:], node)] = 1
-	default: // the total is subnormal
-		for j := range weights {
-			weights[j] /= total
-		}
-	}
-}
-
-func plainSum(values []float64) (total float64) {
-	for _, v := range values {
-		total += v
-	}
-	return total
 }
 
 // Silence keeps a node from sending for the rest of this sample.

@@ -49,6 +49,11 @@ type Runner struct {
 	// Norms, if set, is a gain that finds ‖u‖² anyway.
 	Norms *Gain
 
+	// aim, if set, is what combining measures the estimates against. measured says that squares holds the result for them as they stand.
+	aim      []float64
+	squares  [simd.ShortRow]float64
+	measured bool
+
 	root     *Runner   // the outermost, which gathers Sent
 	inner    []*Runner // parts and centres
 	everyone simd.Links
@@ -147,9 +152,22 @@ func (r *Runner) Estimates() *Rows {
 	return r.W
 }
 
+// AimAt names the one row that all nodes should find, so that combining can measure the estimates while it has them at hand.
+// Whether it does depends on the sizes and the algorithm alone, since it changes the rounding of Deviation.
+func (r *Runner) AimAt(row []float64) {
+	if len(row) <= simd.ShortRow && r.Nodes*r.U.Length < 2*minTeamWork && r.Order == AdaptThenCombine && r.Counted == nil && !r.Complex {
+		r.aim = row
+	}
+}
+
+// Deviation returns the nodes' mean of ‖w − aim‖² after a sample, if that is known.
+func (r *Runner) Deviation() (mean float64, known bool) {
+	return Sum(r.squares[:len(r.aim)]) / float64(r.Nodes), r.measured
+}
+
 // Run takes the engine's current sample.
 func (r *Runner) Run() {
-	r.adapted, r.combinedNow, r.exchanged, r.psiCombined = false, false, false, false
+	r.adapted, r.combinedNow, r.exchanged, r.psiCombined, r.measured = false, false, false, false, false
 	if r.silenced > 0 {
 		clear(r.silent)
 		r.silenced = 0
@@ -178,6 +196,7 @@ func (r *Runner) Run() {
 			r.sendsLast = slices.Equal(in.sent.Data, r.Psi.Data)
 		}
 		copy(r.W.Data, r.Psi.Data)
+		r.measured = false
 	}
 	if r.masking && r.exchanged {
 		r.informListening()

@@ -67,13 +67,3 @@ func allWithin(values []float64, low, high float64) bool {
 	}
 	return !slices.ContainsFunc(values, beyond)
 }
-
-// pick sets out[j] = values[places[j]].
-//
-//go:noinline
-func pick(out, values []float64, places []int) {
-	out = out[:len(places)]
-	for j, place := range places {
-		out[j] = values[place]
-	}
-}

@@ -20,6 +20,7 @@ var avx2 = &Set{
 	step:            stepAVX2,
 	scaledStep:      scaledStepAVX2,
 	combine:         combineAVX2,
+	measuredCombine: measuredCombineAVX2,
 	gradient:        gradientAVX2,
 	gain:            gainAVX2,
 	complexGain:     complexGainAVX2,
@@ -78,6 +79,9 @@ func scaledStepAVX2(to, from, direction, size, factor []float64, stride int)
 func combineAVX2(out, rows []float64, start, from []int, weight []float64, stride int)
 
 //go:noescape
+func measuredCombineAVX2(out, rows, aim, squares []float64, start, from []int, weight []float64, stride int)
+
+//go:noescape
 func gradientAVX2(out, w, u, d []float64, start, from []int, weight []float64, stride int)
 
 //go:noescape
@@ -125,6 +129,7 @@ var avx512 = &Set{
 	step:            stepAVX512,
 	scaledStep:      scaledStepAVX512,
 	combine:         combineAVX512,
+	measuredCombine: measuredCombineAVX512,
 	gradient:        gradientAVX512,
 	gain:            gainAVX512,
 	complexGain:     complexGainAVX512,
@@ -182,6 +187,9 @@ func scaledStepAVX512(to, from, direction, size, factor []float64, stride int)
 
 //go:noescape
 func combineAVX512(out, rows []float64, start, from []int, weight []float64, stride int)
+
+//go:noescape
+func measuredCombineAVX512(out, rows, aim, squares []float64, start, from []int, weight []float64, stride int)
 
 //go:noescape
 func gradientAVX512(out, w, u, d []float64, start, from []int, weight []float64, stride int)

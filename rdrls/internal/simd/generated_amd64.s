@@ -4384,6 +4384,238 @@ done17:
 	VZEROUPPER
 	RET
 
+// func measuredCombineAVX2(out []float64, rows []float64, aim []float64, squares []float64, start []int, from []int, weight []float64, stride int)
+// Requires: AVX, FMA3
+TEXT ·measuredCombineAVX2(SB), NOSPLIT, $0-176
+	MOVQ    stride+168(FP), AX
+	SHLQ    $0x03, AX
+	MOVQ    $+32, CX
+	CMPQ    CX, AX
+	JL      longer1
+	MOVQ    aim_base+48(FP), R13
+	VMOVUPD (R13), Y8
+	VXORPD  Y12, Y12, Y12
+	MOVQ    out_base+0(FP), R11
+	MOVQ    rows_base+24(FP), R12
+	MOVQ    start_base+96(FP), DX
+	MOVQ    from_base+120(FP), R9
+	MOVQ    weight_base+144(FP), R10
+	MOVQ    (DX), SI
+	SHLQ    $0x03, SI
+	MOVQ    start_base+96(FP), R8
+	MOVQ    start_len+104(FP), BX
+	SHLQ    $0x03, BX
+	LEAQ    -8(BX)(R8*1), BX
+
+loop2:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
+	VXORPD Y0, Y0, Y0
+
+loop3:
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Y4
+	VFMADD231PD  (R12)(R8*1), Y4, Y0
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop3
+	VMOVUPD      Y0, (R11)
+	VSUBPD       Y8, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y12
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         8(DX), DX
+	CMPQ         DX, BX
+	JL           loop2
+	MOVQ         squares_base+72(FP), R13
+	VMOVUPD      Y12, (R13)
+	VZEROUPPER
+	RET
+
+longer1:
+	MOVQ    $+64, CX
+	CMPQ    CX, AX
+	JL      longer4
+	MOVQ    aim_base+48(FP), R13
+	VMOVUPD (R13), Y8
+	VXORPD  Y12, Y12, Y12
+	VMOVUPD 32(R13), Y9
+	VXORPD  Y13, Y13, Y13
+	MOVQ    out_base+0(FP), R11
+	MOVQ    rows_base+24(FP), R12
+	MOVQ    start_base+96(FP), DX
+	MOVQ    from_base+120(FP), R9
+	MOVQ    weight_base+144(FP), R10
+	MOVQ    (DX), SI
+	SHLQ    $0x03, SI
+	MOVQ    start_base+96(FP), R8
+	MOVQ    start_len+104(FP), BX
+	SHLQ    $0x03, BX
+	LEAQ    -8(BX)(R8*1), BX
+
+loop5:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+
+loop6:
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Y4
+	VFMADD231PD  (R12)(R8*1), Y4, Y0
+	VFMADD231PD  32(R12)(R8*1), Y4, Y1
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop6
+	VMOVUPD      Y0, (R11)
+	VMOVUPD      Y1, 32(R11)
+	VSUBPD       Y8, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y12
+	VSUBPD       Y9, Y1, Y1
+	VFMADD231PD  Y1, Y1, Y13
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         8(DX), DX
+	CMPQ         DX, BX
+	JL           loop5
+	MOVQ         squares_base+72(FP), R13
+	VMOVUPD      Y12, (R13)
+	VMOVUPD      Y13, 32(R13)
+	VZEROUPPER
+	RET
+
+longer4:
+	MOVQ    $+96, CX
+	CMPQ    CX, AX
+	JL      longer7
+	MOVQ    aim_base+48(FP), R13
+	VMOVUPD (R13), Y8
+	VXORPD  Y12, Y12, Y12
+	VMOVUPD 32(R13), Y9
+	VXORPD  Y13, Y13, Y13
+	VMOVUPD 64(R13), Y10
+	VXORPD  Y14, Y14, Y14
+	MOVQ    out_base+0(FP), R11
+	MOVQ    rows_base+24(FP), R12
+	MOVQ    start_base+96(FP), DX
+	MOVQ    from_base+120(FP), R9
+	MOVQ    weight_base+144(FP), R10
+	MOVQ    (DX), SI
+	SHLQ    $0x03, SI
+	MOVQ    start_base+96(FP), R8
+	MOVQ    start_len+104(FP), BX
+	SHLQ    $0x03, BX
+	LEAQ    -8(BX)(R8*1), BX
+
+loop8:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+
+loop9:
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Y4
+	VFMADD231PD  (R12)(R8*1), Y4, Y0
+	VFMADD231PD  32(R12)(R8*1), Y4, Y1
+	VFMADD231PD  64(R12)(R8*1), Y4, Y2
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop9
+	VMOVUPD      Y0, (R11)
+	VMOVUPD      Y1, 32(R11)
+	VMOVUPD      Y2, 64(R11)
+	VSUBPD       Y8, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y12
+	VSUBPD       Y9, Y1, Y1
+	VFMADD231PD  Y1, Y1, Y13
+	VSUBPD       Y10, Y2, Y2
+	VFMADD231PD  Y2, Y2, Y14
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         8(DX), DX
+	CMPQ         DX, BX
+	JL           loop8
+	MOVQ         squares_base+72(FP), R13
+	VMOVUPD      Y12, (R13)
+	VMOVUPD      Y13, 32(R13)
+	VMOVUPD      Y14, 64(R13)
+	VZEROUPPER
+	RET
+
+longer7:
+	MOVQ    $+128, CX
+	CMPQ    CX, AX
+	JL      longer10
+	MOVQ    aim_base+48(FP), R13
+	VMOVUPD (R13), Y8
+	VXORPD  Y12, Y12, Y12
+	VMOVUPD 32(R13), Y9
+	VXORPD  Y13, Y13, Y13
+	VMOVUPD 64(R13), Y10
+	VXORPD  Y14, Y14, Y14
+	VMOVUPD 96(R13), Y11
+	VXORPD  Y15, Y15, Y15
+	MOVQ    out_base+0(FP), R11
+	MOVQ    rows_base+24(FP), R12
+	MOVQ    start_base+96(FP), DX
+	MOVQ    from_base+120(FP), R9
+	MOVQ    weight_base+144(FP), R10
+	MOVQ    (DX), SI
+	SHLQ    $0x03, SI
+	MOVQ    start_base+96(FP), R8
+	MOVQ    start_len+104(FP), BX
+	SHLQ    $0x03, BX
+	LEAQ    -8(BX)(R8*1), BX
+
+loop11:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+loop12:
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Y4
+	VFMADD231PD  (R12)(R8*1), Y4, Y0
+	VFMADD231PD  32(R12)(R8*1), Y4, Y1
+	VFMADD231PD  64(R12)(R8*1), Y4, Y2
+	VFMADD231PD  96(R12)(R8*1), Y4, Y3
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop12
+	VMOVUPD      Y0, (R11)
+	VMOVUPD      Y1, 32(R11)
+	VMOVUPD      Y2, 64(R11)
+	VMOVUPD      Y3, 96(R11)
+	VSUBPD       Y8, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y12
+	VSUBPD       Y9, Y1, Y1
+	VFMADD231PD  Y1, Y1, Y13
+	VSUBPD       Y10, Y2, Y2
+	VFMADD231PD  Y2, Y2, Y14
+	VSUBPD       Y11, Y3, Y3
+	VFMADD231PD  Y3, Y3, Y15
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         8(DX), DX
+	CMPQ         DX, BX
+	JL           loop11
+	MOVQ         squares_base+72(FP), R13
+	VMOVUPD      Y12, (R13)
+	VMOVUPD      Y13, 32(R13)
+	VMOVUPD      Y14, 64(R13)
+	VMOVUPD      Y15, 96(R13)
+	VZEROUPPER
+	RET
+
+longer10:
+	VZEROUPPER
+	RET
+
 // func gradientAVX2(out []float64, w []float64, u []float64, d []float64, start []int, from []int, weight []float64, stride int)
 // Requires: AVX, FMA3
 TEXT ·gradientAVX2(SB), NOSPLIT, $0-176
@@ -10365,6 +10597,214 @@ done17:
 	LEAQ 8(DX), DX
 	CMPQ DX, DI
 	JL   loop13
+	VZEROUPPER
+	RET
+
+// func measuredCombineAVX512(out []float64, rows []float64, aim []float64, squares []float64, start []int, from []int, weight []float64, stride int)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·measuredCombineAVX512(SB), NOSPLIT, $0-176
+	MOVQ    stride+168(FP), AX
+	SHLQ    $0x03, AX
+	MOVQ    $+32, CX
+	CMPQ    CX, AX
+	JL      longer1
+	MOVQ    aim_base+48(FP), R13
+	VMOVUPD (R13), Y8
+	VXORPD  Y12, Y12, Y12
+	MOVQ    out_base+0(FP), R11
+	MOVQ    rows_base+24(FP), R12
+	MOVQ    start_base+96(FP), DX
+	MOVQ    from_base+120(FP), R9
+	MOVQ    weight_base+144(FP), R10
+	MOVQ    (DX), SI
+	SHLQ    $0x03, SI
+	MOVQ    start_base+96(FP), R8
+	MOVQ    start_len+104(FP), BX
+	SHLQ    $0x03, BX
+	LEAQ    -8(BX)(R8*1), BX
+
+loop2:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
+	VXORPD Y0, Y0, Y0
+
+loop3:
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Y4
+	VFMADD231PD  (R12)(R8*1), Y4, Y0
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop3
+	VMOVUPD      Y0, (R11)
+	VSUBPD       Y8, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y12
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         8(DX), DX
+	CMPQ         DX, BX
+	JL           loop2
+	MOVQ         squares_base+72(FP), R13
+	VMOVUPD      Y12, (R13)
+	VZEROUPPER
+	RET
+
+longer1:
+	MOVQ    $+64, CX
+	CMPQ    CX, AX
+	JL      longer4
+	MOVQ    aim_base+48(FP), R13
+	VMOVUPD (R13), Z8
+	VXORPD  Y12, Y12, Y12
+	MOVQ    out_base+0(FP), R11
+	MOVQ    rows_base+24(FP), R12
+	MOVQ    start_base+96(FP), DX
+	MOVQ    from_base+120(FP), R9
+	MOVQ    weight_base+144(FP), R10
+	MOVQ    (DX), SI
+	SHLQ    $0x03, SI
+	MOVQ    start_base+96(FP), R8
+	MOVQ    start_len+104(FP), BX
+	SHLQ    $0x03, BX
+	LEAQ    -8(BX)(R8*1), BX
+
+loop5:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
+	VXORPD Y0, Y0, Y0
+
+loop6:
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Z4
+	VFMADD231PD  (R12)(R8*1), Z4, Z0
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop6
+	VMOVUPD      Z0, (R11)
+	VSUBPD       Z8, Z0, Z0
+	VFMADD231PD  Z0, Z0, Z12
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         8(DX), DX
+	CMPQ         DX, BX
+	JL           loop5
+	MOVQ         squares_base+72(FP), R13
+	VMOVUPD      Z12, (R13)
+	VZEROUPPER
+	RET
+
+longer4:
+	MOVQ    $+96, CX
+	CMPQ    CX, AX
+	JL      longer7
+	MOVQ    aim_base+48(FP), R13
+	VMOVUPD (R13), Y8
+	VXORPD  Y12, Y12, Y12
+	VMOVUPD 32(R13), Y9
+	VXORPD  Y13, Y13, Y13
+	VMOVUPD 64(R13), Y10
+	VXORPD  Y14, Y14, Y14
+	MOVQ    out_base+0(FP), R11
+	MOVQ    rows_base+24(FP), R12
+	MOVQ    start_base+96(FP), DX
+	MOVQ    from_base+120(FP), R9
+	MOVQ    weight_base+144(FP), R10
+	MOVQ    (DX), SI
+	SHLQ    $0x03, SI
+	MOVQ    start_base+96(FP), R8
+	MOVQ    start_len+104(FP), BX
+	SHLQ    $0x03, BX
+	LEAQ    -8(BX)(R8*1), BX
+
+loop8:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+
+loop9:
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Y4
+	VFMADD231PD  (R12)(R8*1), Y4, Y0
+	VFMADD231PD  32(R12)(R8*1), Y4, Y1
+	VFMADD231PD  64(R12)(R8*1), Y4, Y2
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop9
+	VMOVUPD      Y0, (R11)
+	VMOVUPD      Y1, 32(R11)
+	VMOVUPD      Y2, 64(R11)
+	VSUBPD       Y8, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y12
+	VSUBPD       Y9, Y1, Y1
+	VFMADD231PD  Y1, Y1, Y13
+	VSUBPD       Y10, Y2, Y2
+	VFMADD231PD  Y2, Y2, Y14
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         8(DX), DX
+	CMPQ         DX, BX
+	JL           loop8
+	MOVQ         squares_base+72(FP), R13
+	VMOVUPD      Y12, (R13)
+	VMOVUPD      Y13, 32(R13)
+	VMOVUPD      Y14, 64(R13)
+	VZEROUPPER
+	RET
+
+longer7:
+	MOVQ    $+128, CX
+	CMPQ    CX, AX
+	JL      longer10
+	MOVQ    aim_base+48(FP), R13
+	VMOVUPD (R13), Z8
+	VXORPD  Y12, Y12, Y12
+	VMOVUPD 64(R13), Z9
+	VXORPD  Y13, Y13, Y13
+	MOVQ    out_base+0(FP), R11
+	MOVQ    rows_base+24(FP), R12
+	MOVQ    start_base+96(FP), DX
+	MOVQ    from_base+120(FP), R9
+	MOVQ    weight_base+144(FP), R10
+	MOVQ    (DX), SI
+	SHLQ    $0x03, SI
+	MOVQ    start_base+96(FP), R8
+	MOVQ    start_len+104(FP), BX
+	SHLQ    $0x03, BX
+	LEAQ    -8(BX)(R8*1), BX
+
+loop11:
+	MOVQ   8(DX), DI
+	SHLQ   $0x03, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+
+loop12:
+	MOVQ         (R9)(SI*1), R8
+	IMULQ        AX, R8
+	VBROADCASTSD (R10)(SI*1), Z4
+	VFMADD231PD  (R12)(R8*1), Z4, Z0
+	VFMADD231PD  64(R12)(R8*1), Z4, Z1
+	LEAQ         8(SI), SI
+	CMPQ         SI, DI
+	JL           loop12
+	VMOVUPD      Z0, (R11)
+	VMOVUPD      Z1, 64(R11)
+	VSUBPD       Z8, Z0, Z0
+	VFMADD231PD  Z0, Z0, Z12
+	VSUBPD       Z9, Z1, Z1
+	VFMADD231PD  Z1, Z1, Z13
+	LEAQ         (R11)(AX*1), R11
+	LEAQ         8(DX), DX
+	CMPQ         DX, BX
+	JL           loop11
+	MOVQ         squares_base+72(FP), R13
+	VMOVUPD      Z12, (R13)
+	VMOVUPD      Z13, 64(R13)
+	VZEROUPPER
+	RET
+
+longer10:
 	VZEROUPPER
 	RET
 

@@ -20,6 +20,7 @@ var neon = &Set{
 	step:            stepNEON,
 	scaledStep:      scaledStepNEON,
 	combine:         combineNEON,
+	measuredCombine: measuredCombineNEON,
 	gradient:        gradientNEON,
 	gain:            gainNEON,
 	complexGain:     complexGainNEON,
@@ -76,6 +77,9 @@ func scaledStepNEON(to, from, direction, size, factor []float64, stride int)
 
 //go:noescape
 func combineNEON(out, rows []float64, start, from []int, weight []float64, stride int)
+
+//go:noescape
+func measuredCombineNEON(out, rows, aim, squares []float64, start, from []int, weight []float64, stride int)
 
 //go:noescape
 func gradientNEON(out, w, u, d []float64, start, from []int, weight []float64, stride int)

@@ -5733,6 +5733,309 @@ done17:
 	BLT loop13
 	RET
 
+TEXT ·measuredCombineNEON(SB), NOSPLIT, $0-176
+	MOVD stride+168(FP), R1
+	LSL $3, R1
+	MOVD $32, R3
+	CMP R1, R3
+	BLT longer1
+	MOVD aim_base+48(FP), R12
+	FLDPQ 0(R12), (F16, F17)
+	VMOVI $0, V24.B16
+	VMOVI $0, V25.B16
+	MOVD out_base+0(FP), R10
+	MOVD rows_base+24(FP), R11
+	MOVD start_base+96(FP), R4
+	MOVD from_base+120(FP), R8
+	MOVD weight_base+144(FP), R9
+	MOVD 0(R4), R5
+	LSL $3, R5
+	MOVD start_base+96(FP), R7
+	MOVD start_len+104(FP), R2
+	LSL $3, R2
+	ADD R7, R2, R13
+	ADD $-8, R13, R2
+loop2:
+	MOVD 8(R4), R6
+	LSL $3, R6
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+loop3:
+	ADD R5, R8, R13
+	MOVD 0(R13), R7
+	MUL R1, R7
+	ADD R5, R9, R13
+	FMOVD 0(R13), F8
+	VDUP V8.D[0], V9.D2
+	VDUP V8.D[0], V8.D2
+	ADD R7, R11, R13
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4e6acd00 // FMLA V0 ← V8, V10
+	WORD $0x4e6bcd21 // FMLA V1 ← V9, V11
+	ADD $8, R5, R5
+	CMP R6, R5
+	BLT loop3
+	FSTPQ (F0, F1), 0(R10)
+	WORD $0x4ef0d400 // FSUB V0 ← V0, V16
+	WORD $0x4ef1d421 // FSUB V1 ← V1, V17
+	WORD $0x4e60cc18 // FMLA V24 ← V0, V0
+	WORD $0x4e61cc39 // FMLA V25 ← V1, V1
+	ADD R1, R10, R10
+	ADD $8, R4, R4
+	CMP R2, R4
+	BLT loop2
+	MOVD squares_base+72(FP), R12
+	FSTPQ (F24, F25), 0(R12)
+	RET
+longer1:
+	MOVD $64, R3
+	CMP R1, R3
+	BLT longer4
+	MOVD aim_base+48(FP), R12
+	FLDPQ 0(R12), (F16, F17)
+	VMOVI $0, V24.B16
+	VMOVI $0, V25.B16
+	FLDPQ 32(R12), (F18, F19)
+	VMOVI $0, V26.B16
+	VMOVI $0, V27.B16
+	MOVD out_base+0(FP), R10
+	MOVD rows_base+24(FP), R11
+	MOVD start_base+96(FP), R4
+	MOVD from_base+120(FP), R8
+	MOVD weight_base+144(FP), R9
+	MOVD 0(R4), R5
+	LSL $3, R5
+	MOVD start_base+96(FP), R7
+	MOVD start_len+104(FP), R2
+	LSL $3, R2
+	ADD R7, R2, R13
+	ADD $-8, R13, R2
+loop5:
+	MOVD 8(R4), R6
+	LSL $3, R6
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+loop6:
+	ADD R5, R8, R13
+	MOVD 0(R13), R7
+	MUL R1, R7
+	ADD R5, R9, R13
+	FMOVD 0(R13), F8
+	VDUP V8.D[0], V9.D2
+	VDUP V8.D[0], V8.D2
+	ADD R7, R11, R13
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4e6acd00 // FMLA V0 ← V8, V10
+	WORD $0x4e6bcd21 // FMLA V1 ← V9, V11
+	ADD R7, R11, R13
+	FLDPQ 32(R13), (F10, F11)
+	WORD $0x4e6acd02 // FMLA V2 ← V8, V10
+	WORD $0x4e6bcd23 // FMLA V3 ← V9, V11
+	ADD $8, R5, R5
+	CMP R6, R5
+	BLT loop6
+	FSTPQ (F0, F1), 0(R10)
+	FSTPQ (F2, F3), 32(R10)
+	WORD $0x4ef0d400 // FSUB V0 ← V0, V16
+	WORD $0x4ef1d421 // FSUB V1 ← V1, V17
+	WORD $0x4e60cc18 // FMLA V24 ← V0, V0
+	WORD $0x4e61cc39 // FMLA V25 ← V1, V1
+	WORD $0x4ef2d442 // FSUB V2 ← V2, V18
+	WORD $0x4ef3d463 // FSUB V3 ← V3, V19
+	WORD $0x4e62cc5a // FMLA V26 ← V2, V2
+	WORD $0x4e63cc7b // FMLA V27 ← V3, V3
+	ADD R1, R10, R10
+	ADD $8, R4, R4
+	CMP R2, R4
+	BLT loop5
+	MOVD squares_base+72(FP), R12
+	FSTPQ (F24, F25), 0(R12)
+	FSTPQ (F26, F27), 32(R12)
+	RET
+longer4:
+	MOVD $96, R3
+	CMP R1, R3
+	BLT longer7
+	MOVD aim_base+48(FP), R12
+	FLDPQ 0(R12), (F16, F17)
+	VMOVI $0, V24.B16
+	VMOVI $0, V25.B16
+	FLDPQ 32(R12), (F18, F19)
+	VMOVI $0, V26.B16
+	VMOVI $0, V27.B16
+	FLDPQ 64(R12), (F20, F21)
+	VMOVI $0, V28.B16
+	VMOVI $0, V29.B16
+	MOVD out_base+0(FP), R10
+	MOVD rows_base+24(FP), R11
+	MOVD start_base+96(FP), R4
+	MOVD from_base+120(FP), R8
+	MOVD weight_base+144(FP), R9
+	MOVD 0(R4), R5
+	LSL $3, R5
+	MOVD start_base+96(FP), R7
+	MOVD start_len+104(FP), R2
+	LSL $3, R2
+	ADD R7, R2, R13
+	ADD $-8, R13, R2
+loop8:
+	MOVD 8(R4), R6
+	LSL $3, R6
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+loop9:
+	ADD R5, R8, R13
+	MOVD 0(R13), R7
+	MUL R1, R7
+	ADD R5, R9, R13
+	FMOVD 0(R13), F8
+	VDUP V8.D[0], V9.D2
+	VDUP V8.D[0], V8.D2
+	ADD R7, R11, R13
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4e6acd00 // FMLA V0 ← V8, V10
+	WORD $0x4e6bcd21 // FMLA V1 ← V9, V11
+	ADD R7, R11, R13
+	FLDPQ 32(R13), (F10, F11)
+	WORD $0x4e6acd02 // FMLA V2 ← V8, V10
+	WORD $0x4e6bcd23 // FMLA V3 ← V9, V11
+	ADD R7, R11, R13
+	FLDPQ 64(R13), (F10, F11)
+	WORD $0x4e6acd04 // FMLA V4 ← V8, V10
+	WORD $0x4e6bcd25 // FMLA V5 ← V9, V11
+	ADD $8, R5, R5
+	CMP R6, R5
+	BLT loop9
+	FSTPQ (F0, F1), 0(R10)
+	FSTPQ (F2, F3), 32(R10)
+	FSTPQ (F4, F5), 64(R10)
+	WORD $0x4ef0d400 // FSUB V0 ← V0, V16
+	WORD $0x4ef1d421 // FSUB V1 ← V1, V17
+	WORD $0x4e60cc18 // FMLA V24 ← V0, V0
+	WORD $0x4e61cc39 // FMLA V25 ← V1, V1
+	WORD $0x4ef2d442 // FSUB V2 ← V2, V18
+	WORD $0x4ef3d463 // FSUB V3 ← V3, V19
+	WORD $0x4e62cc5a // FMLA V26 ← V2, V2
+	WORD $0x4e63cc7b // FMLA V27 ← V3, V3
+	WORD $0x4ef4d484 // FSUB V4 ← V4, V20
+	WORD $0x4ef5d4a5 // FSUB V5 ← V5, V21
+	WORD $0x4e64cc9c // FMLA V28 ← V4, V4
+	WORD $0x4e65ccbd // FMLA V29 ← V5, V5
+	ADD R1, R10, R10
+	ADD $8, R4, R4
+	CMP R2, R4
+	BLT loop8
+	MOVD squares_base+72(FP), R12
+	FSTPQ (F24, F25), 0(R12)
+	FSTPQ (F26, F27), 32(R12)
+	FSTPQ (F28, F29), 64(R12)
+	RET
+longer7:
+	MOVD $128, R3
+	CMP R1, R3
+	BLT longer10
+	MOVD aim_base+48(FP), R12
+	FLDPQ 0(R12), (F16, F17)
+	VMOVI $0, V24.B16
+	VMOVI $0, V25.B16
+	FLDPQ 32(R12), (F18, F19)
+	VMOVI $0, V26.B16
+	VMOVI $0, V27.B16
+	FLDPQ 64(R12), (F20, F21)
+	VMOVI $0, V28.B16
+	VMOVI $0, V29.B16
+	FLDPQ 96(R12), (F22, F23)
+	VMOVI $0, V30.B16
+	VMOVI $0, V31.B16
+	MOVD out_base+0(FP), R10
+	MOVD rows_base+24(FP), R11
+	MOVD start_base+96(FP), R4
+	MOVD from_base+120(FP), R8
+	MOVD weight_base+144(FP), R9
+	MOVD 0(R4), R5
+	LSL $3, R5
+	MOVD start_base+96(FP), R7
+	MOVD start_len+104(FP), R2
+	LSL $3, R2
+	ADD R7, R2, R13
+	ADD $-8, R13, R2
+loop11:
+	MOVD 8(R4), R6
+	LSL $3, R6
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+loop12:
+	ADD R5, R8, R13
+	MOVD 0(R13), R7
+	MUL R1, R7
+	ADD R5, R9, R13
+	FMOVD 0(R13), F8
+	VDUP V8.D[0], V9.D2
+	VDUP V8.D[0], V8.D2
+	ADD R7, R11, R13
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4e6acd00 // FMLA V0 ← V8, V10
+	WORD $0x4e6bcd21 // FMLA V1 ← V9, V11
+	ADD R7, R11, R13
+	FLDPQ 32(R13), (F10, F11)
+	WORD $0x4e6acd02 // FMLA V2 ← V8, V10
+	WORD $0x4e6bcd23 // FMLA V3 ← V9, V11
+	ADD R7, R11, R13
+	FLDPQ 64(R13), (F10, F11)
+	WORD $0x4e6acd04 // FMLA V4 ← V8, V10
+	WORD $0x4e6bcd25 // FMLA V5 ← V9, V11
+	ADD R7, R11, R13
+	FLDPQ 96(R13), (F10, F11)
+	WORD $0x4e6acd06 // FMLA V6 ← V8, V10
+	WORD $0x4e6bcd27 // FMLA V7 ← V9, V11
+	ADD $8, R5, R5
+	CMP R6, R5
+	BLT loop12
+	FSTPQ (F0, F1), 0(R10)
+	FSTPQ (F2, F3), 32(R10)
+	FSTPQ (F4, F5), 64(R10)
+	FSTPQ (F6, F7), 96(R10)
+	WORD $0x4ef0d400 // FSUB V0 ← V0, V16
+	WORD $0x4ef1d421 // FSUB V1 ← V1, V17
+	WORD $0x4e60cc18 // FMLA V24 ← V0, V0
+	WORD $0x4e61cc39 // FMLA V25 ← V1, V1
+	WORD $0x4ef2d442 // FSUB V2 ← V2, V18
+	WORD $0x4ef3d463 // FSUB V3 ← V3, V19
+	WORD $0x4e62cc5a // FMLA V26 ← V2, V2
+	WORD $0x4e63cc7b // FMLA V27 ← V3, V3
+	WORD $0x4ef4d484 // FSUB V4 ← V4, V20
+	WORD $0x4ef5d4a5 // FSUB V5 ← V5, V21
+	WORD $0x4e64cc9c // FMLA V28 ← V4, V4
+	WORD $0x4e65ccbd // FMLA V29 ← V5, V5
+	WORD $0x4ef6d4c6 // FSUB V6 ← V6, V22
+	WORD $0x4ef7d4e7 // FSUB V7 ← V7, V23
+	WORD $0x4e66ccde // FMLA V30 ← V6, V6
+	WORD $0x4e67ccff // FMLA V31 ← V7, V7
+	ADD R1, R10, R10
+	ADD $8, R4, R4
+	CMP R2, R4
+	BLT loop11
+	MOVD squares_base+72(FP), R12
+	FSTPQ (F24, F25), 0(R12)
+	FSTPQ (F26, F27), 32(R12)
+	FSTPQ (F28, F29), 64(R12)
+	FSTPQ (F30, F31), 96(R12)
+	RET
+longer10:
+	RET
+
 TEXT ·gradientNEON(SB), NOSPLIT, $0-176
 	MOVD stride+168(FP), R1
 	LSL $3, R1

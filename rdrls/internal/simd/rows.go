@@ -144,6 +144,16 @@ func combineGo(out, rows []float64, start, from []int, weight []float64, stride 
 	}
 }
 
+func measuredCombineGo(out, rows, aim, squares []float64, start, from []int, weight []float64, stride int) {
+	combineGo(out, rows, start, from, weight, stride)
+	clear(squares)
+	for n := range len(start) - 1 {
+		for j, w := range out[n*stride:][:stride] {
+			squares[j] += (w - aim[j]) * (w - aim[j])
+		}
+	}
+}
+
 func gradientGo(out, w, u, d []float64, start, from []int, weight []float64, stride int) {
 	for n := range len(start) - 1 {
 		sum := out[n*stride:][:stride]

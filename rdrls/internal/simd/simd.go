@@ -40,6 +40,7 @@ type Set struct {
 	step                  func(to, from, direction, size []float64, stride int)
 	scaledStep            func(to, from, direction, size, factor []float64, stride int)
 	combine               func(out, rows []float64, start, from []int, weight []float64, stride int)
+	measuredCombine       func(out, rows, aim, squares []float64, start, from []int, weight []float64, stride int)
 	gradient              func(out, w, u, d []float64, start, from []int, weight []float64, stride int)
 	gain, complexGain     func(state, scratch, u, gains, scale, growth, weight, s, gg, uu []float64, lambda float64, stride int)
 	// The passes of gain_rows.go have no version in pure Go, whose one lane is a row already.
@@ -56,7 +57,7 @@ var portable = &Set{
 	gather: gatherGo, blend: blendGo, residuals: residualsGo, distances: distancesGo, step: stepGo, combine: combineGo, gradient: gradientGo,
 	dots: dotsGo, multiply: multiplyGo, largest: largestGo, scale: scaleGo, outer: outerGo, product: productGo,
 	gain: gainGo, complexGain: complexGainGo, keepSmallest: keepSmallestGo, slide: slideGo, stable: stableGo,
-	scaledStep: scaledStepGo, exp: expGo, squaredGaps: squaredGapsGo, xoshiro: xoshiroGo, ziggurat: zigguratGo,
+	scaledStep: scaledStepGo, measuredCombine: measuredCombineGo, exp: expGo, squaredGaps: squaredGapsGo, xoshiro: xoshiroGo, ziggurat: zigguratGo,
 }
 
 // Available lists the sets that this processor runs, fastest first.
@@ -210,6 +211,16 @@ func (k *Set) Combine(out, rows []float64, links *Links, lo, hi, stride int) {
 		_, _, _ = out[hi*stride-1], rows[(len(links.Start)-1)*stride-1], links.Weight[links.Start[hi]-1]
 		k.combine(out[lo*stride:], rows, links.Start[lo:hi+1], links.From, links.Weight, stride)
 	}
+}
+
+// ShortRow is the longest row that MeasuredCombine takes.
+const ShortRow = 16
+
+// MeasuredCombine is Combine at all nodes, for rows as long as aim. It also sets squares[j] = Σ (out_n[j] − aim[j])².
+func (k *Set) MeasuredCombine(out, rows, aim []float64, squares *[ShortRow]float64, links *Links) {
+	last := (len(links.Start)-1)*len(aim) - 1
+	_, _, _ = out[last], rows[last], links.Weight[len(links.From)-1]
+	k.measuredCombine(out, rows, aim, squares[:len(aim)], links.Start, links.From, links.Weight, len(aim))
 }
 
 // Blend is Combine for one value per node.

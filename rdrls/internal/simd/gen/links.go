@@ -50,7 +50,10 @@ func (c *coder) freeInShortRows() reg {
 	return longBytes
 }
 
-func combine(c *coder) {
+func combine(c *coder) { c.combine(func(int) {}) }
+
+// combine calls then with the number of vectors, from vector 0 on, that hold a node's sums or some of them.
+func (c *coder) combine(then func(vectors int)) {
 	const out, rows reg = 10, 11
 	c.arg(out, "out")
 	c.arg(rows, "rows")
@@ -75,8 +78,35 @@ func combine(c *coder) {
 			for j, at := range places {
 				c.store(vec(j), at(out))
 			}
+			then(len(places))
 		})
 		c.forward(out, rowBytes)
+	})
+}
+
+func measuredCombine(c *coder) {
+	const row reg = 12
+	const aim, squares vec = 8, 12 // up to four each
+	c.forShortRows(func() {
+		c.arg(row, "aim")
+		c.inChunks(true, func(places []rowPlace) {
+			for j, at := range places {
+				c.load(aim+vec(j), at(row))
+				c.zero(squares + vec(j))
+			}
+		})
+		c.combine(func(vectors int) {
+			for j := range vec(vectors) {
+				c.do(sub, j, j, aim+j)
+				c.do(addProduct, squares+j, j, j)
+			}
+		})
+		c.arg(row, "squares")
+		c.inChunks(true, func(places []rowPlace) {
+			for j, at := range places {
+				c.store(squares+vec(j), at(row))
+			}
+		})
 	})
 }
 

@@ -185,6 +185,7 @@ var kernels = []struct {
 	{"step", "to, from, direction, size []float64, stride int", step(false)},
 	{"scaledStep", "to, from, direction, size, factor []float64, stride int", step(true)},
 	{"combine", "out, rows []float64, start, from []int, weight []float64, stride int", byRowLength(combine)},
+	{"measuredCombine", "out, rows, aim, squares []float64, start, from []int, weight []float64, stride int", measuredCombine},
 	{"gradient", "out, w, u, d []float64, start, from []int, weight []float64, stride int", byRowLength(gradient)},
 	{"gain", gainParams, realGain},
 	{"complexGain", gainParams, complexGain},
