@@ -140,8 +140,6 @@ func (r *Runner) combineArrived(out *Rows) {
 	r.weighted.Start, r.weighted.From, r.weighted.Weight = links.Start, r.arrived.from, links.Weight
 	r.args.to = out
 	switch {
-	case r.mix.rule.alone && r.asRuled():
-		copy(out.Data, r.arrived.rows.Data)
 	case r.Trim > 0:
 		r.trim(out)
 	case r.oneMean() && r.channel == nil:

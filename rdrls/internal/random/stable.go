@@ -2,7 +2,6 @@ package random
 
 import (
 	"math"
-	"slices"
 
 	"github.com/rdrls/lab/rdrls/internal/simd"
 )
@@ -12,20 +11,24 @@ func (s *Stream) Stables(kernels *simd.Set, alpha, scale float64) func(out []flo
 	const batch = 64
 	law, storage := simd.NewStableLaw(alpha, scale), new([2][batch]float64)
 	return func(out []float64) {
-		for part := range slices.Chunk(out, batch) {
-			angles, bases := storage[0][:len(part)], storage[1][:len(part)]
-			known := min(len(part), len(s.ahead)/2)
-			ahead := s.ahead[:2*known]
-			for j := 1; j < len(ahead); j += 2 {
-				angles[j/2], bases[j/2] = uniform(ahead[j-1])-0.5, uniform(ahead[j])
-			}
-			s.ahead = s.ahead[len(ahead):]
-			for j := known; j < len(part); j++ {
-				angles[j], bases[j] = s.Uniform()-0.5, s.Uniform()
-			}
+		for len(out) > 0 {
+			count := min(len(out), batch)
+			angles, bases := storage[0][:count], storage[1][:count]
+			s.uniformPairs(angles, bases)
 			kernels.Stables(angles, bases, law)
-			copy(part, angles)
+			out = out[copy(out, angles):]
 		}
+	}
+}
+
+// uniformPairs draws a value between −1/2 and 1/2, and one between 0 and 1, in turn.
+func (s *Stream) uniformPairs(centred, positive []float64) {
+	j, ahead := 0, s.ahead
+	for ; j < len(centred) && len(ahead) > 1; j, ahead = j+1, ahead[2:] {
+		centred[j], positive[j] = uniform(ahead[0])-0.5, uniform(ahead[1])
+	}
+	for s.ahead = ahead; j < len(centred); j++ {
+		centred[j], positive[j] = s.Uniform()-0.5, s.Uniform()
 	}
 }
 
