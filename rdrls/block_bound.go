@@ -87,8 +87,9 @@ func (b *Bound) follow() {
 	}
 	if b.anyHeld {
 		b.heldNorms = append(b.heldNorms[:0], b.norms...)
+		b.norms = b.heldNorms
 		for k, held := range b.held {
-			if b.norms = b.heldNorms; held {
+			if held {
 				b.norms[k] = 0
 			}
 		}

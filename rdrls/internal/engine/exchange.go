@@ -98,8 +98,6 @@ func (r *Runner) Combine(out, values []float64) {
 	switch {
 	case r.oneMean():
 		Fill(out, Sum(values)/float64(r.Nodes))
-	case r.mix.rule.alone && r.asRuled():
-		copy(out, values)
 	case !r.combineDensely(out, values):
 		if &out[0] == &values[0] {
 			values = r.spare[:copy(r.spare, values)]
@@ -111,7 +109,7 @@ func (r *Runner) Combine(out, values []float64) {
 
 // combineDensely gives the bits of blendPhase. It fails if a value is not finite, which would spread through the zeros.
 func (r *Runner) combineDensely(out, values []float64) bool {
-	if r.mix.rule.dense == nil || !r.asRuled() {
+	if r.mix.rule.dense == nil || !r.asRuled() || r.Kernels.Lanes == 1 {
 		return false
 	}
 	sums := r.spare[:simd.Stride(r.Nodes)]

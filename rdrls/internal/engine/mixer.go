@@ -21,8 +21,8 @@ type Weights struct {
 	dense []float64
 }
 
-// denseLinks is how many times fewer than all pairs the links may be, for products with zeros to be quicker than following them.
-const denseLinks, mostDenseNodes = 8, 64
+// With up to mostDenseNodes, and a link for one pair in denseLinks, vectors that include the zeros are quicker than following the links.
+const denseLinks, mostDenseNodes = 6, 64
 
 // NewWeights takes one weight for each link of the graph.
 func NewWeights(g Graph, values []float64) *Weights {

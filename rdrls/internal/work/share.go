@@ -2,6 +2,7 @@ package work
 
 import (
 	"context"
+	"reflect"
 	"slices"
 	"sync"
 
@@ -34,17 +35,24 @@ func Sharing(ctx context.Context, b Batch) error {
 		if len(group) == 1 {
 			return b.Finish(group[0], block)
 		}
+		var names []string
+		for _, algorithm := range joint.Plans[job.Plan].Algorithms {
+			names = append(names, algorithm.Name())
+		}
 		// A guard's warning does not say whose gain it acted on.
-		if slices.ContainsFunc(block.Doubts, func(w rdrls.Warning) bool { return w.Algorithm == "" && w.Sample > 0 }) {
+		ownerless := func(w rdrls.Warning) bool {
+			return (w.Algorithm != "" || w.Sample > 0) && !slices.Contains(names, w.Algorithm)
+		}
+		if slices.ContainsFunc(block.Doubts, ownerless) {
 			mutex.Lock()
 			defer mutex.Unlock()
 			again = append(again, group...)
 			return nil
 		}
 		for a, member := range group {
-			own, name := block, b.Plans[member.Plan].Algorithms[0].Name()
+			own := block
 			own.Tallies = block.Tallies[a : a+1]
-			own.Doubts = slices.DeleteFunc(slices.Clone(block.Doubts), func(w rdrls.Warning) bool { return w.Algorithm != "" && w.Algorithm != name })
+			own.Doubts = slices.DeleteFunc(slices.Clone(block.Doubts), func(w rdrls.Warning) bool { return w.Algorithm != "" && w.Algorithm != names[a] })
 			if err := b.Finish(member, own); err != nil {
 				return err
 			}
@@ -61,26 +69,36 @@ func Sharing(ctx context.Context, b Batch) error {
 // sharedJobs groups the jobs that run the same trials. It leaves enough groups to keep the cores busy.
 func (b Batch) sharedJobs() (groups [][]Job) {
 	type trials struct {
-		experiment   string
-		skip, trials int
-		measure      Measure
+		experiment, skip, trials int
+		measure                  Measure
 	}
 	const groupsForCore = 4
-	open, digests := map[trials]int{}, make([]string, len(b.Plans))
-	for p, plan := range b.Plans {
-		if len(plan.Algorithms) == 1 && AllBuiltIn(plan) {
-			digests[p] = Digest(rdrls.Plan{Experiment: plan.Experiment})
-		}
-	}
+	open, experiments := map[trials]int{}, b.sharedExperiments()
 	for _, job := range b.Jobs {
-		plan, key := b.Plans[job.Plan], trials{digests[job.Plan], job.Skip, job.Trials, job.Measure}
+		plan, key := b.Plans[job.Plan], trials{experiments[job.Plan], job.Skip, job.Trials, job.Measure}
 		sameName := func(other Job) bool { return b.Plans[other.Plan].Algorithms[0].Name() == plan.Algorithms[0].Name() }
+		most := min(MostTogether(plan.Experiment)*9/8, len(b.Jobs)/(groupsForCore*b.Cores)) // the usual field is nine
 		at, found := open[key]
-		if !found || key.experiment == "" || len(groups[at]) >= min(MostTogether(plan.Experiment)+1, len(b.Jobs)/(groupsForCore*b.Cores)) || slices.ContainsFunc(groups[at], sameName) {
+		if !found || key.experiment < 0 || len(groups[at]) >= most || slices.ContainsFunc(groups[at], sameName) {
 			at, groups = len(groups), append(groups, nil)
 			open[key] = at
 		}
 		groups[at] = append(groups[at], job)
 	}
 	return groups
+}
+
+// sharedExperiments gives plans the same number if their experiments are equal, and −1 to one that must run alone.
+func (b Batch) sharedExperiments() []int {
+	numbers := slices.Repeat([]int{-1}, len(b.Plans))
+	var seen []rdrls.Experiment
+	for p, plan := range b.Plans {
+		if x := plan.Experiment; len(plan.Algorithms) == 1 && AllBuiltIn(plan) {
+			x.Progress, x.Watch, x.Files = nil, nil, nil // functions are never equal
+			if numbers[p] = slices.IndexFunc(seen, func(other rdrls.Experiment) bool { return reflect.DeepEqual(x, other) }); numbers[p] < 0 {
+				numbers[p], seen = len(seen), append(seen, x)
+			}
+		}
+	}
+	return numbers
 }
