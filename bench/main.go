@@ -21,7 +21,7 @@ const allParts = "paper,languages,algorithms,long,growth,figures,compare,prompt,
 
 func main() {
 	log.SetFlags(0)
-	rounds := flag.Int("rounds", 3, "how often to time each short command; the quickest counts")
+	rounds := flag.Int("rounds", 3, "how often to time each command; the quickest counts")
 	only := flag.String("parts", allParts, "which measurements to make")
 	flag.Parse()
 	b := &bench{rounds: max(1, *rounds)}

@@ -86,14 +86,13 @@ func (b *bench) growth() {
 	b.row("", "One trial of it on two workers, times as fast by the clock | %.1f", costs[1].clock/costs[2].clock)
 }
 
-// againstRelease times a long command once with each program.
+// againstRelease times a command that writes a folder. Each round has a new one, since a comparison would reuse what is there.
 func (b *bench) againstRelease(words ...string) (ours, released cost) {
-	with := func(program, out string) cost {
-		_, c := b.run(append([]string{program, words[0], "--workers", "2", "--out", filepath.Join(b.folder, out+words[0])}, words[1:]...)...)
-		return c
+	with := func(program string) []string {
+		return append([]string{"sh", "-c", `exec "$@" --workers 2 --out "$(mktemp -d -p "$0")"`, b.folder, program}, words...)
 	}
-	released = with(b.released(), "released-")
-	return with(b.rdrls, "new-"), released
+	costs := b.compare(with(b.rdrls), with(b.released()))
+	return costs[0], costs[1]
 }
 
 func (b *bench) figures() {

@@ -3,9 +3,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"runtime"
+	"time"
 
 	"github.com/rdrls/lab/internal/cputime"
 	"github.com/rdrls/lab/rdrls"
@@ -36,23 +39,34 @@ func (b *bench) sizes() {
 	b.row("", "The worst size from 1 to 20 nodes and 4 to 2048 taps, times as long as its work takes at other sizes | %.1f (%d nodes, %d taps)", worst, at[0], at[1])
 }
 
-// timeOfSample leaves out the set-up, which is the time of a run of one sample.
-func (b *bench) timeOfSample(nodes, taps int) float64 {
-	network, err := rdrls.Complete(nodes)
-	timeOf := func(samples int) float64 {
-		best := math.Inf(1)
-		for round := 0; round < b.rounds && err == nil && b.err == nil && (round == 0 || best < 0.1); round++ {
-			x := rdrls.Experiment{Network: network, Noise: rdrls.Gaussian{Variance: 0.01}, Target: rdrls.RandomTarget(taps, 1), Iterations: samples, Trials: 1, Workers: 1}
-			began := cputime.Used()
-			_, err = x.Run(context.Background(), rdrls.RobustRLS{Lambda: 0.9999})
-			best = min(best, (cputime.Used() - began).Seconds())
+// stopwatch is a control that changes nothing. It times the samples after the first few, and so leaves out the set-up.
+type stopwatch struct {
+	samples int
+	took    *time.Duration
+}
+
+const warmUp = 32
+
+func (stopwatch) Name() string { return "timed" }
+
+func (s stopwatch) Start(net *rdrls.State, _ *rdrls.Gain, _ *rdrls.Bound) func() {
+	return func() {
+		if at := net.Sample(); at == warmUp || at == warmUp+s.samples {
+			*s.took = cputime.Used() - *s.took
 		}
-		return best
 	}
-	samples := max(64, 100_000_000/(nodes*taps*taps+5000))
-	seconds := (timeOf(1+samples) - timeOf(1)) / float64(samples)
-	if b.err == nil {
-		b.err = err
+}
+
+func (b *bench) timeOfSample(nodes, taps int) float64 {
+	samples, best := 8*max(8, 25_000_000/(nodes*taps*taps+5000)), math.Inf(1)
+	network, err := rdrls.Complete(nodes)
+	for round := 0; round < b.rounds && err == nil && b.err == nil; round++ {
+		var took time.Duration
+		runtime.GC()
+		x := rdrls.Experiment{Network: network, Noise: rdrls.Gaussian{Variance: 0.01}, Target: rdrls.RandomTarget(taps, 1), Iterations: warmUp + samples, Trials: 1, Workers: 1}
+		_, err = x.Run(context.Background(), rdrls.RobustRLS{Lambda: 0.9999, Control: stopwatch{samples, &took}})
+		best = min(best, took.Seconds()/float64(samples))
 	}
-	return seconds
+	b.err = cmp.Or(b.err, err)
+	return best
 }
