@@ -72,13 +72,14 @@ func (a RobustRLS) Start(Setup) (Update, error) {
 		return func() { // once a sample
 			for k, e2 := range net.SquaredErrors() {
 				z := gain.SquaredNorm(k) * e2 // the squared length of the RLS step
-				cut := min(z, bound.Xi[k])
+				xi := bound.Xi[k]
+				cut := min(z, xi)
 				scale[k] = 1
 				if z > 0 {
 					scale[k] = math.Sqrt(cut / z)
 				}
 				if bound.Learns(k) {
-					bound.Zeta[k] = a.Beta*bound.Xi[k] + (1-a.Beta)*cut
+					bound.Zeta[k] = a.Beta*xi + (1-a.Beta)*cut
 				}
 			}
 			net.StepByError(gain.G, scale) // ψ = w + scale·e·g

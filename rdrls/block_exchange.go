@@ -52,8 +52,9 @@ func (net *State) Combine(out, values []float64) {
 	net.overLinks("Combine")
 	net.checkByNode("Combine", out)
 	net.checkByNode("Combine", values)
-	net.checkNumbers("a value given to Combine", values, 1)
-	net.runner.Combine(out, values)
+	if unchecked := net.runner.Combine(out, values); unchecked != nil {
+		net.checkNumbers("a value given to Combine", unchecked, 1)
+	}
 }
 
 // CombineVectors is [State.Combine] for a vector at each node.

@@ -66,12 +66,12 @@ func (r *Runner) SendNumbers(values []float64) [][]float64 {
 }
 
 // combineNumbers is Combine over links that change numbers.
-func (r *Runner) combineNumbers(out, values []float64) {
+func (r *Runner) combineNumbers(out, values []float64, key *float64) {
 	if r.blended == nil {
 		r.blended = r.values(len(r.mix.From))
 	}
-	links := r.mix.current()
-	r.mix.deliverNumbers(r.blended, values, Number, &values[0])
+	links := &r.mix.Links
+	r.mix.deliverNumbers(r.blended, values, Number, key)
 	for k := range r.Nodes {
 		out[k] = Dot(links.Weight[links.Start[k]:links.Start[k+1]], r.blended[links.Start[k]:])
 	}

@@ -5,8 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/rdrls/lab/rdrls/internal/simd"
 )
 
 // delivery is vectors as they arrived: that of a link is the row from[link].
@@ -89,35 +87,40 @@ func (in *Inbox) From(node, j int) []float64 {
 func (r *Runner) SendValues() { r.mix.count(1) }
 
 // Combine sets out to the weighted sums of one value for each node. They may be the same slice.
-func (r *Runner) Combine(out, values []float64) {
-	if r.mix.count(1); r.ChangesNumbers() {
-		r.combineNumbers(out, values)
-		return
+// It returns the values as they were, or nil if it has seen that all are finite.
+func (r *Runner) Combine(out, values []float64) (unchecked []float64) {
+	key := &values[0]
+	if key == &out[0] {
+		values = r.spare[:copy(r.spare, values)]
 	}
-	r.mix.current()
-	switch {
+	r.mix.count(1)
+	switch r.mix.current(); {
+	case r.ChangesNumbers():
+		r.combineNumbers(out, values, key)
 	case r.oneMean():
 		Fill(out, Sum(values)/float64(r.Nodes))
-	case !r.combineDensely(out, values):
-		if &out[0] == &values[0] {
-			values = r.spare[:copy(r.spare, values)]
-		}
+	case r.combineDensely(out, values):
+		return nil
+	default:
 		r.args.out, r.args.values = out, values
 		r.each((*Runner).blendPhase)
 	}
+	return values
 }
 
 // combineDensely gives the bits of blendPhase. It fails if a value is not finite, which would spread through the zeros.
 func (r *Runner) combineDensely(out, values []float64) bool {
-	if r.mix.rule.dense == nil || !r.asRuled() || r.Kernels.Lanes == 1 {
+	m := r.mix
+	if m.sums == nil || !r.asRuled() {
 		return false
 	}
-	sums := r.spare[:simd.Stride(r.Nodes)]
-	if r.Kernels.Mix(sums, r.mix.rule.dense, values); !(math.Abs(sums[0]) <= math.MaxFloat64) {
-		return false
+	if len(out) == len(m.sums) {
+		r.Kernels.Mix(out, m.rule.dense, values)
+	} else {
+		r.Kernels.Mix(m.sums, m.rule.dense, values)
+		copy(out, m.sums)
 	}
-	copy(out, sums)
-	return true
+	return math.Abs(out[0]) <= math.MaxFloat64
 }
 
 func (r *Runner) blendPhase(g Group) {

@@ -72,6 +72,7 @@ type mixer struct {
 	runner *Runner
 	rule   *Weights
 	intact []float64 // the weights when every node is heard
+	sums   []float64 // a padded row, if the dense weights are in use
 	down   []bool    // the engine's, unless the nodes are alone
 	// owned says that Weight is a copy, altered that it differs from intact, and stale that it still counts nodes that are not heard.
 	owned, altered, stale bool
@@ -85,6 +86,9 @@ func (r *Runner) newMixer(rule *Weights) *mixer {
 	m := &mixer{Links: rule.links, runner: r, rule: rule, intact: rule.links.Weight}
 	if !rule.alone {
 		m.down = r.Down
+	}
+	if rule.dense != nil && r.Kernels.Lanes > 1 {
+		m.sums = r.values(simd.Stride(r.Nodes))
 	}
 	m.restrictPhase = m.restrict
 	r.mixers = append(r.mixers, m)
