@@ -63,10 +63,15 @@ func (restarter) Start(net *rdrls.State, gain *rdrls.Gain, _ *rdrls.Bound) func(
 func TestTakingSamplesInBatchesChangesNoBit(t *testing.T) {
 	testtool.Slow(t)
 	algorithms := []rdrls.Algorithm{rdrls.RLS{Lambda: 0.9}, rdrls.RobustRLS{Lambda: 0.9, Xi0: 1, Control: restarter{}}, rdrls.RobustRLS{Xi0: 1}}
+	checkBatches(t, 9, algorithms[:2]) // a small network takes batches only while it has few gains
+	checkBatches(t, 451, algorithms)
+}
+
+func checkBatches(t *testing.T, nodes int, algorithms []rdrls.Algorithm) {
 	onEveryKernel(t, func(t *testing.T) {
 		run := func(whole bool, workers int) *rdrls.Result {
 			return must(rdrls.Experiment{
-				Network: must(rdrls.Ring(451, 1)), Input: troubled{whole}, Noise: rdrls.Gaussian{Variance: 0.01}, Target: rdrls.RandomTarget(30, 1),
+				Network: must(rdrls.Ring(nodes, 1)), Input: troubled{whole}, Noise: rdrls.Gaussian{Variance: 0.01}, Target: rdrls.RandomTarget(30, 1),
 				Iterations: 203, Trials: 1, Workers: workers, KeepNodeCurves: true,
 			}.Run(t.Context(), algorithms...))
 		}

@@ -48,6 +48,11 @@ func TestMisuseIsNamed(t *testing.T) {
 		"they must be finite": stepOnly(func(net *rdrls.State) {
 			net.Reweigh(func(_ int, _ []int, weights []float64) { weights[0] = math.NaN() })
 		}),
+		"Trust was given the same slice twice": stepOnly(func(net *rdrls.State) { net.Trust(net.Errors(), net.Errors()) }),
+		"or Trust values that make them so": stepOnly(func(net *rdrls.State) {
+			net.Errors()[3] = math.NaN()
+			net.Trust(net.SquaredErrors(), net.Errors())
+		}),
 		"not recorded at sample 2": stepOnly(func(net *rdrls.State) {
 			if net.Sample() == 1 {
 				net.Record("e", net.Errors())

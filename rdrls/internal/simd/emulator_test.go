@@ -34,6 +34,7 @@ func TestX86UnderEmulation(t *testing.T) {
 		checkDigest(t, set)
 		checkAgainstPureGo(t, set, 24)
 		checkLargest(t, set)
+		checkExp(t, set)
 	}
 }
 
@@ -93,7 +94,7 @@ type vector = [8]float64
 // processor gives the n-th slice that it is passed the address n·segment. The frame is slice 0.
 type processor struct {
 	integers map[string]int
-	vectors  [17]vector // the last is the mask register
+	vectors  [33]vector // the last is the mask register
 	slices   [][]uint64
 	less     bool
 }
@@ -144,6 +145,8 @@ func (m *processor) runInteger(name string, from, to operand) {
 		if m.integers[to.base] = value; from.kind == "address" {
 			m.integers[to.base] = int(m.memory(from, 1)[0])
 		}
+	case "MOVBQZX":
+		m.integers[to.base] = int(uint8(m.memory(from, 1)[0]))
 	case "LEAQ":
 		m.integers[to.base] = m.address(from)
 	case "SHLQ":
@@ -161,7 +164,7 @@ func (m *processor) runInteger(name string, from, to operand) {
 
 func (m *processor) register(o operand) *vector {
 	if o.kind == "K" {
-		return &m.vectors[16]
+		return &m.vectors[32]
 	}
 	return &m.vectors[o.number]
 }
@@ -172,8 +175,10 @@ func (m *processor) runVector(name string, operands []operand) {
 	switch {
 	case strings.HasSuffix(name, "SD"):
 		count = 1
-	case name == "VINSERTF128":
+	case name == "VINSERTF128" || name == "VINSERTF32X4":
 		count = 2
+	case name == "VINSERTF64X4":
+		count = 4
 	}
 	var in [3]vector
 	for j, o := range slices.DeleteFunc(slices.Clone(operands[:len(operands)-1]), func(o operand) bool { return o.kind == "number" }) {
@@ -193,13 +198,13 @@ func (m *processor) runVector(name string, operands []operand) {
 	}
 	var out vector // a write clears the lanes above the register's width
 	for l := range widths[to.kind] {
-		out[l] = resultInLane(name, l, &in, m.register(to)[l])
+		out[l] = resultInLane(name, l, operands[0].number, &in, m.register(to)[l])
 	}
 	*m.register(to) = out
 }
 
-// resultInLane takes the inputs in the order of Go's assembler. It knows only the constants that the generator uses.
-func resultInLane(name string, l int, in *[3]vector, old float64) float64 {
+// resultInLane takes the inputs in the order of Go's assembler. Where it ignores the constant, the generator uses only one.
+func resultInLane(name string, l, constant int, in *[3]vector, old float64) float64 {
 	either := func(first bool, a, b float64) float64 {
 		if first {
 			return a
@@ -212,14 +217,20 @@ func resultInLane(name string, l int, in *[3]vector, old float64) float64 {
 		return b
 	case "VBROADCASTSD":
 		return in[0][0]
-	case "VXORPD":
+	case "VXORPD", "VPXORQ":
 		return math.Float64frombits(math.Float64bits(a) ^ math.Float64bits(b))
 	case "VORPD", "VPORQ":
 		return math.Float64frombits(math.Float64bits(a) | math.Float64bits(b))
 	case "VPSLLQ":
-		return math.Float64frombits(math.Float64bits(b) << 52)
+		return math.Float64frombits(math.Float64bits(b) << constant)
 	case "VPSRLQ":
-		return math.Float64frombits(math.Float64bits(b) >> 52)
+		return math.Float64frombits(math.Float64bits(b) >> constant)
+	case "VPADDQ":
+		return math.Float64frombits(math.Float64bits(a) + math.Float64bits(b))
+	case "VSHUFF64X2":
+		return in[1-l/4][constant>>(l/2*2)&3*2+l%2]
+	case "VINSERTF64X4":
+		return either(l < 4, a, in[0][l%4])
 	case "VEXTRACTF64X4":
 		return in[0][l+4]
 	case "VADDPD":
@@ -256,8 +267,8 @@ func resultInLane(name string, l int, in *[3]vector, old float64) float64 {
 		return in[1][l^2]
 	case "VEXTRACTF128":
 		return in[0][l+2]
-	case "VINSERTF128":
-		return either(l < 2, a, in[0][l%2])
+	case "VINSERTF128", "VINSERTF32X4":
+		return either(l/2 == constant, in[0][l%2], a)
 	}
 	panic("the emulator lacks " + name)
 }

@@ -31,7 +31,7 @@ func TestNEONUnderEmulation(t *testing.T) {
 		t.Skip("this is for x86-64 Linux; on arm64 the other tests run NEON itself")
 	}
 	cmd := exec.Command("go", "test", "-v", "-vet=off", "-exec", testtool.Program(t, "qemu-aarch64"),
-		"-run", "TestKernelsMatch|TestLargest|TestAssemblyKernels|TestReferenceWeights|TestReleasedExperiment", ".", "../..")
+		"-run", "TestKernelsMatch|TestLargest|TestExp|TestAssemblyKernels|TestReferenceWeights|TestReleasedExperiment", ".", "../..")
 	cmd.Env = append(os.Environ(), "GOARCH=arm64", "CGO_ENABLED=0")
 	out, err := cmd.CombinedOutput()
 	if err != nil || !bytes.Contains(out, []byte("checked neon")) || !bytes.Contains(out, []byte("PASS: TestReferenceWeights/neon")) {

@@ -128,6 +128,50 @@ var exercises = map[string]func(c *trial) []float64{
 		c.Multiply(out, c.values(c.taps), c.values(c.taps))
 		return out
 	},
+	"squaredGaps": func(c *trial) []float64 {
+		out := c.values(c.taps)
+		c.SquaredGaps(out, c.values(c.taps), c.values(c.taps))
+		return out
+	},
+	"exp": func(c *trial) []float64 {
+		x := c.values(c.taps)
+		c.Exp(x)
+		return x
+	},
+	"mix": func(c *trial) []float64 {
+		out := c.rows(1)
+		c.Mix(out, c.rows(c.nodes-1), c.values(c.nodes-1))
+		return out
+	},
+	"scaledStep": func(c *trial) []float64 {
+		to := c.rows(c.nodes - 1)
+		c.ScaledStep(to, c.rows(c.nodes), c.rows(c.nodes), c.values(c.nodes-1), c.values(c.nodes-1), c.stride)
+		return to
+	},
+	"measuredCombine": func(c *trial) []float64 {
+		c.taps = 1 + (c.taps-1)%ShortRow
+		c.stride = Stride(c.taps)
+		out, squares := c.rows(c.nodes), c.values(ShortRow)
+		c.MeasuredCombine(out, c.rows(c.nodes), c.rows(1), (*[ShortRow]float64)(squares), c.links())
+		return slices.Concat(out, squares)
+	},
+	"xoshiro and ziggurat": func(c *trial) (all []float64) {
+		bank, count := new(Bank), ZigguratBlock+4*(c.taps%17)
+		for n := range BankSize {
+			bank.Set(n, Generator{c.rng.Uint64(), c.rng.Uint64(), c.rng.Uint64(), c.rng.Uint64()})
+		}
+		c.Xoshiro(bank, count)
+		out, edges := c.values(ZigguratBlock), (*[257]float64)(c.positive(257))
+		for n := range BankSize {
+			words, after := bank.Of(n, count)
+			doubts := c.Ziggurat((*[ZigguratBlock]float64)(out), (*[ZigguratBlock]uint64)(words), edges, 3, bank)
+			for _, word := range slices.Concat(words, []uint64{after.A, after.B, after.C, after.D, doubts}) {
+				all = append(all, float64(word>>32), float64(uint32(word))) // small enough that every bit counts
+			}
+			all = append(all, out...)
+		}
+		return all
+	},
 	"step": func(c *trial) []float64 {
 		to := c.rows(c.nodes - 1)
 		c.Step(to, c.rows(c.nodes), c.rows(c.nodes), c.values(c.nodes-1), c.stride)
@@ -265,7 +309,7 @@ func checkDigest(t *testing.T, set *Set) {
 			}
 		}
 	}
-	if got, want := digest.Sum64(), uint64(0x28c3c8445f40dc53); got != want {
+	if got, want := digest.Sum64(), uint64(0xc6f7d6579c216648); got != want {
 		t.Errorf("%s gives the digest %#x, want %#x", set.Name, got, want)
 	}
 }
@@ -414,6 +458,31 @@ func gainTimer(set *Set, nodes, taps int, alongRows bool) func() float64 {
 			g.Update(&g.GainOutput, u, scratch, 0, g.Pad(nodes))
 		}
 		return float64(time.Since(began)) / float64(updates*nodes)
+	}
+}
+
+func TestExpMatchesTheLibrarys(t *testing.T) {
+	for _, set := range Available() {
+		checkExp(t, set)
+	}
+}
+
+func checkExp(t *testing.T, set *Set) {
+	x := []float64{0, math.NaN(), math.Inf(1), math.Inf(-1), 1e-300, -1e300, 1e300, -707, -707.1, 709.4, 709.8, 711}
+	for v := -706.0; v < 709; v += 0.73 {
+		x = append(x, v)
+	}
+	got := slices.Clone(x)
+	set.Exp(got)
+	for j, v := range x {
+		want := math.Exp(v)
+		if v < -707 {
+			want = 0
+		}
+		// One unit in the last place of v moves the true value by more than this.
+		if got[j] != want && !(math.IsNaN(v) && math.IsNaN(got[j])) && !(math.Abs(got[j]/want-1) <= 4e-16+1e-16*math.Abs(v)) {
+			t.Errorf("%s: exp(%v) is %v, want %v", set.Name, v, got[j], want)
+		}
 	}
 }
 
