@@ -107,15 +107,10 @@ func outerGo(matrices, u, keep []float64, taps, stride int) {
 }
 
 func productGo(out, matrices, x []float64, taps, stride int) {
+	clear(out)
 	for n := range len(out) / stride {
-		for j := 0; j < stride; j += 4 {
-			var s0, s1, s2, s3 float64
-			for a, c := range x[n*stride:][:taps] {
-				at := (n*taps+a)*stride + j
-				row := (*quad)(matrices[at : at+4])
-				s0, s1, s2, s3 = s0+c*row[0], s1+c*row[1], s2+c*row[2], s3+c*row[3]
-			}
-			*(*quad)(out[n*stride+j:]) = quad{s0, s1, s2, s3}
+		for a := range taps {
+			out[n*stride+a] = dot(x[n*stride:][:stride], matrices[(n*taps+a)*stride:])
 		}
 	}
 }

@@ -178,7 +178,14 @@ func (k *Set) Product(out, matrices, x []float64, taps, stride int) {
 // Mix sets the row out = Σ x[a]·rows_a.
 func (k *Set) Mix(out, rows, x []float64) {
 	_ = rows[len(x)*len(out)-1]
-	k.product(out, rows, x, len(x), len(out))
+	if k != portable {
+		k.product(out, rows, x, len(x), len(out))
+		return
+	}
+	clear(out) // productGo relies on symmetry
+	for a, c := range x {
+		addScaled(out, out, c, rows[a*len(out):])
+	}
 }
 
 // Step sets to_n = from_n + size[n]·direction_n.
