@@ -1,7 +1,7 @@
 //go:build linux
 
 // Command bench prints the speed table of docs/results.md: rdrls against C, NumPy, Octave
-// and its last release, and how its cost grows. Run it on an idle machine:
+// and release 1.1, and how its cost grows. Run it on an idle machine:
 //
 //	go run ./bench
 package main
@@ -21,7 +21,7 @@ const allParts = "paper,languages,algorithms,long,growth,figures,compare,prompt,
 
 func main() {
 	log.SetFlags(0)
-	rounds := flag.Int("rounds", 3, "how often to time each command; the quickest counts")
+	rounds := flag.Int("rounds", 3, "how often to time each command at least; the quickest counts")
 	only := flag.String("parts", allParts, "which measurements to make")
 	flag.Parse()
 	b := &bench{rounds: max(1, *rounds)}

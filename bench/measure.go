@@ -59,9 +59,11 @@ func (b *bench) run(command ...string) (string, cost) {
 }
 
 // compare runs the commands in turn, round after round, so that a slow spell of the machine hits them alike.
+// Short ones get more rounds, so that each meets a quiet spell.
 func (b *bench) compare(commands ...[]string) []cost {
-	best := make([]cost, len(commands))
-	for round := range b.rounds {
+	const roundTime = 8 * time.Second
+	best, began := make([]cost, len(commands)), time.Now()
+	for round := 0; b.err == nil && (round < b.rounds || time.Since(began) < time.Duration(b.rounds)*roundTime); round++ {
 		for n, command := range commands {
 			if _, c := b.run(command...); round == 0 || c.seconds < best[n].seconds {
 				best[n] = c

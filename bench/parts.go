@@ -21,17 +21,18 @@ func (b *bench) paper() {
 	const trials = 48 // whole vectors for lanes.c
 	dnc := func(program string) []string { return simulate(program, "--algorithm r-drls-dnc --trials %d", trials) }
 	count := strconv.Itoa(trials)
+	pair := b.compare(dnc(b.rdrls), dnc(b.released()))
 	costs := b.compare(
-		dnc(b.rdrls), dnc(b.released()), append([]string{"env", "RDRLS_KERNEL=go"}, dnc(b.rdrls)...),
+		dnc(b.rdrls), append([]string{"env", "RDRLS_KERNEL=go"}, dnc(b.rdrls)...),
 		[]string{b.compileC("plain.c", "-O2"), count}, []string{b.compileC("plain.c", "-O3"), count},
 		[]string{b.compileC("lanes.c", "-O2", "-fno-math-errno"), count},
 	)
 	ours := costs[0].seconds
 	b.row("", "`r-drls-dnc` at the paper's size, one update of one node | %.0f ns", 1e9*ours/(trials*paperSamples*paperNodes))
-	b.row("1.25", "The same, times as fast as the last release | %.2f", costs[1].seconds/ours)
-	b.row("", "The same, times as fast as `plain.c` | %.1f", min(costs[3].seconds, costs[4].seconds)/ours)
-	b.row("", "The same, times as long as `lanes.c`, the limit | %.1f", ours/costs[5].seconds)
-	b.row("", "The same in pure Go, times as long | %.1f", costs[2].seconds/ours)
+	b.row("1.25", "The same, times as fast as release 1.1 | %.2f", pair[1].seconds/pair[0].seconds)
+	b.row("", "The same, times as fast as `plain.c` | %.1f", min(costs[2].seconds, costs[3].seconds)/ours)
+	b.row("", "The same, times as long as `lanes.c`, the limit | %.1f", ours/costs[4].seconds)
+	b.row("", "The same in pure Go, times as long | %.1f", costs[1].seconds/ours)
 }
 
 func (b *bench) languages() {
@@ -97,12 +98,12 @@ func (b *bench) againstRelease(words ...string) (ours, released cost) {
 
 func (b *bench) figures() {
 	ours, released := b.againstRelease("figures")
-	b.row("1.4", "`rdrls figures`, times as fast as the last release | %.2f (%.0f s on two cores)", released.seconds/ours.seconds, ours.clock)
+	b.row("1.4", "`rdrls figures`, times as fast as release 1.1 | %.2f (%.0f s on two cores)", released.seconds/ours.seconds, ours.clock)
 }
 
 func (b *bench) comparison() {
 	ours, released := b.againstRelease("compare", "--algorithm", "r-drls-dnc")
-	b.row("1", "The default `rdrls compare`, times as fast as the last release | %.2f (%.0f s on two cores)", released.seconds/ours.seconds, ours.clock)
+	b.row("1", "The default `rdrls compare`, times as fast as release 1.1 | %.2f (%.0f s on two cores)", released.seconds/ours.seconds, ours.clock)
 }
 
 // prompt declares variables, functions and types, which use those just before them.

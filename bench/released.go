@@ -9,10 +9,10 @@ import (
 	"strings"
 )
 
-// releasedCommit is the last release.
+// releasedCommit is release 1.1.
 const releasedCommit = "ca2b5b5"
 
-// released returns the last release's rdrls, which it builds once from the clone's history and keeps in the user's cache.
+// released returns that release's rdrls, which it builds once from the clone's history and keeps in the user's cache.
 func (b *bench) released() string {
 	cache, err := os.UserCacheDir()
 	if err != nil {

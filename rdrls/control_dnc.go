@@ -1,5 +1,7 @@
 package rdrls
 
+import "slices"
+
 // DNC is the paper's diffusion-based nonstationary control. Every V = ρM samples
 // each node takes the mean of the smallest quarter of its last V values of
 // e²/‖u‖², and combines it into Θ. If Θ rose by more than Threshold·ξ, the node
@@ -21,6 +23,7 @@ func (DNC) Name() string { return "dnc" }
 // Start implements [Control].
 func (c DNC) Start(net *State, gain *Gain, bound *Bound) func() {
 	level, resetting := newErrorLevel(net, c.Rho*net.Taps()), net.PerNode()
+	anyResets := false
 	return func() {
 		if level.update() {
 			for k, xi := range bound.Xi {
@@ -34,9 +37,10 @@ func (c DNC) Start(net *State, gain *Gain, bound *Bound) func() {
 					bound.Zeta[k] = xi + rise
 				}
 			}
+			anyResets = slices.Contains(resetting, 1)
 		}
-		for k, reset := range resetting {
-			if reset == 1 {
+		for k := 0; anyResets && k < len(resetting); k++ {
+			if resetting[k] == 1 {
 				bound.Zeta[k] = bound.First[k]
 				gain.Restart(k)
 			}

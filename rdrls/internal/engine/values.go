@@ -23,14 +23,12 @@ func MeanOf(values []float64, places []int) float64 {
 // slice's address, which would make results differ from run to run.
 func Sum(values []float64) float64 {
 	var a, b, c, d float64
-	for ; len(values) > 8; values = values[8:] {
-		a, b, c, d = a+values[0]+values[4], b+values[1]+values[5], c+values[2]+values[6], d+values[3]+values[7]
+	j := 0
+	for ; j < len(values)-3; j += 4 {
+		a, b, c, d = a+values[j], b+values[j+1], c+values[j+2], d+values[j+3]
 	}
-	for ; len(values) >= 4; values = values[4:] {
-		a, b, c, d = a+values[0], b+values[1], c+values[2], d+values[3]
-	}
-	for _, v := range values {
-		a += v
+	for ; j < len(values); j++ {
+		a += values[j]
 	}
 	return (a + b) + (c + d)
 }
