@@ -114,19 +114,26 @@ func TestTrustIsSendingNumbersAndReweighing(t *testing.T) {
 }
 
 func TestAManualGainFollowsEachChangeOfLambda(t *testing.T) {
-	// One node's λ changes at every sample in the second algorithm, by too little to show.
-	varying := func(restless bool) built {
+	// Forgetting by λ at sample 30 alone is the same as a weight of 1/λ from then on.
+	const lambda = 0.25
+	with := func(change func(now int, lambdas, weights []float64)) built {
 		return func(net *rdrls.State) func() {
-			gain := net.ManualGain(0.99, 0.01)
+			gain, weights := net.ManualGain(1, 0.01), net.PerNode()
+			floats.AddConst(1, weights)
 			return func() {
-				gain.Lambda[2] = []float64{0.99, 0.8, 1}[net.Sample()/20%3]
-				if gain.Lambda[0] = 0.99; restless && net.Sample()%2 == 0 {
-					gain.Lambda[0] = math.Nextafter(0.99, 1)
-				}
-				gain.Update(net.Regressors(), nil)
+				change(net.Sample(), gain.Lambda, weights)
+				gain.Update(net.Regressors(), weights)
 				net.StepByError(gain.G, nil)
 			}
 		}
 	}
-	wantSameCurve(t, small(), varying(false), varying(true))
+	wantSameCurve(t, small(), with(func(now int, lambdas, _ []float64) {
+		if lambdas[2] = 1; now == 30 {
+			lambdas[2] = lambda
+		}
+	}), with(func(now int, _, weights []float64) {
+		if now == 30 {
+			weights[2] = 1 / lambda
+		}
+	}))
 }

@@ -54,10 +54,10 @@ type Set struct {
 
 var portable = &Set{
 	Name: "go", Lanes: 1,
-	gather: gatherGo, blend: blendGo, residuals: residualsGo, distances: distancesGo, step: stepGo, combine: combineGo, gradient: gradientGo,
-	dots: dotsGo, multiply: multiplyGo, largest: largestGo, scale: scaleGo, outer: outerGo, product: productGo,
-	gain: gainGo, complexGain: complexGainGo, keepSmallest: keepSmallestGo, slide: slideGo, stable: stableGo,
-	scaledStep: scaledStepGo, measuredCombine: measuredCombineGo, exp: expGo, squaredGaps: squaredGapsGo, xoshiro: xoshiroGo, ziggurat: zigguratGo,
+	gather: gatherGo, blend: blendGo, residuals: residualsGo, distances: distancesGo, dots: dotsGo, largest: largestGo, scale: scaleGo,
+	outer: outerGo, product: productGo, multiply: multiplyGo, squaredGaps: squaredGapsGo, exp: expGo, step: stepGo, scaledStep: scaledStepGo,
+	combine: combineGo, measuredCombine: measuredCombineGo, gradient: gradientGo, gain: gainGo, complexGain: complexGainGo,
+	stable: stableGo, xoshiro: xoshiroGo, ziggurat: zigguratGo, keepSmallest: keepSmallestGo, slide: slideGo,
 }
 
 // Available lists the sets that this processor runs, fastest first.
