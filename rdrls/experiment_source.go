@@ -72,7 +72,7 @@ func newSource(x *Experiment, trial int, e *engine.Engine, found survey) (*sourc
 		e.MeasuredPower[k], e.InputPower[k], e.Learned = m.measuredPower(), m.inputPower+x.RegressorNoise, append(e.Learned, k)
 		s.wildAt = min(s.wildAt, 1e4*math.Sqrt(m.signalPower))
 		inputs, imaginaryInputs = append(inputs, m.input), append(imaginaryInputs, m.imaginaryInput)
-		s.noiseNeeds = append(s.noiseNeeds, m.noise.need)
+		s.noiseNeeds = append(s.noiseNeeds, m.noiseNeed)
 		if x.RegressorNoise > 0 {
 			s.blurs = append(s.blurs, random.New(random.Keyed(x.Seed, regressorNoiseStream, uint64(trial), uint64(k))))
 		}
@@ -88,6 +88,9 @@ func newSource(x *Experiment, trial int, e *engine.Engine, found survey) (*sourc
 		if s.real, s.drawPhase = newRegressors(s.exact, e.Kernels, inputs), s.draw; s.exact == e.U && x.Source == nil {
 			s.real.drawInBatches(e)
 		}
+	}
+	for k, m := range models {
+		s.real.needs[k] = m.inputNeed
 	}
 	if x.LinkFailure > 0 {
 		s.linkRand, s.edges = random.New(random.Keyed(x.Seed, linkStream, uint64(trial))), x.Network.linkPairs()

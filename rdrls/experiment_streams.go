@@ -48,6 +48,7 @@ type model struct {
 	input, imaginaryInput   InputStream
 	noise                   NoiseStream
 	inputPower, signalPower float64
+	inputNeed, noiseNeed    random.Need
 }
 
 // startModels returns each node's streams.
@@ -66,7 +67,7 @@ func (x *Experiment) startModels(trial int) (models []model, err error) {
 
 func (x *Experiment) startNode(trial, k int, target []float64) (m model, err error) {
 	node := Node{Index: k, Nodes: x.Network.Nodes(), Taps: len(x.Target), Rand: random.Keyed(x.Seed, inputStream, uint64(trial), uint64(k))}
-	if m.input, err = startInput(x.Input, node); err == nil && x.Complex != nil {
+	if m.input, err = startInput(tellingInput(x.Input, node, &m.inputNeed), node); err == nil && x.Complex != nil {
 		node.Rand = random.Keyed(x.Seed, imaginaryInputStream, uint64(trial), uint64(k))
 		m.imaginaryInput, err = startInput(x.Input, node)
 	}
@@ -85,7 +86,7 @@ func (x *Experiment) startNode(trial, k int, target []float64) (m model, err err
 		return m, fmt.Errorf("input of node %d: its Covariance gives the power %v; it must be finite and not negative", k+1, m.inputPower)
 	}
 	node.Rand, node.SignalPower, node.Complex = random.Keyed(x.Seed, noiseStream, uint64(trial), uint64(k)), m.signalPower, x.Complex != nil
-	m.noise, err = startNoise(x.Noise, node)
+	m.noise, err = startNoise(tellingNoise(x.Noise, node, &m.noiseNeed), node)
 	if err != nil {
 		return m, fmt.Errorf("noise of node %d: %w", k+1, err)
 	}
@@ -119,11 +120,11 @@ type regressors struct {
 }
 
 func newRegressors(out *engine.Rows, kernels *simd.Set, streams []InputStream) *regressors {
-	r := &regressors{out: out, kernels: kernels, streams: streams, length: blockLength + out.Stride - 1, mask: make([]float64, out.Stride)}
+	r := &regressors{out: out, kernels: kernels, streams: streams, needs: make([]random.Need, len(streams)), length: blockLength + out.Stride - 1, mask: make([]float64, out.Stride)}
 	r.signals = make([]float64, len(streams)*r.length)
 	engine.Fill(r.mask[:out.Length], 1)
 	for k, stream := range streams {
-		r.anyWhole, r.needs = r.anyWhole || stream.Regressor != nil, append(r.needs, stream.need)
+		r.anyWhole = r.anyWhole || stream.Regressor != nil
 		if past := out.Length - 1; stream.Signal != nil && past > 0 {
 			history := r.signals[k*r.length:][:past:past]
 			stream.Signal(history)

@@ -59,8 +59,6 @@ type InputStream struct {
 	Regressor func(u []float64)
 	// Covariance returns the mean of u[a]·u[b]. For a Signal it depends on a−b alone.
 	Covariance func(a, b int) float64
-
-	need random.Need
 }
 
 // White is white Gaussian input through a delay line.
@@ -70,11 +68,13 @@ type White struct {
 }
 
 // Start implements [Input].
-func (w White) Start(node Node) (InputStream, error) {
+func (w White) Start(node Node) (InputStream, error) { return w.start(node, new(random.Need)) }
+
+func (w White) start(node Node, need *random.Need) (InputStream, error) {
 	if _, err := param.Resolve(w); err != nil {
 		return InputStream{}, err
 	}
-	return AR{Variance: w.Variance}.Start(node)
+	return AR{Variance: w.Variance}.start(node, need)
 }
 
 // AR is autoregressive Gaussian input through a delay line, stationary from the first sample:
@@ -87,8 +87,11 @@ type AR struct {
 }
 
 // Start implements [Input].
-func (ar AR) Start(node Node) (InputStream, error) {
+func (ar AR) Start(node Node) (InputStream, error) { return ar.start(node, new(random.Need)) }
+
+func (ar AR) start(node Node, need *random.Need) (InputStream, error) {
 	stream, err := startModel(&ar, node)
+	*need = random.Need{Stream: stream, Each: 1}
 	if err != nil {
 		return InputStream{}, err
 	}
@@ -117,7 +120,6 @@ func (ar AR) Start(node Node) (InputStream, error) {
 			recurse(x, predictors[order], past)
 		},
 		Covariance: func(a, b int) float64 { return lags[max(a-b, b-a)] },
-		need:       random.Need{Stream: stream, Each: 1},
 	}, nil
 }
 

@@ -30,8 +30,6 @@ type NoiseStream struct {
 	// FillComplex is Fill for complex data, and is called in its place. The noise should be circular, and Power
 	// is then the mean of |v|². A model that leaves it nil has no complex form.
 	FillComplex func(v []complex128)
-
-	need random.Need
 }
 
 // Gaussian is white Gaussian noise.
@@ -40,13 +38,15 @@ type Gaussian struct {
 }
 
 // Start implements [Noise].
-func (g Gaussian) Start(node Node) (NoiseStream, error) {
+func (g Gaussian) Start(node Node) (NoiseStream, error) { return g.start(node, new(random.Need)) }
+
+func (g Gaussian) start(node Node, need *random.Need) (NoiseStream, error) {
 	stream, err := startModel(&g, node)
+	*need = random.Need{Stream: stream, Each: 1}
 	return NoiseStream{
 		Fill:        func(v []float64) { stream.Normals(v, math.Sqrt(g.Variance)) },
 		FillComplex: func(v []complex128) { stream.Normals(simd.Parts(v), math.Sqrt(g.Variance/2)) },
 		Power:       g.Variance,
-		need:        random.Need{Stream: stream, Each: 1},
 	}, err
 }
 
@@ -65,7 +65,12 @@ type BernoulliGaussian struct {
 
 // Start implements [Noise].
 func (b BernoulliGaussian) Start(node Node) (NoiseStream, error) {
+	return b.start(node, new(random.Need))
+}
+
+func (b BernoulliGaussian) start(node Node, need *random.Need) (NoiseStream, error) {
 	stream, err := startModel(&b, node)
+	*need = random.Need{Stream: stream, Each: 1}
 	if err != nil {
 		return NoiseStream{}, err
 	}
@@ -99,7 +104,6 @@ func (b BernoulliGaussian) Start(node Node) (NoiseStream, error) {
 			next -= int64(len(v))
 		},
 		Power: b.Variance + b.Probability*impulse,
-		need:  random.Need{Stream: stream, Each: 1},
 	}, nil
 }
 
@@ -114,8 +118,11 @@ type AlphaStable struct {
 }
 
 // Start implements [Noise].
-func (a AlphaStable) Start(node Node) (NoiseStream, error) {
+func (a AlphaStable) Start(node Node) (NoiseStream, error) { return a.start(node, new(random.Need)) }
+
+func (a AlphaStable) start(node Node, need *random.Need) (NoiseStream, error) {
 	stream, err := startModel(&a, node)
+	*need = random.Need{Stream: stream, Each: 2}
 	kernels, errKernels := simd.Choose()
 	scale, power := math.Pow(a.Dispersion, 1/a.Alpha), math.Inf(1)
 	if a.Alpha == 2 {
@@ -127,7 +134,6 @@ func (a AlphaStable) Start(node Node) (NoiseStream, error) {
 		Fill:        stream.Stables(kernels, a.Alpha, scale),
 		FillComplex: func(v []complex128) { stream.IsotropicStables(v, a.Alpha, scale) },
 		Power:       power,
-		need:        random.Need{Stream: stream, Each: 2},
 	}, cmp.Or(err, errKernels)
 }
 

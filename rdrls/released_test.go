@@ -2,6 +2,7 @@ package rdrls_test
 
 import (
 	"math"
+	"reflect"
 	"strconv"
 	"strings"
 	"testing"
@@ -61,6 +62,15 @@ func TestReleasedCurvesAreKept(t *testing.T) {
 			if want := must(strconv.ParseFloat(row[2+j], 64)); !(math.Abs(value-want) <= 1e-7*math.Abs(want)) {
 				t.Errorf("%s with %s: number %d is %v, and was %v", row[0], row[1], j, value, want)
 			}
+		}
+	}
+}
+
+// Released programs may leave out the fields' names, so these types can gain no field.
+func TestStreamsKeepTheirReleasedFields(t *testing.T) {
+	for _, kind := range []reflect.Type{reflect.TypeFor[rdrls.InputStream](), reflect.TypeFor[rdrls.NoiseStream]()} {
+		if kind.NumField() != 3 {
+			t.Errorf("%v has %d fields, want 3", kind, kind.NumField())
 		}
 	}
 }

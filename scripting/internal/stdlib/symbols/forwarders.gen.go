@@ -2706,6 +2706,8 @@ func init() {
 	}, []rt.HiddenMethod{
 		{In: reflect_.TypeFor[lab_plots_.Drawing](), ID: "github.com/rdrls/lab/plots.asText"},
 		{In: reflect_.TypeFor[lab_plots_.Drawing](), ID: "github.com/rdrls/lab/plots.check"},
+		{In: reflect_.TypeFor[lab_rdrls_.Input](), ID: "github.com/rdrls/lab/rdrls.start"},
+		{In: reflect_.TypeFor[lab_rdrls_.Noise](), ID: "github.com/rdrls/lab/rdrls.start"},
 		{In: reflect_.TypeFor[plot_vg_.Canvas](), ID: "github.com/rdrls/lab/plots.letter"},
 	})
 }
